@@ -1,0 +1,45 @@
+# Builds the bundled guest programs against the runtime in ../firmware.
+#
+#   make                                      everything, into bin/
+#   make BIN=dir RISCV_CC=compiler            elsewhere, or with another compiler
+#   make program SOURCE=mine.c [OUTPUT=mine]  your own program; give absolute paths when using `make -C`
+
+RISCV_CC ?= riscv64-linux-gnu-gcc
+BIN ?= bin
+OUTPUT ?= $(basename $(firstword $(SOURCE)))
+
+FIRMWARE := ../firmware
+RUNTIME := $(sort $(wildcard $(FIRMWARE)/*.[ch]))
+SCAFFOLDING := $(sort $(wildcard kernels/common/*.[ch]))
+KERNELS := $(patsubst kernels/%.c,$(BIN)/%,$(sort $(wildcard kernels/*.c)))
+
+TARGET_FLAGS := -march=rv64gc -mabi=lp64d -O2 -std=gnu11 -fno-math-errno
+WARNING_FLAGS := -Wall -Wextra -Werror
+# No C library, no libgcc and none of their headers: an ELF holds only code from this repository.
+FREESTANDING_FLAGS = -ffreestanding -nostdlib -static -fno-pie -no-pie -fno-stack-protector \
+  -nostdinc -isystem $(shell $(RISCV_CC) -print-file-name=include) -iquote $(FIRMWARE)
+# Keep the ELFs small, and the same on every machine.
+TRIMMING_FLAGS := -ffunction-sections -fdata-sections -Wl,--gc-sections -Wl,--build-id=none \
+  -fno-ident -fno-asynchronous-unwind-tables -fno-unwind-tables
+# Without this, the linker may put a small program's code and data into one writable segment.
+LAYOUT_FLAGS := -Wl,-z,separate-code -Wl,--fatal-warnings
+
+# One command compiles and links, which leaves no object files behind.
+BUILD = $(RISCV_CC) $(TARGET_FLAGS) $(WARNING_FLAGS) $(FREESTANDING_FLAGS) $(TRIMMING_FLAGS) $(LAYOUT_FLAGS) \
+  $(EXTRA_FLAGS)
+
+.PHONY: all program
+all: $(KERNELS) $(BIN)/runtime-check
+
+$(KERNELS): $(BIN)/%: kernels/%.c $(SCAFFOLDING) $(RUNTIME) Makefile | $(BIN)
+	$(BUILD) -o $@ $(filter %.c,$^)
+
+$(BIN)/runtime-check: $(FIRMWARE)/check/runtime-check.c $(RUNTIME) Makefile | $(BIN)
+	$(BUILD) -o $@ $(filter %.c,$^)
+
+$(BIN):
+	mkdir -p $@
+
+program:
+	$(if $(SOURCE),,$(error name your C files, as in: make program SOURCE=/path/to/mine.c))
+	$(BUILD) -o $(OUTPUT) $(SOURCE) $(filter %.c,$(RUNTIME))
