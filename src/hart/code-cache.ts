@@ -1,0 +1,76 @@
+import { decode } from '../isa/decoder.ts';
+import { Instruction, UNFETCHED } from '../isa/instruction.ts';
+import { type Image, PAGE_BYTES, PAGE_MASK, PAGE_SHIFT, Watch } from '../memory/image.ts';
+
+/** The decoded instructions of one frame. They hold offsets, not addresses, so the frame may be mapped anywhere. */
+export class CodePage {
+  private readonly slots = new Array<Instruction | undefined>(PAGE_BYTES / 2).fill(undefined);
+  private decodedFrom = PAGE_BYTES;
+  private decodedTo = 0;
+
+  /** The instruction at an offset, perhaps still unfetched. One outside the page always is. */
+  at(offset: number): Instruction {
+    if (offset < 0 || offset >= PAGE_BYTES) return new Instruction(offset);
+    this.slots[offset >> 1] ??= new Instruction(offset);
+    return this.slots[offset >> 1] as Instruction;
+  }
+
+  decode(instruction: Instruction, bits: number): void {
+    decode(instruction, bits);
+    const end = instruction.offset + instruction.length;
+    instruction.next = this.at(end);
+    if (instruction.definition.operands.endsWith('Target'))
+      instruction.target = this.at(instruction.offset + instruction.imm);
+    this.decodedFrom = Math.min(this.decodedFrom, instruction.offset);
+    this.decodedTo = Math.max(this.decodedTo, end);
+  }
+
+  overlaps(offset: number, bytes: number): boolean {
+    return offset < this.decodedTo && offset + bytes > this.decodedFrom;
+  }
+
+  /** Sends every hart that is in this page back to fetch. Operands stay, for the accesses that are in flight. */
+  discard(): void {
+    for (const instruction of this.slots) {
+      if (instruction === undefined) continue;
+      instruction.execute = UNFETCHED.execute;
+      instruction.unit = UNFETCHED.unit;
+    }
+  }
+}
+
+/** Decoded code by frame, shared by all harts. A write to decoded bytes discards their page. */
+export class CodeCache {
+  /** Virtual addresses whose instructions are never kept decoded, so that a hart that arrives there can tell. */
+  readonly probes = new Set<number>();
+  private readonly pages = new Map<number, CodePage>();
+
+  constructor(private readonly image: Image) {
+    image.onWrite(Watch.code, (address, bytes) => {
+      const frame = address >>> PAGE_SHIFT;
+      if (this.pages.get(frame)?.overlaps(address & PAGE_MASK, bytes)) this.discard(frame);
+    });
+  }
+
+  page(frame: number): CodePage {
+    let page = this.pages.get(frame);
+    if (page === undefined) {
+      page = new CodePage();
+      this.pages.set(frame, page);
+      this.image.watched[frame] |= Watch.code;
+    }
+    return page;
+  }
+
+  addProbe(address: number): void {
+    if (this.probes.has(address)) return;
+    this.probes.add(address);
+    for (const frame of [...this.pages.keys()]) this.discard(frame);
+  }
+
+  discard(frame: number): void {
+    this.pages.get(frame)?.discard();
+    this.pages.delete(frame);
+    this.image.watched[frame] &= ~Watch.code;
+  }
+}

@@ -1,0 +1,226 @@
+import { isCompressed } from '../isa/compressed.ts';
+import { FLOAT_REGISTER_BYTES, FloatUnit } from '../isa/float/unit.ts';
+import { Cause, DISCARD_REGISTER, Instruction, type Machinery, STOP, Unit } from '../isa/instruction.ts';
+import { writeHalves } from '../isa/shifts.ts';
+import { type Allocate, int32View } from '../memory/arena.ts';
+import { type Image, PAGE_BYTES, PAGE_MASK, PAGE_SHIFT, STAGING_ADDRESS } from '../memory/image.ts';
+import type { Access } from '../memory/port.ts';
+import type { CodeCache } from './code-cache.ts';
+import { lookUp, NO_FRAME, type PageTable, Permission, TLB_BYTES, TlbEntry, tlbEntryOf } from './tlb.ts';
+
+const REGISTER_BYTES = (DISCARD_REGISTER + 1) * 8;
+export const HART_BYTES = REGISTER_BYTES + FLOAT_REGISTER_BYTES + TLB_BYTES;
+
+const HALF_RANGE = 2 ** 32;
+/** Page numbers fit 31 bits. */
+const ADDRESS_HIGH_BITS = 11;
+const ADDRESS_LIMIT = HALF_RANGE * 2 ** ADDRESS_HIGH_BITS;
+const FAULTS = [Cause.loadFault, Cause.storeFault, Cause.fetchFault];
+/** Where a hart stands after a jump to a computed address. */
+const LANDING = new Instruction(0);
+
+export interface HartOptions {
+  readonly id: number;
+  readonly image: Image;
+  readonly code: CodeCache;
+  readonly pageTable: PageTable;
+  readonly allocate: Allocate;
+  /** One access cannot cross a boundary of this many bytes: a line or, without caches, a page. */
+  readonly blockBytes: number;
+  /** The values of the `cycle`, `time` and `instret` counters. */
+  readonly counter: (index: number) => number;
+  /** Called when the hart is about to run an instruction at one of the code cache's probes. */
+  readonly onProbe: (hart: Hart) => void;
+}
+
+/** A thread's architectural state while it is off its hart. */
+export interface Context {
+  pc: number;
+  readonly x: BigInt64Array;
+  readonly f: BigInt64Array;
+  fcsr: number;
+}
+
+/** Registers, program counter and address translation. A core decides when its instructions run. */
+export class Hart implements Machinery {
+  readonly id: number;
+  readonly x: BigInt64Array;
+  readonly unsigned: BigUint64Array;
+  readonly halves: Int32Array;
+  readonly fpu: FloatUnit;
+  readonly memory: DataView;
+  readonly tlb: Int32Array;
+  current: Instruction = LANDING;
+  /** The physical address that `current.offset` counts from, once it is fetched. */
+  frameAddress = 0;
+  cause = Cause.needsCore;
+  faultAddress = 0;
+  /** The `ecall` or marker that is being handled. */
+  trapped: Instruction = LANDING;
+  /** Set while instructions run in a batch, ahead of the clock. */
+  aheadOfClock = false;
+  /** The virtual address that `current.offset` counts from. */
+  private pageAddress = 0;
+  private staged = false;
+  private readonly image: Image;
+
+  constructor(private readonly options: HartOptions) {
+    const { buffer, byteOffset } = options.allocate(REGISTER_BYTES);
+    this.id = options.id;
+    this.x = new BigInt64Array(buffer, byteOffset, REGISTER_BYTES / 8);
+    this.unsigned = new BigUint64Array(buffer, byteOffset, REGISTER_BYTES / 8);
+    this.halves = new Int32Array(buffer, byteOffset, REGISTER_BYTES / 4);
+    this.fpu = new FloatUnit(options.allocate(FLOAT_REGISTER_BYTES));
+    this.tlb = int32View(options.allocate(TLB_BYTES));
+    this.image = options.image;
+    this.memory = options.image.view;
+  }
+
+  get pc(): number {
+    return this.pageAddress + this.current.offset;
+  }
+
+  set pc(address: number) {
+    this.pageAddress = address;
+    this.current = LANDING;
+  }
+
+  save(): Context {
+    return { pc: this.pc, x: this.x.slice(0, 32), f: this.fpu.bits.slice(), fcsr: this.fpu.status };
+  }
+
+  restore({ pc, x, f, fcsr }: Context): void {
+    this.pc = pc;
+    this.x.set(x);
+    this.fpu.bits.set(f);
+    this.fpu.status = fcsr;
+  }
+
+  /** Makes `current` the decoded instruction at `pc`. Returns false on a fault, or at a probe while ahead of the clock. */
+  fetch(): boolean {
+    const { pc } = this;
+    const address = this.translate(pc, Permission.execute);
+    if (address < 0) return false;
+    const offset = address & PAGE_MASK;
+    const page = this.options.code.page(address >>> PAGE_SHIFT);
+    let instruction = page.at(offset);
+    if (instruction.unit === Unit.unfetched) {
+      const probed = this.options.code.probes.has(pc);
+      if (probed && this.aheadOfClock) return false;
+      let bits = this.memory.getUint16(address, true);
+      if (!isCompressed(bits)) {
+        const rest = this.translate(pc + 2, Permission.execute);
+        if (rest < 0) return false;
+        bits |= this.memory.getUint16(rest, true) << 16;
+      }
+      // One that straddles two pages depends on both, so it too is decoded anew each time.
+      if (probed || (offset + 2 === PAGE_BYTES && !isCompressed(bits))) instruction = new Instruction(offset);
+      page.decode(instruction, bits);
+      if (probed) this.options.onProbe(this);
+    }
+    this.pageAddress = pc - offset;
+    this.frameAddress = address - offset;
+    this.current = instruction;
+    return true;
+  }
+
+  /** Runs instructions on the image until `budget` have completed or one stops. Returns how many completed. */
+  run(budget: number): number {
+    let instruction = this.current;
+    let left = budget;
+    for (; left > 0; left--) {
+      const next = instruction.execute(this, instruction);
+      if (next === undefined) instruction = instruction.next;
+      else if (next === STOP) break;
+      else instruction = next;
+    }
+    this.current = instruction;
+    return budget - left;
+  }
+
+  /** The physical address, or -1 once a fault is raised. */
+  translate(address: number, permission: Permission): number {
+    const valid = address >= 0 && address < ADDRESS_LIMIT;
+    const frame = valid ? lookUp(this.tlb, this.options.pageTable, (address / PAGE_BYTES) | 0, permission) : NO_FRAME;
+    if (frame !== NO_FRAME) return frame * PAGE_BYTES + (address & PAGE_MASK);
+    this.faultAddress = address;
+    this.raise(FAULTS[permission]);
+    return -1;
+  }
+
+  /** rs1 + imm. It is rounded only where it is far outside the address space. */
+  operandAddress({ rs1, imm }: Instruction): number {
+    return this.halves[2 * rs1 + 1] * HALF_RANGE + (this.halves[2 * rs1] >>> 0) + imm;
+  }
+
+  /** The physical address of the instruction's memory operand, or -1 once a trap is raised. */
+  locate(instruction: Instruction, bytes: number, permission: Permission): number {
+    const { halves, tlb } = this;
+    const base = halves[2 * instruction.rs1];
+    const high = halves[2 * instruction.rs1 + 1];
+    const low = (base + instruction.imm) | 0;
+    const page = (high << (32 - PAGE_SHIFT)) | (low >>> PAGE_SHIFT);
+    const entry = tlbEntryOf(page);
+    // The offset can only have carried into the high half if it changed the top bit of the low one.
+    const unusual = ((base ^ low) >>> 31) | (high >>> ADDRESS_HIGH_BITS) | (low & (bytes - 1));
+    if (unusual !== 0 || tlb[entry + permission] !== ~page) return this.locateSlowly(instruction, bytes, permission);
+    return tlb[entry + TlbEntry.frame] * PAGE_BYTES + (low & PAGE_MASK);
+  }
+
+  private locateSlowly(instruction: Instruction, bytes: number, permission: Permission): number {
+    const address = this.operandAddress(instruction);
+    const { blockBytes } = this.options;
+    const misalignedAtomic = instruction.unit === Unit.atomic && (address & (bytes - 1)) !== 0;
+    if (!misalignedAtomic && (address & (blockBytes - 1)) + bytes <= blockBytes)
+      return this.translate(address, permission);
+    this.faultAddress = address;
+    this.raise(misalignedAtomic ? Cause.misalignedAtomic : Cause.splitAccess);
+    return -1;
+  }
+
+  loadOffset(instruction: Instruction, bytes: number): number {
+    return this.staged ? STAGING_ADDRESS : this.locate(instruction, bytes, Permission.read);
+  }
+
+  storeOffset(instruction: Instruction, bytes: number): number {
+    if (this.staged) return STAGING_ADDRESS;
+    const address = this.locate(instruction, bytes, Permission.write);
+    if (address >= 0) this.image.noteWrite(address, bytes);
+    return address;
+  }
+
+  /** Runs a load on the value that a port has read, or a store to find the value that a port is to write. */
+  exchange(instruction: Instruction, access: Access): void {
+    const { memory } = this;
+    memory.setInt32(STAGING_ADDRESS, access.low, true);
+    memory.setInt32(STAGING_ADDRESS + 4, access.high, true);
+    this.staged = true;
+    instruction.definition.execute(this, instruction);
+    this.staged = false;
+    access.low = memory.getInt32(STAGING_ADDRESS, true);
+    access.high = memory.getInt32(STAGING_ADDRESS + 4, true);
+  }
+
+  writeRelativeAddress(instruction: Instruction, offset: number): void {
+    const address = this.pageAddress + instruction.offset + offset;
+    writeHalves(this.x, instruction.rd, Math.floor(address / HALF_RANGE), address);
+  }
+
+  jumpIndirect(instruction: Instruction): Instruction {
+    const target = this.operandAddress(instruction);
+    this.writeRelativeAddress(instruction, instruction.length);
+    this.pageAddress = target - (target & 1);
+    return LANDING;
+  }
+
+  readCounter(index: number): number {
+    if (!this.aheadOfClock) return this.options.counter(index);
+    this.raise(Cause.needsCore);
+    return -1;
+  }
+
+  raise(cause: Cause): Instruction {
+    this.cause = cause;
+    return STOP;
+  }
+}

@@ -1,0 +1,49 @@
+/** Also the place of each permission's tag within a TLB entry. */
+export const enum Permission {
+  read,
+  write,
+  execute,
+}
+
+export interface PageTable {
+  /** The frame behind a virtual page, or `NO_FRAME` if the access must trap. */
+  frameOf(page: number, permission: Permission): number;
+}
+
+export const NO_FRAME = -1;
+
+/** An entry is a tag for each permission and then the frame. Tags are inverted, so zeroed memory is an empty TLB. */
+export const enum TlbEntry {
+  frame = 3,
+  words = 4,
+  count = 1024,
+}
+
+export const TLB_BYTES = TlbEntry.count * TlbEntry.words * 4;
+
+export function tlbEntryOf(page: number): number {
+  return (page & (TlbEntry.count - 1)) * TlbEntry.words;
+}
+
+/** Looks a page up, refilling from the page table. The TLB only saves host time: a miss costs no cycles. */
+export function lookUp(tlb: Int32Array, table: PageTable, page: number, permission: Permission): number {
+  const entry = tlbEntryOf(page);
+  if (tlb[entry + permission] === ~page) return tlb[entry + TlbEntry.frame];
+  const frame = table.frameOf(page, permission);
+  if (frame === NO_FRAME) return NO_FRAME;
+  if (tlb[entry + TlbEntry.frame] !== frame) clearEntry(tlb, entry);
+  tlb[entry + permission] = ~page;
+  tlb[entry + TlbEntry.frame] = frame;
+  return frame;
+}
+
+function clearEntry(tlb: Int32Array, entry: number): void {
+  tlb[entry + Permission.read] = 0;
+  tlb[entry + Permission.write] = 0;
+  tlb[entry + Permission.execute] = 0;
+}
+
+export function forgetPage(tlb: Int32Array, page: number): void {
+  // Only an entry in use is written, so that the host need not commit the TLBs of idle harts.
+  if (tlb[tlbEntryOf(page) + TlbEntry.frame] !== 0) clearEntry(tlb, tlbEntryOf(page));
+}

@@ -1,0 +1,54 @@
+import { ATOMIC } from './atomic.ts';
+import { BASE } from './base.ts';
+import { BIT_MANIPULATION } from './bit-manipulation.ts';
+import { expand, isCompressed } from './compressed.ts';
+import { CSR } from './csr.ts';
+import { FLOAT } from './float/instructions.ts';
+import { Cause, type Definition, define, type Instruction, Unit } from './instruction.ts';
+import { MULTIPLY } from './multiply.ts';
+import { OPERAND_NAME, OPERANDS } from './operands.ts';
+
+export interface Pattern {
+  readonly mask: number;
+  readonly match: number;
+  readonly definition: Definition;
+}
+
+export function toBitPattern(encoding: string): Omit<Pattern, 'definition'> {
+  const bits = encoding.replaceAll(' ', '');
+  const mask = Number.parseInt(bits.replaceAll('0', '1').replaceAll('.', '0'), 2) | 0;
+  return { mask, match: Number.parseInt(bits.replaceAll('.', '0'), 2) | 0 };
+}
+
+/** The first match wins, so a special case is listed before the instruction that it is carved from. */
+export const PATTERNS: readonly Pattern[] = [
+  ...BASE,
+  ...MULTIPLY,
+  ...ATOMIC,
+  ...CSR,
+  ...FLOAT,
+  ...BIT_MANIPULATION,
+].map((definition) => ({ ...toBitPattern(definition.encoding), definition }));
+
+export const ILLEGAL = define('illegal', '', '', Unit.integer, (hart) => hart.raise(Cause.illegalInstruction));
+
+export function definitionOf(expanded: number): Definition {
+  for (const { mask, match, definition } of PATTERNS) if ((expanded & mask) === match) return definition;
+  return ILLEGAL;
+}
+
+/** Fills in everything but the links to other instructions. */
+export function decode(instruction: Instruction, bits: number): void {
+  const expanded = expand(bits);
+  const definition = definitionOf(expanded);
+  instruction.definition = definition;
+  instruction.execute = definition.execute;
+  instruction.unit = definition.unit;
+  instruction.bytes = definition.bytes ?? 0;
+  instruction.bits = expanded;
+  instruction.length = isCompressed(bits) ? 2 : 4;
+  for (const name of definition.operands.match(OPERAND_NAME) ?? []) {
+    const { into, extract } = OPERANDS[name];
+    instruction[into] = extract(expanded);
+  }
+}

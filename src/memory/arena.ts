@@ -1,0 +1,41 @@
+import { InputError } from '../support/errors.ts';
+
+const WASM_PAGE_BYTES = 1 << 16;
+const MAX_BYTES = 2 ** 32;
+
+/** Hands out zeroed bytes, aligned for any view. */
+export type Allocate = (bytes: number) => Uint8Array;
+
+export const allocateOnHeap: Allocate = (bytes) => new Uint8Array(bytes);
+
+export function int32View({ buffer, byteOffset, length }: Uint8Array): Int32Array {
+  return new Int32Array(buffer, byteOffset, length / 4);
+}
+
+export function dataView({ buffer, byteOffset, length }: Uint8Array): DataView {
+  return new DataView(buffer, byteOffset, length);
+}
+
+/**
+ * The one WebAssembly memory that holds the image, registers, TLBs and L1 arrays. It is sized once, since growing it
+ * would empty its views; the host commits its pages only as they are touched.
+ */
+export function createArena(totalBytes: number): Allocate {
+  if (totalBytes > MAX_BYTES) {
+    throw new InputError('guest memory and the L1 caches together exceed 4 GiB; lower memory.size or l1d.size');
+  }
+  let buffer: ArrayBuffer;
+  try {
+    buffer = new WebAssembly.Memory({ initial: Math.ceil(totalBytes / WASM_PAGE_BYTES) }).buffer;
+  } catch {
+    throw new InputError(
+      'the host refused to reserve address space for guest memory; raise `ulimit -v` to 16 GiB or more',
+    );
+  }
+  let used = 0;
+  return (bytes) => {
+    const block = new Uint8Array(buffer, used, bytes);
+    used += Math.ceil(bytes / 8) * 8;
+    return block;
+  };
+}

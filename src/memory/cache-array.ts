@@ -1,0 +1,173 @@
+import { type Allocate, allocateOnHeap, dataView, int32View } from './arena.ts';
+
+export interface Geometry {
+  /** A power of two, or Infinity for a cache that never evicts. */
+  readonly sets: number;
+  readonly ways: number;
+}
+
+export interface ArrayShape extends Geometry {
+  /** Zero for an array of tags alone. */
+  readonly lineBytes: number;
+  /** Words of state that the controller keeps for each line. */
+  readonly fieldWords: number;
+  /** Slots outside the sets, for lines that have given up their way but are not yet gone. */
+  readonly spareSlots: number;
+}
+
+export const NO_SLOT = -1;
+const FIRST_UNBOUNDED_SLOTS = 64;
+
+function slotCount({ sets, ways, spareSlots }: ArrayShape): number {
+  return sets === Infinity ? FIRST_UNBOUNDED_SLOTS : sets * ways + spareSlots;
+}
+
+/** An upper bound on what an array of this shape takes from its allocator. */
+export function arrayBytes(shape: ArrayShape): number {
+  return slotCount(shape) * (shape.lineBytes + 4 * shape.fieldWords + 13) + 64;
+}
+
+/**
+ * Tags, states, fields and data in flat arrays, with least-recently-used order. Line 0 belongs to no page, so a tag
+ * of zero marks a free slot and an untouched array costs the host nothing.
+ */
+export class CacheArray {
+  tags!: Int32Array;
+  states!: Uint8Array;
+  fields!: Int32Array;
+  words!: Int32Array;
+  view!: DataView;
+  readonly ways: number;
+  readonly lineBytes: number;
+  readonly fieldWords: number;
+  private lastUse!: Float64Array;
+  private uses = 0;
+  private readonly setMask: number;
+  /** The lines outside the sets: those on their way out or, in an unbounded array, all. */
+  private readonly outside = new Map<number, number>();
+  private readonly freeOutside: number[] = [];
+
+  /** `indexOf` renumbers the lines that come here, so that they spread over all sets. */
+  constructor(
+    shape: ArrayShape,
+    allocate: Allocate = allocateOnHeap,
+    private readonly indexOf?: (line: number) => number,
+  ) {
+    const bounded = shape.sets !== Infinity;
+    this.ways = bounded ? shape.ways : 0;
+    this.setMask = bounded ? (shape.sets - 1) | 0 : 0;
+    this.lineBytes = shape.lineBytes;
+    this.fieldWords = shape.fieldWords;
+    this.allocateSlots(slotCount(shape), bounded ? shape.sets * shape.ways : 0, allocate);
+  }
+
+  private allocateSlots(slots: number, firstFree: number, allocate: Allocate): void {
+    const data = allocate(slots * this.lineBytes);
+    const uses = allocate(slots * 8);
+    this.words = int32View(data);
+    this.view = dataView(data);
+    this.lastUse = new Float64Array(uses.buffer, uses.byteOffset, slots);
+    this.tags = int32View(allocate(slots * 4));
+    this.fields = int32View(allocate(slots * 4 * this.fieldWords));
+    this.states = allocate(slots);
+    for (let slot = slots - 1; slot >= firstFree; slot--) this.freeOutside.push(slot);
+  }
+
+  private grow(): void {
+    const { tags, states, fields, words } = this;
+    this.allocateSlots(2 * tags.length, tags.length, allocateOnHeap);
+    this.tags.set(tags);
+    this.states.set(states);
+    this.fields.set(fields);
+    this.words.set(words);
+  }
+
+  setOf(line: number): number {
+    return (this.indexOf === undefined ? line : this.indexOf(line)) & this.setMask;
+  }
+
+  find(line: number): number {
+    const { tags, ways } = this;
+    const first = this.setOf(line) * ways;
+    for (let slot = first; slot < first + ways; slot++) if (tags[slot] === line) return slot;
+    return this.outside.size === 0 ? NO_SLOT : (this.outside.get(line) ?? NO_SLOT);
+  }
+
+  touch(slot: number): void {
+    this.lastUse[slot] = ++this.uses;
+  }
+
+  /** Gives the line a free way of its set, with cleared fields, if there is one. */
+  claim(line: number): number {
+    const { tags, ways } = this;
+    let slot = this.setOf(line) * ways;
+    if (ways === 0) {
+      if (!this.hasSpare) this.grow();
+      slot = this.takeOutside(line);
+    } else {
+      const end = slot + ways;
+      while (slot < end && tags[slot] !== 0) slot++;
+      if (slot === end) return NO_SLOT;
+    }
+    this.tags[slot] = line;
+    for (let word = slot * this.fieldWords, end = word + this.fieldWords; word < end; word++) this.fields[word] = 0;
+    this.touch(slot);
+    return slot;
+  }
+
+  /** The least recently used way of the line's set that the judge lets go. */
+  victim(line: number, judge?: { canEvict(slot: number): boolean }): number {
+    const first = this.setOf(line) * this.ways;
+    let oldest = NO_SLOT;
+    for (let slot = first; slot < first + this.ways; slot++) {
+      if (oldest !== NO_SLOT && this.lastUse[slot] > this.lastUse[oldest]) continue;
+      if (judge === undefined || judge.canEvict(slot)) oldest = slot;
+    }
+    return oldest;
+  }
+
+  get hasSpare(): boolean {
+    return this.freeOutside.length > 0;
+  }
+
+  private takeOutside(line: number): number {
+    const slot = this.freeOutside.pop() ?? NO_SLOT;
+    this.outside.set(line, slot);
+    return slot;
+  }
+
+  /** Frees a way by moving its line to a spare slot. */
+  moveToSpare(slot: number): void {
+    const { tags, states, fields, words, fieldWords } = this;
+    const lineWords = this.lineBytes >> 2;
+    const spare = this.takeOutside(tags[slot]);
+    tags[spare] = tags[slot];
+    states[spare] = states[slot];
+    copyWords(fields, slot * fieldWords, fields, spare * fieldWords, fieldWords);
+    copyWords(words, slot * lineWords, words, spare * lineWords, lineWords);
+    tags[slot] = 0;
+    states[slot] = 0;
+  }
+
+  release(slot: number): void {
+    if (slot >= (this.setMask + 1) * this.ways) {
+      this.outside.delete(this.tags[slot]);
+      this.freeOutside.push(slot);
+    }
+    this.tags[slot] = 0;
+    this.states[slot] = 0;
+  }
+
+  readLine(slot: number, into: Int32Array): void {
+    copyWords(this.words, slot * into.length, into, 0, into.length);
+  }
+
+  writeLine(slot: number, from: Int32Array): void {
+    copyWords(from, 0, this.words, slot * from.length, from.length);
+  }
+}
+
+/** For a line's few words a loop beats `set`, which needs a subarray to be allocated. */
+export function copyWords(from: Int32Array, fromAt: number, to: Int32Array, toAt: number, count: number): void {
+  for (let word = 0; word < count; word++) to[toAt + word] = from[fromAt + word];
+}

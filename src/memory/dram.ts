@@ -1,0 +1,49 @@
+import { int32View } from './arena.ts';
+import { copyWords } from './cache-array.ts';
+import { type Image, PAGE_BYTES } from './image.ts';
+
+/** What the DRAM chips hold, which lags behind the caches and so behind the image. */
+export class DramContents {
+  private readonly frames = new Map<number, Int32Array>();
+  private readonly linesPerFrame: number;
+
+  constructor(
+    private readonly image: Image,
+    lineBytes: number,
+  ) {
+    this.linesPerFrame = PAGE_BYTES / lineBytes;
+  }
+
+  /** Until a line of a frame is first asked for, no cache can have written to it, so the image has its first bytes. */
+  private frameOf(line: number): Int32Array {
+    const number = Math.floor(line / this.linesPerFrame);
+    let frame = this.frames.get(number);
+    if (frame === undefined) {
+      frame = int32View(this.image.frame(number)).slice();
+      this.frames.set(number, frame);
+    }
+    return frame;
+  }
+
+  read(line: number, into: Int32Array): void {
+    copyWords(this.frameOf(line), (line % this.linesPerFrame) * into.length, into, 0, into.length);
+  }
+
+  write(line: number, from: Int32Array): void {
+    copyWords(from, 0, this.frameOf(line), (line % this.linesPerFrame) * from.length, from.length);
+  }
+}
+
+/** The bandwidth of one controller: lines take their turn in order of arrival. */
+export class DramChannel {
+  private freeAt = 0;
+
+  constructor(private readonly cyclesPerLine: number) {}
+
+  /** Books the channel for a line, and returns how many cycles the line waits for it. */
+  book(now: number): number {
+    const start = Math.max(now, this.freeAt);
+    this.freeAt = start + this.cyclesPerLine;
+    return Math.ceil(start - now) | 0;
+  }
+}

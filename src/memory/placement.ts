@@ -1,0 +1,37 @@
+// Which tile is the home of a line, and which holds its memory controller.
+
+export class HomePlacement {
+  /** Runs of `2 ** runShift` lines go to the tiles in turn. */
+  constructor(
+    private readonly tiles: number,
+    private readonly runShift: number,
+  ) {}
+
+  homeOf(line: number): number {
+    return (line >> this.runShift) % this.tiles;
+  }
+
+  /** The line's number among those that share its home. */
+  readonly indexAtHome = (line: number): number => {
+    const run = ((line >> this.runShift) / this.tiles) | 0;
+    return (run << this.runShift) | (line & ((1 << this.runShift) - 1));
+  };
+}
+
+/** The tiles on the mesh's edge, clockwise from the top left. A mesh's last row may be short of tiles. */
+export function edgeTiles(tiles: number, width: number): number[] {
+  const all = Array.from({ length: tiles }, (_, tile) => tile);
+  const top = all.filter((tile) => tile < width);
+  const right = all.filter((tile) => tile % width === width - 1);
+  const bottom = all.filter((tile) => tile + width >= tiles).sort((a, b) => (b % width) - (a % width));
+  const left = all.filter((tile) => tile % width === 0).reverse();
+  return [...new Set([...top, ...right, ...bottom, ...left])];
+}
+
+/** `count` of the candidates, evenly spaced. */
+export function spreadOver(candidates: readonly number[], count: number): number[] {
+  return Array.from(
+    { length: count },
+    (_, index) => candidates[Math.floor(((index + 0.5) * candidates.length) / count)],
+  );
+}

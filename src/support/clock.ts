@@ -1,0 +1,165 @@
+// One integer clock and a calendar queue. A cycle has three phases: events in the order that they were scheduled,
+// then cores by number, then the network. Cycles in which nothing happens are skipped.
+
+/** An event may be scheduled again once it has fired, so none has to be allocated per use. */
+export interface Event {
+  nextEvent: Event | undefined;
+  fire(): void;
+}
+
+export class Alarm implements Event {
+  nextEvent: Event | undefined = undefined;
+  constructor(readonly fire: () => void) {}
+}
+
+export interface Steppable {
+  step(now: number): void;
+}
+
+export interface Network extends Steppable {
+  readonly busy: boolean;
+}
+
+/** Covers every cache, DRAM and quantum delay of a usual machine; what is further off waits in a sorted list. */
+const SLOTS = 2048;
+const SLOT_MASK = SLOTS - 1;
+/** A word of bits for every 32 cores, and one word with a bit for each of those. */
+export const MAX_CORES = 32 * 32;
+
+export function lowestBit(word: number): number {
+  return 31 - Math.clz32(word & -word);
+}
+
+export class Clock {
+  now = 0;
+  cores: readonly Steppable[] = [];
+  network: Network | undefined = undefined;
+  private end = 0;
+  private readonly firstEvent = new Array<Event | undefined>(SLOTS).fill(undefined);
+  private readonly lastEvent = new Array<Event | undefined>(SLOTS).fill(undefined);
+  private readonly coreGroups: number;
+  private readonly dueCores: Int32Array;
+  private readonly dueGroups = new Int32Array(SLOTS);
+  private readonly usedSlots = new Int32Array(SLOTS / 32);
+  /** Latest first. */
+  private readonly distant: { cycle: number; event: Event }[] = [];
+
+  constructor(cores: number) {
+    this.coreGroups = Math.ceil(cores / 32);
+    this.dueCores = new Int32Array(SLOTS * this.coreGroups);
+  }
+
+  /** `delay` is at least 1. */
+  schedule(event: Event, delay: number): void {
+    if (delay >= SLOTS) {
+      this.scheduleDistant(event, this.now + delay);
+      return;
+    }
+    const slot = (this.now + delay) & SLOT_MASK;
+    const last = this.lastEvent[slot];
+    if (last === undefined) this.firstEvent[slot] = event;
+    else last.nextEvent = event;
+    this.lastEvent[slot] = event;
+    this.usedSlots[slot >> 5] |= 1 << slot;
+  }
+
+  private scheduleDistant(event: Event, cycle: number): void {
+    const place = this.distant.findLastIndex((entry) => entry.cycle > cycle) + 1;
+    this.distant.splice(place, 0, { cycle, event });
+  }
+
+  /** Withdraws an event that may be far off, so that it does not hold up the discovery of a deadlock. */
+  cancelDistant(event: Event): void {
+    const place = this.distant.findIndex((entry) => entry.event === event);
+    if (place >= 0) this.distant.splice(place, 1);
+  }
+
+  /** Steps the core in that cycle, which may be the present one. */
+  wake(core: number, cycle: number): void {
+    if (cycle - this.now >= SLOTS) {
+      this.wakeDistant(core, cycle);
+      return;
+    }
+    const slot = cycle & SLOT_MASK;
+    this.dueCores[slot * this.coreGroups + (core >> 5)] |= 1 << core;
+    this.dueGroups[slot] |= 1 << (core >> 5);
+    this.usedSlots[slot >> 5] |= 1 << slot;
+  }
+
+  private wakeDistant(core: number, cycle: number): void {
+    this.scheduleDistant(new Alarm(() => this.wake(core, cycle)), cycle);
+  }
+
+  /** Makes `run` return at the end of this cycle. */
+  pause(): void {
+    this.end = this.now + 1;
+  }
+
+  /** The first cycle from now on in which anything happens, or Infinity. */
+  nextBusyCycle(): number {
+    if (this.network?.busy) return this.now;
+    const distantCycle = this.distant.at(-1)?.cycle ?? Infinity;
+    for (let ahead = 0; ahead < SLOTS; ) {
+      const slot = (this.now + ahead) & SLOT_MASK;
+      const used = this.usedSlots[slot >> 5] >>> slot;
+      if (used !== 0) return Math.min(this.now + ahead + lowestBit(used), distantCycle);
+      ahead += 32 - (slot & 31);
+    }
+    return distantCycle;
+  }
+
+  /** Runs the cycles before `end`, or until paused, or until nothing is left to happen. */
+  run(end: number): void {
+    this.end = end;
+    const { network, usedSlots, distant } = this;
+    while (this.now < this.end) {
+      const now = this.now;
+      const slot = now & SLOT_MASK;
+      while (distant.length > 0 && distant[distant.length - 1].cycle === now) distant.pop()?.event.fire();
+      const used = (usedSlots[slot >> 5] & (1 << slot)) !== 0;
+      if (used) {
+        this.fireEvents(slot);
+        this.stepCores(slot, now);
+        usedSlots[slot >> 5] &= ~(1 << slot);
+      }
+      if (network?.busy) network.step(now);
+      else if (!used && now + 1 < this.end) {
+        const next = this.nextBusyCycle();
+        if (next === Infinity) return;
+        this.skipTo(Math.min(next, this.end));
+        continue;
+      }
+      this.now = now + 1;
+    }
+  }
+
+  /** Math.min yields a boxed double, and one stored in `now` would slow every reader of the clock. */
+  private skipTo(cycle: number): void {
+    this.now = cycle <= 0x7fffffff ? cycle | 0 : cycle;
+  }
+
+  private fireEvents(slot: number): void {
+    let event = this.firstEvent[slot];
+    if (event === undefined) return;
+    this.firstEvent[slot] = undefined;
+    this.lastEvent[slot] = undefined;
+    while (event !== undefined) {
+      const next: Event | undefined = event.nextEvent;
+      event.nextEvent = undefined;
+      event.fire();
+      event = next;
+    }
+  }
+
+  private stepCores(slot: number, now: number): void {
+    const { dueGroups, dueCores, cores } = this;
+    while (dueGroups[slot] !== 0) {
+      const group = lowestBit(dueGroups[slot]);
+      const word = slot * this.coreGroups + group;
+      let due = dueCores[word];
+      dueCores[word] = 0;
+      dueGroups[slot] &= ~(1 << group);
+      for (; due !== 0; due &= due - 1) cores[group * 32 + lowestBit(due)].step(now);
+    }
+  }
+}

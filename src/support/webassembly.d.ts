@@ -1,0 +1,7 @@
+// TypeScript declares WebAssembly only among the browser's globals, which would hide mistakes in a Node program.
+declare namespace WebAssembly {
+  class Memory {
+    constructor(descriptor: { initial: number });
+    readonly buffer: ArrayBuffer;
+  }
+}
