@@ -1,0 +1,167 @@
+import { NO_SLOT } from '../memory/cache-array.ts';
+import type { Image } from '../memory/image.ts';
+import { type Access, type DataPort, Op } from '../memory/port.ts';
+import { Alarm } from '../support/clock.ts';
+import { Count, type Counters } from '../support/counters.ts';
+import { Controller, type ControllerParts } from './controller.ts';
+import { FORWARDS, LOCAL, type Message, type MessageType } from './message.ts';
+import { Rights, type Table } from './table.ts';
+
+/** Watches a cache for the sake of statistics. */
+export interface CacheObserver {
+  missed(access: Access, line: number, hasCopy: boolean): void;
+  filled(access: Access, line: number): void;
+  lost(line: number, evicted: boolean): void;
+}
+
+export interface CacheParts extends ControllerParts {
+  readonly image: Image;
+  readonly counters: Counters;
+  readonly observer: CacheObserver;
+  /** How long after a load-reserved other cores are kept from its line. */
+  readonly holdCycles: number;
+}
+
+/** The cache that a core's port leads to: hits, outstanding misses and the reservation, for any protocol. */
+export abstract class CacheController<Self extends CacheController<Self>> extends Controller<Self> implements DataPort {
+  private readonly image: Image;
+  private readonly counters: Counters;
+  private readonly observer: CacheObserver;
+  private readonly rights: Uint8Array;
+  private readonly lineShift: number;
+  private readonly misses: Access[] = [];
+  private issuing: Access | undefined = undefined;
+
+  /** Zero while there is no reservation. */
+  private reservedLine = 0;
+  private reservedAddress = 0;
+  private readonly holdCycles: number;
+  private holdUntil = 0;
+  /** The line that a forwarded request is being kept from, or zero. */
+  private contestedLine = 0;
+  private alarmSet = false;
+  private readonly alarm = new Alarm(() => {
+    this.alarmSet = false;
+    this.retryContested();
+  });
+
+  constructor(table: Table<Self>, parts: CacheParts) {
+    super(table, parts);
+    this.image = parts.image;
+    this.counters = parts.counters;
+    this.observer = parts.observer;
+    this.holdCycles = parts.holdCycles;
+    this.rights = table.rights;
+    this.lineShift = Math.log2(parts.array.lineBytes) | 0;
+  }
+
+  issue(access: Access): boolean {
+    const { op, address } = access;
+    // A store completes here only once every other copy is gone, so a fence has nothing more to wait for.
+    if (op === Op.fence) return true;
+    this.counters[op === Op.load ? Count.loads : op === Op.store ? Count.stores : Count.atomics]++;
+    if (op === Op.storeConditional && (this.reservedLine === 0 || this.reservedAddress !== address)) {
+      this.dropReservation();
+      access.settleConditional(false);
+      return true;
+    }
+    const { array } = this;
+    const line = address >>> this.lineShift;
+    const slot = array.find(line);
+    if (slot !== NO_SLOT && this.rights[array.states[slot]] >= (op === Op.load ? Rights.read : Rights.write)) {
+      this.perform(slot, access);
+      if (op === Op.storeConditional) this.dropReservation();
+      return true;
+    }
+    return this.issueToTable(access, line);
+  }
+
+  private issueToTable(access: Access, line: number): boolean {
+    const message = this.fabric.compose(LOCAL.access, line, this.tile, this.tile);
+    message.access = access;
+    this.issuing = access;
+    this.receive(message);
+    const complete = this.issuing === undefined;
+    this.issuing = undefined;
+    return complete;
+  }
+
+  private perform(slot: number, access: Access): void {
+    const { array } = this;
+    array.touch(slot);
+    access.perform(array.view, (slot << this.lineShift) | (access.address & (array.lineBytes - 1)), this.image);
+    if (access.op === Op.loadReserved) this.reserve(array.tags[slot], access.address);
+  }
+
+  /** Performs an access that the table allows, and completes it. */
+  complete(slot: number, access: Access): void {
+    this.perform(slot, access);
+    if (access === this.issuing) this.issuing = undefined;
+    else access.client.completed(access);
+  }
+
+  /** Sends the home a request on behalf of an access, which waits for `finishMiss`. */
+  beginMiss(slot: number, access: Access, request: MessageType): void {
+    const line = this.array.tags[slot];
+    this.misses.push(access);
+    this.observer.missed(access, line, this.rights[this.array.states[slot]] !== Rights.none);
+    this.sendHome(slot, request);
+  }
+
+  finishMiss(slot: number): void {
+    const { misses } = this;
+    const line = this.array.tags[slot];
+    let index = 0;
+    while (misses[index].address >>> this.lineShift !== line) index++;
+    const access = misses[index];
+    misses[index] = misses[misses.length - 1];
+    misses.pop();
+    this.observer.filled(access, line);
+    this.complete(slot, access);
+  }
+
+  override get awaitedLine(): number | undefined {
+    return this.misses.length > 0 ? this.misses[0].address >>> this.lineShift : super.awaitedLine;
+  }
+
+  sendHome(slot: number, type: MessageType): Message {
+    return this.sendFrom(slot, type, this.fabric.homeOf(this.array.tags[slot]));
+  }
+
+  protected override changed({ line, type }: Message, from: number, to: number): void {
+    if (line === this.reservedLine && this.rights[to] !== Rights.write) this.reservedLine = 0;
+    if (this.rights[from] !== Rights.none && this.rights[to] === Rights.none) this.observer.lost(line, type.evicts);
+  }
+
+  /** A core that spins on a load-reserved cannot prolong its hold once another has asked for the line. */
+  private reserve(line: number, address: number): void {
+    if (this.contestedLine !== line) this.holdUntil = this.fabric.now + this.holdCycles;
+    this.reservedLine = line;
+    this.reservedAddress = address;
+  }
+
+  dropReservation(): void {
+    this.reservedLine = 0;
+    this.retryContested();
+  }
+
+  protected override defers({ line, type }: Message): boolean {
+    if (line !== this.reservedLine || type.class !== FORWARDS || this.fabric.now >= this.holdUntil) return false;
+    if (this.contestedLine !== line) this.retryContested();
+    this.contestedLine = line;
+    if (!this.alarmSet) this.fabric.schedule(this.alarm, this.holdUntil - this.fabric.now);
+    this.alarmSet = true;
+    return true;
+  }
+
+  /** Whether another core's request is waiting for a hold to end. */
+  get holdsLine(): boolean {
+    return this.contestedLine !== 0;
+  }
+
+  private retryContested(): void {
+    const line = this.contestedLine;
+    this.contestedLine = 0;
+    if (line !== 0) this.retryWaiters(line);
+  }
+}

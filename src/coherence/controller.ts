@@ -1,0 +1,235 @@
+import { type CacheArray, NO_SLOT } from '../memory/cache-array.ts';
+import { MachineError } from '../support/errors.ts';
+import { Queue } from '../support/queue.ts';
+import type { Fabric, Receiver } from './fabric.ts';
+import { LOCAL, type Message, type MessageType, REQUESTS } from './message.ts';
+import { ABSENT, type Entry, type Table } from './table.ts';
+
+export interface ControllerParts {
+  readonly tile: number;
+  readonly fabric: Fabric;
+  readonly array: CacheArray;
+  /** From taking up a message to the departure of those that it causes. */
+  readonly latencyCycles: number;
+}
+
+const enum Outcome {
+  done,
+  stalled,
+  needsWay,
+}
+
+/** What waits for a line to change. Requests keep their order, so none starves; anything else may pass them. */
+class Waiters {
+  readonly requests = new Queue<Message>();
+  readonly others = new Queue<Message>();
+}
+
+/** Runs a table over a cache array, and does the bookkeeping: allocation, replacement, stalls and wake-ups. */
+export abstract class Controller<Self extends Controller<Self>> implements Receiver {
+  readonly tile: number;
+  readonly array: CacheArray;
+  /** The most messages that have waited here at once. */
+  peakQueue = 0;
+  protected readonly fabric: Fabric;
+  private readonly latencyCycles: number;
+  private queued = 0;
+  private readonly lineWaiters = new Map<number, Waiters>();
+  private readonly spareWaiters: Waiters[] = [];
+  /** By set. Later requests for the set wait too, or a busy line could keep its way for ever. */
+  private readonly wayWaiters = new Map<number, Queue<Message>>();
+  private sparesRanOut = false;
+  private readonly replacement: Message;
+
+  constructor(
+    protected readonly table: Table<Self>,
+    parts: ControllerParts,
+  ) {
+    this.tile = parts.tile;
+    this.fabric = parts.fabric;
+    this.array = parts.array;
+    this.latencyCycles = parts.latencyCycles;
+    this.replacement = this.fabric.compose(LOCAL.replace, 0, this.tile, this.tile);
+  }
+
+  /** The number of the table's event for a message, given the line's fields. It changes nothing. */
+  protected abstract eventOf(message: Message, slot: number): number;
+
+  /** Whether to keep a message waiting whatever the table says. */
+  protected defers(_message: Message): boolean {
+    return false;
+  }
+
+  /** Called after the actions of each transition that changes the line's state. */
+  protected changed(_message: Message, _from: number, _to: number): void {}
+
+  /** The result may be filled in further, until the end of the transition. */
+  send(type: MessageType, line: number, destination: number): Message {
+    const message = this.fabric.compose(type, line, this.tile, destination);
+    this.fabric.send(message, this.latencyCycles);
+    return message;
+  }
+
+  /** Sends the line in a slot, with its bytes if the type carries them. */
+  sendFrom(slot: number, type: MessageType, destination: number): Message {
+    const message = this.send(type, this.array.tags[slot], destination);
+    if (type.carriesLine) this.array.readLine(slot, message.data);
+    return message;
+  }
+
+  receive(message: Message): void {
+    const { line } = message;
+    let outcome: Outcome;
+    if (this.queued === 0 || message.type.class !== REQUESTS) outcome = this.attempt(message);
+    else if (this.wayWaiters.size > 0 && this.wayWaiters.has(this.array.setOf(line))) outcome = Outcome.needsWay;
+    else outcome = this.attemptInTurn(message);
+    this.settle(message, outcome);
+    if (outcome === Outcome.done) this.retryWaiters(line);
+  }
+
+  /** The name of the line's state. */
+  stateOf(line: number): string {
+    const slot = this.array.find(line);
+    return this.table.states[slot === NO_SLOT ? ABSENT : this.array.states[slot]].name;
+  }
+
+  /** A line for which some message waits here. */
+  get awaitedLine(): number | undefined {
+    if (this.queued === 0) return undefined;
+    const [line] = this.lineWaiters.keys();
+    return line ?? [...this.wayWaiters.values()][0].first.line;
+  }
+
+  private attemptInTurn(request: Message): Outcome {
+    return this.lineWaiters.has(request.line) ? Outcome.stalled : this.attempt(request);
+  }
+
+  private attempt(message: Message): Outcome {
+    if (this.defers(message)) return Outcome.stalled;
+    let slot = this.array.find(message.line);
+    const entry = this.entryFor(message, slot);
+    if (slot === NO_SLOT && entry.next !== ABSENT) {
+      slot = this.allocate(message.line);
+      if (slot === NO_SLOT) return Outcome.needsWay;
+    }
+    this.apply(entry, slot, message);
+    return entry.stalls ? Outcome.stalled : Outcome.done;
+  }
+
+  private entryFor(message: Message, slot: number): Entry<Self> {
+    const { table } = this;
+    const state = slot === NO_SLOT ? ABSENT : this.array.states[slot];
+    const event = this.eventOf(message, slot);
+    const entry = table.entry(state, event);
+    if (entry.impossible === undefined) return entry;
+    throw new MachineError(
+      `the ${table.name} of tile ${this.tile} met ${table.events[event]} in state ${table.states[state].name}, ` +
+        `which its table rules out: ${entry.impossible}`,
+      message.line,
+    );
+  }
+
+  private apply({ actions, next }: Entry<Self>, slot: number, message: Message): void {
+    for (let index = 0; index < actions.length; index++) actions[index](this as unknown as Self, slot, message);
+    if (slot === NO_SLOT) return;
+    const state = this.array.states[slot];
+    if (next === state) return;
+    if (next === ABSENT) this.array.release(slot);
+    else this.array.states[slot] = next;
+    this.changed(message, state, next);
+  }
+
+  canEvict(slot: number): boolean {
+    const line = this.array.tags[slot];
+    if (this.queued > 0 && this.lineWaiters.has(line)) return false;
+    this.replacement.line = line;
+    return !this.entryFor(this.replacement, slot).stalls;
+  }
+
+  /** A victim that cannot go at once finishes leaving in a spare slot, so the new line need not wait for it. */
+  private allocate(line: number): number {
+    const { array, replacement } = this;
+    const free = array.claim(line);
+    if (free !== NO_SLOT) return free;
+    const victim = array.victim(line, this);
+    if (victim === NO_SLOT) return NO_SLOT;
+    replacement.line = array.tags[victim];
+    const entry = this.entryFor(replacement, victim);
+    if (entry.next !== ABSENT && !array.hasSpare) {
+      this.sparesRanOut = true;
+      return NO_SLOT;
+    }
+    this.apply(entry, victim, replacement);
+    if (entry.next !== ABSENT) array.moveToSpare(victim);
+    return array.claim(line);
+  }
+
+  /** Recycles a message that is in no queue, or queues it. */
+  private settle(message: Message, outcome: Outcome): void {
+    if (outcome === Outcome.done) {
+      this.fabric.recycle(message);
+      return;
+    }
+    if (++this.queued > this.peakQueue) this.peakQueue = this.queued;
+    if (outcome === Outcome.needsWay) {
+      const set = this.array.setOf(message.line);
+      const queue = this.wayWaiters.get(set) ?? new Queue<Message>();
+      this.wayWaiters.set(set, queue);
+      queue.push(message);
+      return;
+    }
+    let waiters = this.lineWaiters.get(message.line);
+    if (waiters === undefined) {
+      waiters = this.spareWaiters.pop() ?? new Waiters();
+      this.lineWaiters.set(message.line, waiters);
+    }
+    (message.type.class === REQUESTS ? waiters.requests : waiters.others).push(message);
+  }
+
+  private dequeue(queue: Queue<Message>, outcome: Outcome): void {
+    this.queued--;
+    this.settle(queue.shift(), outcome);
+  }
+
+  /** Tries again whatever a change to this line may have unblocked. */
+  protected retryWaiters(line: number): void {
+    if (this.queued === 0) return;
+    const waiters = this.lineWaiters.get(line);
+    if (waiters !== undefined) this.retryLine(line, waiters);
+    if (this.wayWaiters.size === 0) return;
+    if (this.sparesRanOut && this.array.hasSpare) {
+      this.sparesRanOut = false;
+      for (const set of [...this.wayWaiters.keys()]) this.retrySet(set);
+    } else {
+      this.retrySet(this.array.setOf(line));
+    }
+  }
+
+  private retryLine(line: number, waiters: Waiters): void {
+    const { requests, others } = waiters;
+    for (let before = -1; before !== requests.length + others.length; ) {
+      before = requests.length + others.length;
+      for (let count = others.length; count > 0; count--) this.dequeue(others, this.attempt(others.first));
+      while (requests.length > 0) {
+        const outcome = this.attempt(requests.first);
+        if (outcome === Outcome.stalled) break;
+        this.dequeue(requests, outcome);
+      }
+      if (others.length === 0) break;
+    }
+    if (requests.length + others.length > 0) return;
+    this.lineWaiters.delete(line);
+    this.spareWaiters.push(waiters);
+  }
+
+  private retrySet(set: number): void {
+    const queue = this.wayWaiters.get(set);
+    if (queue === undefined) return;
+    while (queue.length > 0) {
+      const outcome = this.attemptInTurn(queue.first);
+      if (outcome === Outcome.needsWay) return;
+      this.dequeue(queue, outcome);
+    }
+    this.wayWaiters.delete(set);
+  }
+}

@@ -1,0 +1,108 @@
+// The private cache of the MOESI family: its line fields, its events and its actions. cache-table.ts combines them.
+import { NO_SLOT } from '../../memory/cache-array.ts';
+import { type Access, Op } from '../../memory/port.ts';
+import { CacheController } from '../cache-controller.ts';
+import { LOCAL, type Message, type MessageType } from '../message.ts';
+import { type Action, numbered } from '../table.ts';
+import { MESSAGE } from './messages.ts';
+
+export const CACHE_EVENTS = {
+  load: 'the core reads',
+  store: 'the core writes, or issues an atomic',
+  replace: 'another line needs the way',
+  forwardShared: 'another core reads the line',
+  forwardModified: 'another core writes the line, which this cache owns',
+  invalidate: 'another core writes the line',
+  recall: 'the home evicts the line',
+  sharedData: 'a readable copy arrives',
+  ownedData: 'a readable copy arrives from a lasting owner',
+  exclusiveData: 'the line arrives, and no other copy is left',
+  earlyData: 'the line arrives while invalidations are still unacknowledged',
+  grant: 'ownership arrives, and no other copy is left',
+  earlyGrant: 'ownership arrives while invalidations are still unacknowledged',
+  ack: 'an invalidation is acknowledged',
+  lastAck: 'the last invalidation is acknowledged',
+  putAck: 'the home acknowledges the eviction',
+};
+
+const EVENT = numbered(CACHE_EVENTS);
+
+/** The one field of a line counts the acknowledgements still due. It is negative while they run ahead of their count. */
+export const CACHE_FIELD_WORDS = 1;
+
+export class DirectoryCache extends CacheController<DirectoryCache> {
+  protected eventOf(message: Message, slot: number): number {
+    const acksDue = slot === NO_SLOT ? 0 : this.array.fields[slot];
+    switch (message.type) {
+      case LOCAL.access:
+        return accessOf(message).op === Op.load ? EVENT.load : EVENT.store;
+      case LOCAL.replace:
+        return EVENT.replace;
+      case MESSAGE.sharedData:
+        return EVENT.sharedData;
+      case MESSAGE.invalidate:
+        return EVENT.invalidate;
+      case MESSAGE.invalidateAck:
+        return acksDue === 1 ? EVENT.lastAck : EVENT.ack;
+      case MESSAGE.exclusiveData:
+        return acksDue + message.count === 0 ? EVENT.exclusiveData : EVENT.earlyData;
+      case MESSAGE.grant:
+        return acksDue + message.count === 0 ? EVENT.grant : EVENT.earlyGrant;
+      case MESSAGE.forwardShared:
+        return EVENT.forwardShared;
+      case MESSAGE.forwardModified:
+        return EVENT.forwardModified;
+      case MESSAGE.ownedData:
+        return EVENT.ownedData;
+      case MESSAGE.putAck:
+        return EVENT.putAck;
+      default:
+        return EVENT.recall;
+    }
+  }
+}
+
+type CacheAction = Action<DirectoryCache>;
+
+const accessOf = (message: Message): Access => message.access as Access;
+
+function request(type: MessageType): CacheAction {
+  return (cache, slot, message) => cache.beginMiss(slot, accessOf(message), type);
+}
+
+function tellHome(type: MessageType): CacheAction {
+  return (cache, slot) => void cache.sendHome(slot, type);
+}
+
+function supply(type: MessageType): CacheAction {
+  return (cache, slot, { requester, count }) => {
+    cache.sendFrom(slot, type, requester).count = count;
+  };
+}
+
+export const cacheActions = {
+  perform: (cache, slot, message) => cache.complete(slot, accessOf(message)),
+  requestShared: request(MESSAGE.getShared),
+  requestModified: request(MESSAGE.getModified),
+  requestUpgrade: request(MESSAGE.upgrade),
+  putClean: tellHome(MESSAGE.putClean),
+  putDirty: tellHome(MESSAGE.putDirty),
+
+  fill: (cache, slot, { data }) => cache.array.writeLine(slot, data),
+  expectAcks: (cache, slot, { count }) => {
+    cache.array.fields[slot] += count;
+  },
+  countAck: (cache, slot) => {
+    cache.array.fields[slot]--;
+  },
+  finishMiss: (cache, slot) => cache.finishMiss(slot),
+  unblock: tellHome(MESSAGE.unblock),
+  unblockOwned: tellHome(MESSAGE.unblockOwned),
+
+  supplyShared: supply(MESSAGE.sharedData),
+  supplyAsOwner: supply(MESSAGE.ownedData),
+  supplyExclusive: supply(MESSAGE.exclusiveData),
+  acknowledge: (cache, _slot, { line, requester }) => void cache.send(MESSAGE.invalidateAck, line, requester),
+  releaseClean: (cache, _slot, { line, source }) => void cache.send(MESSAGE.releaseClean, line, source),
+  releaseDirty: tellHome(MESSAGE.releaseDirty),
+} satisfies Record<string, CacheAction>;

@@ -1,0 +1,134 @@
+// A request that finds its line busy waits at the home, in order of arrival. Readers do not wait for each other.
+import { impossible, stall, type TableSpec, type Transition } from '../table.ts';
+import { type DirectoryHome, HOME_EVENTS, homeActions } from './home.ts';
+import type { Variant } from './messages.ts';
+
+const STATES = {
+  absent: { description: 'on no cache of the chip' },
+  uncached: { description: 'in no private cache' },
+  shared: { description: 'the listed caches may have copies, and none owns the line' },
+  exclusive: { description: 'one cache owns the line, and may have written it' },
+  owned: { description: 'one cache owns the written line, and the listed ones may have copies' },
+  fetching: { description: 'waits for DRAM' },
+  sharing: { description: 'shared, and waits for readers to unblock it' },
+  sharingOwned: { description: 'owned, and waits for readers to unblock it' },
+  granting: { description: 'waits for the new owner to unblock it' },
+  downgrading: { description: 'has forwarded a read, and waits for the owner and the reader' },
+  recalling: { description: 'is being evicted, and waits for the caches to give up their copies' },
+} as const;
+
+type State = keyof typeof STATES;
+type Cell = Transition<DirectoryHome, State> | undefined;
+export type HomeSpec = TableSpec<DirectoryHome, State, keyof typeof HOME_EVENTS>;
+
+const { use, readMemory, fill, takeData, writeBackIfDirty, sendCode, sendShared, sendExclusive } = homeActions;
+const { invalidateAndSend, invalidateAndGrant, invalidateAndForward, forwardRead } = homeActions;
+const { recallSharers, recallOwner, acknowledgePut } = homeActions;
+const { addSharer, setOwner, clearOwner, expectAnswer, countAnswer } = homeActions;
+
+const stable = { getCode: { run: [use, sendCode] }, stalePut: { run: [acknowledgePut] } };
+const busy = {
+  read: stall,
+  write: stall,
+  upgrade: stall,
+  getCode: stall,
+  needsMemory: stall,
+  putClean: stall,
+  putDirty: stall,
+  stalePut: stall,
+  replace: stall,
+};
+
+const fetch: Cell = { run: [readMemory], next: 'fetching', stall: true };
+const grantFromHome: Cell = { run: [use, sendExclusive, setOwner, expectAnswer], next: 'granting' };
+const grantUpgrade: Cell = { run: [use, invalidateAndGrant, setOwner, expectAnswer], next: 'granting' };
+const grantFromOwner: Cell = { run: [use, invalidateAndForward, setOwner, expectAnswer], next: 'granting' };
+const shareFromHome: Cell = { run: [use, sendShared, addSharer, expectAnswer], next: 'sharing' };
+const shareFromOwner: Cell = { run: [use, forwardRead, addSharer, expectAnswer], next: 'sharingOwned' };
+
+export function homeTable({ shared, exclusive, owned }: Variant): HomeSpec {
+  const when = (present: boolean, cell: Cell): Cell => (present ? cell : undefined);
+  const rows: HomeSpec['rows'] = {
+    absent: {
+      needsMemory: fetch,
+      stalePut: stable.stalePut,
+      otherwise: impossible('the home has no bytes, no owner and nothing outstanding'),
+    },
+    uncached: {
+      ...stable,
+      read: when(shared, exclusive ? grantFromHome : shareFromHome),
+      write: grantFromHome,
+      needsMemory: fetch,
+      replace: { run: [writeBackIfDirty], next: 'absent' },
+      otherwise: impossible('no cache has the line, and nothing is outstanding'),
+    },
+    shared: {
+      ...stable,
+      read: shareFromHome,
+      write: { run: [use, invalidateAndSend, setOwner, expectAnswer], next: 'granting' },
+      upgrade: grantUpgrade,
+      needsMemory: fetch,
+      replace: { run: [recallSharers], next: 'recalling' },
+      otherwise: impossible('no cache owns the line, and nothing is outstanding'),
+    },
+    exclusive: {
+      ...stable,
+      // Two answers are due, the owner's and the reader's, unless the reader says that the owner stays.
+      read: when(shared, { run: [use, forwardRead, addSharer, expectAnswer, expectAnswer], next: 'downgrading' }),
+      write: grantFromOwner,
+      putClean: when(exclusive, { run: [clearOwner, acknowledgePut], next: 'uncached' }),
+      putDirty: { run: [takeData, clearOwner, acknowledgePut], next: 'uncached' },
+      replace: { run: [recallOwner, expectAnswer], next: 'recalling' },
+      otherwise: impossible('the only copy is writable, and nothing is outstanding'),
+    },
+    owned: {
+      ...stable,
+      read: shareFromOwner,
+      write: grantFromOwner,
+      upgrade: grantUpgrade,
+      putDirty: { run: [takeData, clearOwner, acknowledgePut], next: 'shared' },
+      replace: { run: [recallOwner, expectAnswer, recallSharers], next: 'recalling' },
+      otherwise: impossible('the owner’s copy is written, and nothing is outstanding'),
+    },
+    fetching: {
+      ...busy,
+      memoryData: { run: [fill], next: 'uncached' },
+      memoryDataShared: when(shared, { run: [fill], next: 'shared' }),
+      otherwise: impossible('only DRAM has been asked'),
+    },
+    sharing: {
+      ...busy,
+      read: shareFromHome,
+      unblock: { run: [countAnswer] },
+      lastUnblock: { run: [countAnswer], next: 'shared' },
+      otherwise: impossible('only readers of a line without an owner are outstanding'),
+    },
+    sharingOwned: {
+      ...busy,
+      read: shareFromOwner,
+      unblockOwned: { run: [countAnswer] },
+      lastUnblockOwned: { run: [countAnswer], next: 'owned' },
+      otherwise: impossible('only readers that the owner supplies are outstanding'),
+    },
+    granting: {
+      ...busy,
+      lastUnblock: { run: [countAnswer], next: 'exclusive' },
+      otherwise: impossible('only the new owner is outstanding'),
+    },
+    downgrading: {
+      ...busy,
+      unblock: { run: [countAnswer] },
+      release: { run: [takeData, addSharer, clearOwner, countAnswer], next: 'sharing' },
+      lastRelease: { run: [takeData, addSharer, clearOwner, countAnswer], next: 'shared' },
+      unblockOwned: when(owned, { run: [countAnswer, countAnswer], next: 'owned' }),
+      otherwise: impossible('only the owner and one reader are outstanding'),
+    },
+    recalling: {
+      ...busy,
+      release: { run: [takeData, countAnswer] },
+      lastRelease: { run: [takeData, writeBackIfDirty], next: 'absent' },
+      otherwise: impossible('only recalls are outstanding'),
+    },
+  };
+  return { name: 'home', states: STATES, events: HOME_EVENTS, rows };
+}

@@ -1,0 +1,137 @@
+import type { HomePlacement } from '../memory/placement.ts';
+import { Mesh, type MeshOptions } from '../network/mesh.ts';
+import type { Clock, Event } from '../support/clock.ts';
+import { MessageHistory } from './history.ts';
+import { COMMON, type Courier, Endpoint, Message, type MessageType } from './message.ts';
+
+export interface Receiver {
+  receive(message: Message): void;
+}
+
+/** All that a controller knows of the world outside it: time, places and messages. */
+export interface Fabric {
+  readonly now: number;
+  schedule(event: Event, delay: number): void;
+  homeOf(line: number): number;
+  memoryOf(line: number): number;
+  compose(type: MessageType, line: number, source: number, destination: number): Message;
+  /** `delay` is at least 1. The message may still be filled in during this cycle. */
+  send(message: Message, delay: number): void;
+  recycle(message: Message): void;
+}
+
+export interface FabricOptions {
+  readonly tiles: number;
+  readonly lineBytes: number;
+  readonly flitBits: number;
+  readonly headerBits: number;
+  readonly mesh: Omit<MeshOptions, 'ordered'>;
+  readonly homes: HomePlacement;
+  readonly memoryTiles: readonly number[];
+  readonly trace?: (message: Message) => void;
+}
+
+/** Carries messages over the mesh, and counts them by type and sending tile. Within a tile they take one cycle. */
+export class MeshFabric implements Fabric, Courier {
+  readonly mesh: Mesh<Message>;
+  readonly types: readonly MessageType[];
+  readonly history: MessageHistory;
+  /** These three are indexed by `tile * types.length + type.index`. Flits are those that enter the mesh. */
+  readonly messages: Float64Array;
+  readonly flits: Float64Array;
+  readonly flitHops: Float64Array;
+  /** Messages that are sent and have not yet been received. */
+  inFlight = 0;
+  private readonly receivers: Receiver[] = [];
+  private readonly pool: Message[] = [];
+  private readonly classOf: Int32Array;
+  private readonly flitsOf: Int32Array;
+
+  constructor(
+    private readonly clock: Clock,
+    protocolTypes: readonly MessageType[],
+    private readonly options: FabricOptions,
+  ) {
+    const { tiles, lineBytes, flitBits, headerBits } = options;
+    this.types = [...Object.values(COMMON), ...protocolTypes];
+    this.history = new MessageHistory(this.types);
+    const classes = [...new Set(this.types.map((type) => type.class))];
+    this.classOf = Int32Array.from(this.types, (type) => classes.indexOf(type.class));
+    this.flitsOf = Int32Array.from(this.types, (type) =>
+      Math.ceil((headerBits + (type.carriesLine ? 8 * lineBytes : 0)) / flitBits),
+    );
+    this.messages = new Float64Array(tiles * this.types.length);
+    this.flits = new Float64Array(tiles * this.types.length);
+    this.flitHops = new Float64Array(tiles * this.types.length);
+    const ordered = classes.map((messageClass) => messageClass.ordered);
+    this.mesh = new Mesh({ ...options.mesh, ordered }, (message) => this.arrive(message), this.flitHops);
+  }
+
+  attach(tile: number, endpoint: Endpoint, receiver: Receiver): void {
+    this.receivers[tile * Endpoint.count + endpoint] = receiver;
+  }
+
+  get now(): number {
+    return this.clock.now;
+  }
+
+  schedule(event: Event, delay: number): void {
+    this.clock.schedule(event, delay);
+  }
+
+  homeOf(line: number): number {
+    return this.options.homes.homeOf(line);
+  }
+
+  memoryOf(line: number): number {
+    const { memoryTiles } = this.options;
+    return memoryTiles[line % memoryTiles.length];
+  }
+
+  compose(type: MessageType, line: number, source: number, destination: number): Message {
+    const message = this.pool.pop() ?? new Message(this, this.options.lineBytes);
+    message.type = type;
+    message.line = line;
+    message.source = source;
+    message.destination = destination;
+    message.requester = source;
+    message.count = 0;
+    return message;
+  }
+
+  recycle(message: Message): void {
+    this.pool.push(message);
+  }
+
+  send(message: Message, delay: number): void {
+    message.arrived = false;
+    this.inFlight++;
+    this.clock.schedule(message, delay);
+  }
+
+  advance(message: Message): void {
+    if (message.arrived) {
+      this.inFlight--;
+      this.history.record(this.clock.now, message);
+      this.options.trace?.(message);
+      this.receivers[message.destination * Endpoint.count + message.type.to].receive(message);
+      return;
+    }
+    const { index } = message.type;
+    message.account = message.source * this.types.length + index;
+    this.messages[message.account]++;
+    if (message.destination === message.source) {
+      this.arrive(message);
+      return;
+    }
+    message.messageClass = this.classOf[index];
+    message.flits = this.flitsOf[index];
+    this.flits[message.account] += message.flits;
+    this.mesh.send(message, this.clock.now);
+  }
+
+  private arrive(message: Message): void {
+    message.arrived = true;
+    this.clock.schedule(message, 1);
+  }
+}

@@ -1,0 +1,38 @@
+import { Count, type Counters } from '../support/counters.ts';
+import { Controller, type ControllerParts } from './controller.ts';
+import { COMMON } from './message.ts';
+import type { Table } from './table.ts';
+
+export interface HomeParts extends ControllerParts {
+  readonly tiles: number;
+  readonly counters: Counters;
+  /** False where L2s are private: the home is then a directory alone, and a line's bytes only pass through it. */
+  readonly keepsData: boolean;
+}
+
+/** The point where a line's requests are ordered, and the only one that talks to DRAM about it. */
+export abstract class HomeController<Self extends HomeController<Self>> extends Controller<Self> {
+  readonly keepsData: boolean;
+  private readonly counters: Counters;
+
+  constructor(table: Table<Self>, parts: HomeParts) {
+    super(table, parts);
+    this.keepsData = parts.keepsData;
+    this.counters = parts.counters;
+  }
+
+  /** Records that a request for the line is being served. */
+  noteUse(slot: number): void {
+    this.array.touch(slot);
+    if (this.keepsData) this.counters[Count.l2Accesses]++;
+  }
+
+  readMemory(slot: number): void {
+    if (this.keepsData) this.counters[Count.l2Misses]++;
+    this.sendFrom(slot, COMMON.readMemory, this.fabric.memoryOf(this.array.tags[slot]));
+  }
+
+  writeMemory(slot: number): void {
+    this.sendFrom(slot, COMMON.writeMemory, this.fabric.memoryOf(this.array.tags[slot]));
+  }
+}

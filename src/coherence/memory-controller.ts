@@ -1,0 +1,30 @@
+import type { DramChannel, DramContents } from '../memory/dram.ts';
+import { Count, type Counters } from '../support/counters.ts';
+import type { Fabric, Receiver } from './fabric.ts';
+import { COMMON, type Message } from './message.ts';
+
+export class MemoryController implements Receiver {
+  constructor(
+    private readonly fabric: Fabric,
+    private readonly contents: DramContents,
+    private readonly channel: DramChannel,
+    private readonly latencyCycles: number,
+    private readonly counters: Counters,
+  ) {}
+
+  receive(message: Message): void {
+    const { fabric, counters } = this;
+    const queueCycles = this.channel.book(fabric.now);
+    if (message.type === COMMON.writeMemory) {
+      counters[Count.dramWrites]++;
+      this.contents.write(message.line, message.data);
+    } else {
+      counters[Count.dramReads]++;
+      counters[Count.dramQueueCycles] += queueCycles;
+      const reply = fabric.compose(COMMON.memoryData, message.line, message.destination, message.source);
+      this.contents.read(message.line, reply.data);
+      fabric.send(reply, queueCycles + this.latencyCycles);
+    }
+    fabric.recycle(message);
+  }
+}

@@ -1,0 +1,146 @@
+import { type Allocate, allocateOnHeap } from '../memory/arena.ts';
+import { type ArrayShape, arrayBytes, CacheArray, type Geometry } from '../memory/cache-array.ts';
+import { DramChannel, DramContents } from '../memory/dram.ts';
+import type { Image } from '../memory/image.ts';
+import type { DataPort } from '../memory/port.ts';
+import { TagArray } from '../memory/tag-array.ts';
+import type { Clock } from '../support/clock.ts';
+import type { Counters } from '../support/counters.ts';
+import { MachineError } from '../support/errors.ts';
+import type { CacheObserver } from './cache-controller.ts';
+import { type FabricOptions, MeshFabric } from './fabric.ts';
+import { InstructionCache } from './instruction-cache.ts';
+import { MemoryController } from './memory-controller.ts';
+import { Endpoint } from './message.ts';
+import { MissLog } from './miss-log.ts';
+import { FrontCache } from './private-l2.ts';
+import type { Controllers, RunningCache, RunningController } from './protocol.ts';
+
+export interface Level extends Geometry {
+  readonly latencyCycles: number;
+}
+
+export interface MemorySystemOptions extends FabricOptions {
+  readonly l1i: Level;
+  readonly l1d: Level;
+  readonly l2: Level;
+  /** Present where each L2 is private to its tile, and the homes are directories alone. */
+  readonly directory: Level | undefined;
+  readonly evictionBuffers: number;
+  readonly holdCycles: number;
+  readonly dramLatencyCycles: number;
+  readonly dramCyclesPerLine: number;
+}
+
+function shapeOf({ sets, ways }: Level, fieldWords: number, options: MemorySystemOptions): ArrayShape {
+  return { sets, ways, fieldWords, lineBytes: options.lineBytes, spareSlots: options.evictionBuffers };
+}
+
+/** What the L1-Ds take from the arena. */
+export function l1Bytes({ cache }: Controllers, options: MemorySystemOptions): number {
+  return options.directory
+    ? 0
+    : options.tiles * arrayBytes(shapeOf(options.l1d, cache.fieldWords(options.tiles), options));
+}
+
+/** The caches, homes, memory controllers and mesh of a chip, wired together under one protocol. */
+export class MemorySystem {
+  readonly fabric: MeshFabric;
+  readonly dataPorts: DataPort[] = [];
+  readonly fetchPorts: InstructionCache[] = [];
+  readonly caches: RunningCache[] = [];
+  readonly homes: RunningController[] = [];
+
+  constructor(
+    private readonly controllers: Controllers,
+    private readonly options: MemorySystemOptions,
+    clock: Clock,
+    private readonly image: Image,
+    counters: readonly Counters[],
+    allocate: Allocate,
+  ) {
+    this.fabric = new MeshFabric(clock, controllers.messages, options);
+    clock.network = this.fabric.mesh;
+    for (const [tile, tileCounters] of counters.entries()) {
+      this.dataPorts.push(this.buildDataPort(tile, tileCounters, allocate));
+      this.buildHome(tile, tileCounters);
+      this.buildFetchPort(tile, tileCounters);
+    }
+    const contents = new DramContents(image, options.lineBytes);
+    for (const tile of options.memoryTiles) {
+      const channel = new DramChannel(options.dramCyclesPerLine);
+      const controller = new MemoryController(
+        this.fabric,
+        contents,
+        channel,
+        options.dramLatencyCycles,
+        counters[tile],
+      );
+      this.fabric.attach(tile, Endpoint.memory, controller);
+    }
+  }
+
+  /** Throws if a controller waits although nothing is on its way to any. A slow run can never look like that. */
+  checkProgress(): void {
+    const { fabric, caches, homes } = this;
+    if (fabric.inFlight > 0 || caches.some((cache) => cache.holdsLine)) return;
+    for (const controller of [...homes, ...caches]) {
+      const line = controller.awaitedLine;
+      if (line === undefined) continue;
+      const holders = caches.flatMap((cache, tile) =>
+        cache.stateOf(line) === cache.stateOf(0) ? [] : `${cache.stateOf(line)} in cache ${tile}`,
+      );
+      const states = [`${homes[fabric.homeOf(line)].stateOf(line)} at its home`, ...holders].join(', ');
+      throw new MachineError(
+        `the protocol is stuck: no message is in flight, and a request waits for a line that is ${states}`,
+        line,
+      );
+    }
+  }
+
+  private buildDataPort(tile: number, counters: Counters, allocate: Allocate): DataPort {
+    const { fabric, image, options } = this;
+    const { l1d, l2, holdCycles } = options;
+    const kind = this.controllers.cache;
+    const buildCache = (level: Level, latencyCycles: number, from: Allocate, observer: CacheObserver): RunningCache => {
+      const array = new CacheArray(shapeOf(level, kind.fieldWords(options.tiles), options), from);
+      const cache = kind.build({ tile, fabric, array, latencyCycles, image, counters, observer, holdCycles });
+      this.caches.push(cache);
+      fabric.attach(tile, Endpoint.cache, cache);
+      return cache;
+    };
+    const log = new MissLog(counters, fabric);
+    if (!options.directory) return buildCache(l1d, l1d.latencyCycles, allocate, log);
+    const missCycles = l1d.latencyCycles + l2.latencyCycles;
+    const lineShift = Math.log2(options.lineBytes);
+    return new FrontCache({ tags: new TagArray(l1d), fabric, counters, log, lineShift, missCycles }, (observer) =>
+      buildCache(l2, missCycles, allocateOnHeap, observer),
+    );
+  }
+
+  private buildHome(tile: number, counters: Counters): void {
+    const { fabric, options } = this;
+    const { tiles, directory, l2 } = options;
+    const kind = this.controllers.home;
+    const level = directory ?? l2;
+    const array = new CacheArray(
+      shapeOf(level, kind.fieldWords(tiles), options),
+      allocateOnHeap,
+      options.homes.indexAtHome,
+    );
+    const { latencyCycles } = level;
+    const home = kind.build({ tile, fabric, array, latencyCycles, tiles, counters, keepsData: !directory });
+    this.homes.push(home);
+    fabric.attach(tile, Endpoint.home, home);
+  }
+
+  private buildFetchPort(tile: number, counters: Counters): void {
+    const { fabric } = this;
+    const { l1i, l2, directory } = this.options;
+    const l2Tags = directory && new TagArray(l2);
+    const missCycles = l1i.latencyCycles + (directory ? l2.latencyCycles : 0);
+    const cache = new InstructionCache({ tile, fabric, counters, tags: new TagArray(l1i), l2Tags, missCycles });
+    this.fetchPorts.push(cache);
+    fabric.attach(tile, Endpoint.instructionCache, cache);
+  }
+}

@@ -1,0 +1,110 @@
+import type { Access } from '../memory/port.ts';
+import type { Packet } from '../network/packets.ts';
+import type { Event } from '../support/clock.ts';
+
+/** The parts of a tile that messages go to. */
+export const enum Endpoint {
+  cache,
+  home,
+  memory,
+  instructionCache,
+  count,
+}
+
+/** Each class has virtual channels of its own, so that none can block another. */
+export interface MessageClass {
+  readonly name: string;
+  /** Whether messages between two tiles must arrive in the order sent. */
+  readonly ordered: boolean;
+}
+
+export const REQUESTS: MessageClass = { name: 'request', ordered: false };
+export const FORWARDS: MessageClass = { name: 'forward', ordered: false };
+export const RESPONSES: MessageClass = { name: 'response', ordered: false };
+/** Ordered, so that a read cannot overtake the write-back before it and write-backs need no acknowledgement. */
+export const MEMORY: MessageClass = { name: 'memory', ordered: true };
+
+export interface MessageSpec {
+  readonly description: string;
+  readonly class: MessageClass;
+  readonly to: Endpoint;
+  readonly carriesLine?: true;
+  /** The copy that it takes away is lost for want of room, not to another core. */
+  readonly evicts?: true;
+}
+
+export interface MessageType extends Omit<MessageSpec, 'carriesLine' | 'evicts'> {
+  readonly name: string;
+  /** Its place among the engine's types and then the protocol's. */
+  readonly index: number;
+  readonly carriesLine: boolean;
+  readonly evicts: boolean;
+}
+
+type MessageTypes<Name extends string> = Readonly<Record<Name, MessageType>>;
+
+function numberFrom<Name extends string>(
+  first: number,
+  specs: Readonly<Record<Name, MessageSpec>>,
+): MessageTypes<Name> {
+  const types = Object.entries<MessageSpec>(specs).map(([name, spec], place): [string, MessageType] => {
+    const { description, to, carriesLine = false, evicts = false } = spec;
+    return [name, { name, index: first + place, description, class: spec.class, to, carriesLine, evicts }];
+  });
+  return Object.fromEntries(types) as Record<Name, MessageType>;
+}
+
+/** What every protocol's homes exchange with DRAM and the instruction caches. */
+export const COMMON = numberFrom(0, {
+  readMemory: { description: 'a home asks DRAM for a line', class: MEMORY, to: Endpoint.memory },
+  writeMemory: { description: 'a home writes a line to DRAM', class: MEMORY, to: Endpoint.memory, carriesLine: true },
+  memoryData: { description: 'DRAM answers', class: RESPONSES, to: Endpoint.home, carriesLine: true },
+  getCode: { description: 'an L1-I asks for a line', class: REQUESTS, to: Endpoint.home },
+  code: { description: 'the home answers an L1-I', class: RESPONSES, to: Endpoint.instructionCache, carriesLine: true },
+});
+
+/** What reaches a table from its own tile. These never cross the mesh. */
+export const LOCAL = numberFrom(-2, {
+  access: { description: 'the core’s access', class: REQUESTS, to: Endpoint.cache },
+  replace: { description: 'another line needs the way', class: REQUESTS, to: Endpoint.cache, evicts: true },
+});
+
+export function defineMessages<Name extends string>(specs: Readonly<Record<Name, MessageSpec>>): MessageTypes<Name> {
+  return numberFrom(Object.keys(COMMON).length, specs);
+}
+
+export interface Courier {
+  /** Called when a message's delay is over, before and after its journey. */
+  advance(message: Message): void;
+}
+
+/** Pooled: whoever handles a message gives it back, and nobody keeps one. */
+export class Message implements Packet, Event {
+  type: MessageType = LOCAL.access;
+  line = 0;
+  source = 0;
+  destination = 0;
+  /** The tile on whose behalf it is sent. */
+  requester = 0;
+  /** A small number in the header, such as how many acknowledgements to expect. */
+  count = 0;
+  readonly data: Int32Array;
+  access: Access | undefined = undefined;
+
+  messageClass = 0;
+  flits = 0;
+  account = 0;
+  arrived = false;
+  nextEvent: Event | undefined = undefined;
+
+  constructor(
+    private readonly courier: Courier,
+    lineBytes: number,
+  ) {
+    this.data = new Int32Array(lineBytes / 4);
+  }
+
+  fire(): void {
+    this.courier.advance(this);
+  }
+}

@@ -1,0 +1,53 @@
+import type { CacheArray } from '../memory/cache-array.ts';
+import { lowestBit } from '../support/clock.ts';
+
+export const NO_TILE = -1;
+
+/** A full map of the tiles that may hold each line, a bit for each, kept among an array's fields. */
+export class SharerMap {
+  private readonly words: number;
+
+  static words(tiles: number): number {
+    return Math.ceil(tiles / 32);
+  }
+
+  constructor(
+    private readonly array: CacheArray,
+    private readonly firstField: number,
+    tiles: number,
+  ) {
+    this.words = SharerMap.words(tiles);
+  }
+
+  private start(slot: number): number {
+    return slot * this.array.fieldWords + this.firstField;
+  }
+
+  has(slot: number, tile: number): boolean {
+    return (this.array.fields[this.start(slot) + (tile >> 5)] & (1 << tile)) !== 0;
+  }
+
+  add(slot: number, tile: number): void {
+    this.array.fields[this.start(slot) + (tile >> 5)] |= 1 << tile;
+  }
+
+  isEmpty(slot: number): boolean {
+    return this.first(slot) === NO_TILE;
+  }
+
+  private first(slot: number): number {
+    const start = this.start(slot);
+    for (let word = 0; word < this.words; word++) {
+      const bits = this.array.fields[start + word];
+      if (bits !== 0) return word * 32 + lowestBit(bits);
+    }
+    return NO_TILE;
+  }
+
+  /** Removes and returns the lowest-numbered sharer, or `NO_TILE`. */
+  take(slot: number): number {
+    const tile = this.first(slot);
+    if (tile !== NO_TILE) this.array.fields[this.start(slot) + (tile >> 5)] &= ~(1 << tile);
+    return tile;
+  }
+}

@@ -1,0 +1,106 @@
+// A controller is a table: for each state and event, the actions to run and the state to move to.
+import type { Message } from './message.ts';
+
+/** `slot` is the line's place in the controller's array, or `NO_SLOT` while the line is absent and stays so. */
+export type Action<Controller> = (controller: Controller, slot: number, message: Message) => void;
+
+export interface Step<Controller, State> {
+  readonly run?: readonly Action<Controller>[];
+  readonly next?: State;
+  /** The message stays queued, and is tried again when the line next changes. */
+  readonly stall?: true;
+}
+
+export interface Impossible {
+  readonly impossible: string;
+}
+
+export type Transition<Controller, State> = Step<Controller, State> | Impossible;
+
+export const stall = { stall: true } as const;
+
+export function impossible(reason: string): Impossible {
+  return { impossible: reason };
+}
+
+/** An event that a row leaves out, or leaves undefined, is impossible for the reason under `otherwise`. */
+export type Row<Controller, State, Event extends string> = {
+  readonly [E in Event]?: Transition<Controller, State>;
+} & { readonly otherwise: Impossible };
+
+export interface StateInfo {
+  readonly description: string;
+  /** What the core may do without consulting the table. */
+  readonly permission?: 'read' | 'write';
+}
+
+export interface TableSpec<Controller, State extends string, Event extends string> {
+  readonly name: string;
+  /** The first is the state of a line that is absent. */
+  readonly states: Readonly<Record<State, StateInfo>>;
+  readonly events: Readonly<Record<Event, string>>;
+  readonly rows: Readonly<Record<State, Row<Controller, NoInfer<State>, NoInfer<Event>>>>;
+}
+
+export const ABSENT = 0;
+
+export const enum Rights {
+  none,
+  read,
+  write,
+}
+
+/** A transition in the form that the engine runs. */
+export interface Entry<Controller> {
+  readonly actions: readonly Action<Controller>[];
+  readonly next: number;
+  readonly stalls: boolean;
+  readonly impossible: string | undefined;
+}
+
+/** Numbers the keys in order, as a table numbers its events. */
+export function numbered<Key extends string>(record: Readonly<Record<Key, unknown>>): Readonly<Record<Key, number>> {
+  return Object.fromEntries(Object.keys(record).map((key, index) => [key, index])) as Record<Key, number>;
+}
+
+export class Table<Controller> {
+  readonly name: string;
+  readonly states: readonly (StateInfo & { readonly name: string })[];
+  readonly events: readonly string[];
+  /** By state. */
+  readonly rights: Uint8Array;
+  private readonly entries: readonly Entry<Controller>[];
+
+  constructor({ name, states, events, rows }: TableSpec<Controller, string, string>) {
+    const stateNumbers = numbered(states);
+    this.name = name;
+    this.states = Object.entries(states).map(([state, info]) => ({ name: state, ...info }));
+    this.events = Object.keys(events);
+    this.rights = Uint8Array.from(this.states, ({ permission }) =>
+      permission === undefined ? Rights.none : permission === 'read' ? Rights.read : Rights.write,
+    );
+    this.entries = this.states.flatMap((state) =>
+      this.events.map((event) => {
+        const transition = rows[state.name][event] ?? rows[state.name].otherwise;
+        const step = 'impossible' in transition ? {} : transition;
+        return {
+          actions: [...(step.run ?? [])],
+          next: stateNumbers[step.next ?? state.name],
+          stalls: step.stall === true,
+          impossible: 'impossible' in transition ? transition.impossible : undefined,
+        };
+      }),
+    );
+  }
+
+  entry(state: number, event: number): Entry<Controller> {
+    return this.entries[state * this.events.length + event];
+  }
+
+  /** The states that some chain of entries leads to. Variants of a protocol share a list of states but not all of them. */
+  reachableStates(): Table<Controller>['states'] {
+    const reached = new Set([ABSENT]);
+    for (const state of reached) for (const event of this.events.keys()) reached.add(this.entry(state, event).next);
+    return this.states.filter((_, state) => reached.has(state));
+  }
+}
