@@ -1,0 +1,199 @@
+import type { Hart } from '../hart/hart.ts';
+import { Permission } from '../hart/tlb.ts';
+import { ACQUIRE_BIT, RELEASE_BIT } from '../isa/atomic.ts';
+import { Cause, type Instruction, Unit } from '../isa/instruction.ts';
+import { writeHalves } from '../isa/shifts.ts';
+import { dataView } from '../memory/arena.ts';
+import { Access, type Client, type DataPort, Op } from '../memory/port.ts';
+import type { Clock, Steppable } from '../support/clock.ts';
+import { Count, type Counters } from '../support/counters.ts';
+import type { Environment, Processor, Step } from './environment.ts';
+import { Timeline } from './timeline.ts';
+
+export interface CoreParts {
+  readonly hart: Hart;
+  readonly port: DataPort;
+  readonly clock: Clock;
+  readonly counters: Counters;
+  readonly environment: Environment;
+  /** Called as each instruction is about to run, and again if it stalls and is tried anew. */
+  readonly trace?: (hart: Hart, retired: number, cycle: number) => void;
+}
+
+/** Work that spans cycles. It yields once it has arranged for the core to be stepped again. */
+export type Task = Generator<void, void, void>;
+
+/** What all cores share: time keeping, atomics' operands, and the slow path of traps and split accesses. */
+export abstract class Core implements Processor, Steppable, Client {
+  readonly hart: Hart;
+  protected readonly port: DataPort;
+  protected readonly clock: Clock;
+  protected readonly counters: Counters;
+  protected readonly timeline: Timeline;
+  protected readonly trace: CoreParts['trace'];
+  protected readonly access = new Access(this);
+  protected task: Task | undefined;
+  /** A core starts by asking its environment for work. */
+  protected interrupted = true;
+  private readonly environment: Environment;
+
+  constructor(parts: CoreParts) {
+    this.hart = parts.hart;
+    this.port = parts.port;
+    this.clock = parts.clock;
+    this.counters = parts.counters;
+    this.environment = parts.environment;
+    this.trace = parts.trace;
+    this.task = undefined;
+    this.timeline = new Timeline(parts.counters);
+    this.clock.wake(this.hart.id, 0);
+  }
+
+  abstract step(now: number): void;
+  abstract completed(access: Access): void;
+  /** Waits until the core holds no store that its port has not seen. */
+  protected abstract drain(activity: Count): Task;
+  /** Issues `access` and waits for it. */
+  protected abstract perform(activity: Count): Task;
+
+  /** The counters as they stand at the start of this cycle. */
+  snapshot(): Counters {
+    const copy = this.counters.slice();
+    this.timeline.settle(copy, this.clock.now);
+    return copy;
+  }
+
+  wake(): void {
+    this.timeline.resume(this.clock.now + 1);
+    this.proceed();
+  }
+
+  interrupt(): void {
+    this.interrupted = true;
+  }
+
+  /** Asks to be stepped when the time already charged is over. */
+  protected proceed(): void {
+    this.clock.wake(this.hart.id, this.timeline.until);
+  }
+
+  /** Returns whether instructions may run in this cycle. */
+  protected attendToTask(): boolean {
+    for (;;) {
+      if (this.task === undefined) {
+        if (!this.interrupted) return true;
+        this.interrupted = false;
+        this.hart.raise(Cause.interrupt);
+        this.task = this.handleTrap();
+      }
+      if (!this.task.next().done) return false;
+      this.task = undefined;
+    }
+  }
+
+  /** Deals with the hart's `cause`, starting in this cycle. */
+  protected trap(): void {
+    this.task = this.hart.cause === Cause.splitAccess ? this.splitAccess() : this.handleTrap();
+    this.proceed();
+  }
+
+  private *retireInTask(instruction: Instruction): Task {
+    this.hart.current = instruction.next;
+    this.counters[Count.instructions]++;
+    this.timeline.compute(1);
+    yield this.proceed();
+  }
+
+  private *handleTrap(): Task {
+    const { hart } = this;
+    if (hart.cause === Cause.environmentCall || hart.cause === Cause.marker) {
+      hart.trapped = hart.current;
+      yield* this.retireInTask(hart.current);
+    }
+    this.port.dropReservation();
+    yield* this.drain(Count.storeStall);
+    for (const step of this.environment.trap(hart)) yield* this.serve(step);
+  }
+
+  private *serve(step: Step): Task {
+    if (step.kind === 'idle') {
+      yield this.timeline.wait(Count.idle);
+    } else if (step.kind === 'work') {
+      this.timeline.spend(Count.system, step.cycles);
+      yield this.proceed();
+    } else if (step.kind === 'update') {
+      this.access.describe(Op.atomic, step.address, 4).combine = step.combine;
+      yield* this.perform(Count.system);
+    } else {
+      yield* this.copy(step.kind === 'read' ? Op.load : Op.store, step.address, step.bytes, Count.system);
+    }
+  }
+
+  /** Moves bytes within a page through the port, an aligned doubleword at a time. */
+  protected *copy(op: Op, address: number, bytes: Uint8Array, activity: Count): Task {
+    const { access } = this;
+    const view = dataView(bytes);
+    for (let done = 0; done < bytes.length; done += access.bytes) {
+      access.describe(op, address + done, Math.min(bytes.length - done, 8 - ((address + done) & 7)));
+      if (op === Op.store) access.read(view, done);
+      yield* this.perform(activity);
+      if (op === Op.load) access.write(view, done);
+    }
+  }
+
+  /** A load or store that crosses a line or page becomes two accesses, behind all earlier stores. */
+  private *splitAccess(): Task {
+    const { hart, access } = this;
+    const instruction = hart.current;
+    const isStore = instruction.definition.unit === Unit.store;
+    const [op, permission, activity] = isStore
+      ? [Op.store, Permission.write, Count.storeStall]
+      : [Op.load, Permission.read, Count.loadStall];
+    const address = hart.faultAddress;
+    const firstBytes = 8 - (address & 7);
+    const first = hart.translate(address, permission);
+    const second = first < 0 ? first : hart.translate(address + firstBytes, permission);
+    if (second < 0) return yield* this.handleTrap();
+
+    yield* this.drain(activity);
+    const bytes = new Uint8Array(instruction.bytes);
+    if (isStore) {
+      hart.exchange(instruction, access);
+      access.describe(op, first, bytes.length).write(dataView(bytes), 0);
+    }
+    yield* this.copy(op, first, bytes.subarray(0, firstBytes), activity);
+    yield* this.copy(op, second, bytes.subarray(firstBytes), activity);
+    if (!isStore) {
+      access.describe(op, first, bytes.length).read(dataView(bytes), 0);
+      hart.exchange(instruction, access);
+    }
+    yield* this.retireInTask(instruction);
+  }
+
+  /** Fills in `access` for an instruction of the A extension, or returns false once a trap is raised. */
+  protected prepareAtomic(instruction: Instruction): boolean {
+    const { hart, access } = this;
+    const { atomic } = instruction.definition;
+    const op =
+      atomic === 'loadReserved' ? Op.loadReserved : atomic === 'storeConditional' ? Op.storeConditional : Op.atomic;
+    const address = hart.locate(
+      instruction,
+      instruction.bytes,
+      op === Op.loadReserved ? Permission.read : Permission.write,
+    );
+    if (address < 0) return false;
+    access.describe(op, address, instruction.bytes);
+    access.low = hart.halves[2 * instruction.rs2];
+    access.high = hart.halves[2 * instruction.rs2 + 1];
+    access.acquire = (instruction.bits & ACQUIRE_BIT) !== 0;
+    access.release = (instruction.bits & RELEASE_BIT) !== 0;
+    if (typeof atomic === 'function') access.combine = atomic;
+    return true;
+  }
+
+  protected writeAtomicResult({ rd }: Instruction): void {
+    const { op, bytes, low, high } = this.access;
+    writeHalves(this.hart.x, rd, bytes === 8 ? high : low >> 31, low);
+    if (op === Op.storeConditional) this.counters[Count.failedStoreConditionals] += low;
+  }
+}

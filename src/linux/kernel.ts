@@ -1,0 +1,197 @@
+import { readFileSync } from 'node:fs';
+import { basename } from 'node:path';
+import type { Environment, Processor, Routine } from '../core/environment.ts';
+import type { Context, Hart } from '../hart/hart.ts';
+import type { Clock } from '../support/clock.ts';
+import { hex } from '../support/format.ts';
+import { Random } from '../support/random.ts';
+import { Register } from './abi.ts';
+import { Descriptors } from './files/descriptors.ts';
+import { FileSystem } from './files/file-system.ts';
+import { StandardInput, StandardOutput } from './files/streams.ts';
+import { Futexes } from './futexes.ts';
+import { type Host, type KernelSettings, PROCESS_ID } from './host.ts';
+import type { AddressSpace } from './memory/address-space.ts';
+import { GuestMemory } from './memory/guest-memory.ts';
+import type { Region } from './memory/regions.ts';
+import type { Elf } from './program/elf.ts';
+import { type LoadedProgram, loadProgram } from './program/loader.ts';
+import { Symbols } from './program/symbols.ts';
+import { Cpu, Scheduler } from './scheduler.ts';
+import { Signals } from './signals/signals.ts';
+import type { Timer } from './signals/timer.ts';
+import { Thread } from './thread.ts';
+import { Time } from './time.ts';
+import { handleTrap, returnToUser } from './traps.ts';
+
+export interface KernelObserver {
+  /** The thread has just run `hart.trapped`, a marker. */
+  marker(thread: Thread): void;
+  threadExited(thread: Thread): void;
+  readonly trace?: (core: number, text: string, args: BigInt64Array) => void;
+}
+
+export interface Ending {
+  readonly stopReason: 'exit' | 'signal';
+  readonly exitCode: number;
+  readonly diagnosis?: string;
+}
+
+/** The system-call proxy: the state of one Linux process, and the entry point for its harts' traps. */
+export class Kernel implements Environment {
+  readonly threads = new Map<number, Thread>();
+  readonly symbols = new Symbols();
+  readonly descriptors = new Descriptors();
+  readonly timers = new Map<number, Timer>();
+  readonly limits = new Map<number, readonly [soft: bigint, hard: bigint]>();
+  readonly time: Time;
+  readonly random: Random;
+  readonly memory: GuestMemory;
+  readonly scheduler: Scheduler;
+  readonly futexes: Futexes;
+  readonly signals: Signals;
+  readonly files: FileSystem;
+  readonly program: LoadedProgram;
+  heapEnd: number;
+  barrierRegistrations = 0;
+  systemCalls = 0;
+  threadsStarted = 0;
+  ending: Ending | undefined;
+  /** What the host must do before the next cycle. */
+  readonly hostWork: (() => Promise<void>)[] = [];
+  private readonly warnings = new Set<string>();
+  private nextThreadId = PROCESS_ID;
+  private nextTimerId = 0;
+  private cyclesOfExitedThreads = 0;
+
+  constructor(
+    elf: Elf,
+    readonly host: Host,
+    readonly settings: KernelSettings,
+    readonly space: AddressSpace,
+    private readonly clock: Clock,
+    readonly observer: KernelObserver,
+  ) {
+    this.time = new Time(clock, settings.gigahertz);
+    this.random = new Random(settings.seed);
+    this.memory = new GuestMemory(space);
+    this.scheduler = new Scheduler(this.time, settings);
+    this.futexes = new Futexes(this.scheduler);
+    this.signals = new Signals(this.threads, this.scheduler);
+    this.program = loadProgram(elf, host, settings.stackBytes, space, this.symbols, this.random);
+    this.heapEnd = this.program.heapStart;
+    this.files = new FileSystem(this, elf.path, this.program.sysroot);
+    this.descriptors.add(new StandardInput(host), 0);
+    for (const sink of [host.stdout, host.stderr]) this.descriptors.add(new StandardOutput(sink, host.tty), 0);
+  }
+
+  start(processors: readonly Processor[]): void {
+    this.scheduler.cpus = processors.map((processor) => new Cpu(processor));
+    this.space.tlbs = processors.map(({ hart }) => hart.tlb);
+    const context = { pc: this.program.entry, x: new BigInt64Array(32), f: new BigInt64Array(32), fcsr: 0 };
+    context.x[Register.sp] = BigInt(this.program.stackPointer);
+    this.scheduler.makeReady(this.addThread(this.newThreadId(), context, (1n << BigInt(processors.length)) - 1n));
+  }
+
+  *trap(hart: Hart): Routine {
+    const cpu = this.scheduler.cpus[hart.id];
+    cpu.entries++;
+    cpu.inKernel = true;
+    if (cpu.thread) cpu.thread.routine = handleTrap(this, cpu.thread);
+    yield* this.scheduler.dispatch(cpu);
+    cpu.inKernel = false;
+  }
+
+  newThreadId(): number {
+    return this.nextThreadId++;
+  }
+
+  newTimerId(): number {
+    return this.nextTimerId++;
+  }
+
+  addThread(id: number, context: Context, affinity: bigint): Thread {
+    const thread = new Thread(id, context, affinity);
+    thread.routine = returnToUser(this, thread);
+    this.threads.set(id, thread);
+    this.threadsStarted++;
+    return thread;
+  }
+
+  removeThread(thread: Thread): void {
+    this.cyclesOfExitedThreads += this.scheduler.cyclesRun(thread);
+    this.threads.delete(thread.id);
+    this.signals.redirect();
+    this.observer.threadExited(thread);
+  }
+
+  processorCycles(owner: Thread | 'process'): number {
+    if (owner !== 'process') return this.scheduler.cyclesRun(owner);
+    return [...this.threads.values()].reduce(
+      (cycles, thread) => cycles + this.scheduler.cyclesRun(thread),
+      this.cyclesOfExitedThreads,
+    );
+  }
+
+  /** Processor time moves again, so the timers that count it must. */
+  rearmTimers(): void {
+    for (const timer of this.timers.values()) if (timer.isDormant) timer.arm();
+  }
+
+  exit(status: number): void {
+    this.end({ stopReason: 'exit', exitCode: status & 255 });
+  }
+
+  kill(signal: number, diagnosis: string): void {
+    this.end({ stopReason: 'signal', exitCode: 128 + signal, diagnosis });
+  }
+
+  private end(ending: Ending): void {
+    this.ending ??= ending;
+    this.clock.pause();
+  }
+
+  awaitHost(work: () => Promise<void>): void {
+    this.hostWork.push(work);
+    this.clock.pause();
+  }
+
+  warnOnce(message: string): void {
+    if (!this.warnings.has(message)) this.host.warn(message);
+    this.warnings.add(message);
+  }
+
+  noteLibrary(guestPath: string, hostPath: string, { start, end }: Region): void {
+    const read = (): Buffer => {
+      try {
+        return readFileSync(hostPath);
+      } catch {
+        return Buffer.alloc(0);
+      }
+    };
+    this.symbols.add({ name: basename(guestPath), start, end, bias: start, read });
+  }
+
+  /** An address with its symbol or, failing that, whose stack or what kind of memory it is in. */
+  describe(address: number): string {
+    const region = this.space.regions.at(address);
+    const owner =
+      region && [...this.threads.values()].find(({ stackTop }) => stackTop > region.start && stackTop <= region.end);
+    const stack =
+      owner &&
+      (address < owner.stackTop ? `on the stack of thread ${owner.id}` : `in the descriptor of thread ${owner.id}`);
+    const place =
+      this.symbols.name(address) ?? stack ?? (region && (region.name === '[heap]' ? 'on the heap' : 'in a mapping'));
+    return place ? `${hex(address)} (${place})` : hex(address);
+  }
+
+  /** Saves shared mappings and gives the host's resources back. */
+  dispose(): void {
+    try {
+      for (const shared of new Set(this.space.regions.list.map((region) => region.shared)))
+        if (shared) this.space.save(shared);
+    } finally {
+      this.files.dispose();
+    }
+  }
+}

@@ -1,0 +1,40 @@
+/**
+ * A page gets a frame with the same low bits as its own number. Its cache sets and its home then follow from its
+ * virtual address, and not from the order in which threads happen to touch pages, which differs between protocols.
+ */
+const COLOURS = 1024;
+
+export interface Frame {
+  readonly number: number;
+  /** A frame that was in use before may be in any cache, so only a port can write it. */
+  readonly reused: boolean;
+}
+
+export class Frames {
+  inUse = 0;
+  peakInUse = 0;
+  /** Frame 0 is never handed out. */
+  private readonly nextUnused = Int32Array.from({ length: COLOURS }, (_, colour) => colour || COLOURS);
+  private readonly freed = Array.from({ length: COLOURS }, (): number[] => []);
+
+  constructor(readonly total: number) {}
+
+  /** Takes a freed frame before an unused one, so that the host's memory follows the guest's. */
+  take(page: number): Frame | undefined {
+    for (let distance = 0; distance < COLOURS; distance++) {
+      const colour = (page + distance) % COLOURS;
+      const reused = this.freed[colour].pop();
+      const number = reused ?? this.nextUnused[colour];
+      if (number >= this.total) continue;
+      if (reused === undefined) this.nextUnused[colour] += COLOURS;
+      this.peakInUse = Math.max(this.peakInUse, ++this.inUse);
+      return { number, reused: reused !== undefined };
+    }
+    return undefined;
+  }
+
+  give(number: number): void {
+    this.freed[number % COLOURS].push(number);
+    this.inUse--;
+  }
+}

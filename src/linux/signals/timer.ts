@@ -1,0 +1,64 @@
+import type { Time } from '../time.ts';
+
+/** What a timer counts, in cycles. */
+export interface TimeBase {
+  readonly clock: number;
+  now(): number;
+  /** The most that it can advance in one cycle: the number of cores, for the process's processor time. */
+  readonly maxRate: number;
+  /** Whether it can still advance. Processor time cannot once every thread sleeps. */
+  advancing(): boolean;
+}
+
+/** How often a timer on processor time is looked at, at most; like a kernel's tick, this makes it a little late. */
+const POLL_CYCLES = 1000;
+
+/** An interval timer. Its times are in cycles of its time base. */
+export class Timer {
+  interval = 0;
+  private expiry: number | undefined;
+  private cancel: (() => void) | undefined;
+
+  /** `expire` is told how many periods have ended since it was last called. */
+  constructor(
+    private readonly time: Time,
+    readonly base: TimeBase,
+    private readonly expire: (periods: number) => void,
+  ) {}
+
+  /** Zero if it is disarmed. */
+  get remaining(): number {
+    return this.expiry === undefined ? 0 : Math.max(1, this.expiry - this.base.now());
+  }
+
+  set(expiry: number | undefined, interval: number): void {
+    this.expiry = expiry;
+    this.interval = interval;
+    this.arm();
+  }
+
+  /** Also for a timer that stopped looking because its base stood still. */
+  arm(): void {
+    this.cancel?.();
+    this.cancel = undefined;
+    if (this.expiry === undefined) return;
+    const { maxRate } = this.base;
+    const delay = maxRate === 1 ? this.remaining : Math.max(POLL_CYCLES, Math.floor(this.remaining / maxRate));
+    this.cancel = this.time.at(this.time.cycle + delay, () => this.look());
+  }
+
+  get isDormant(): boolean {
+    return this.expiry !== undefined && this.cancel === undefined;
+  }
+
+  private look(): void {
+    this.cancel = undefined;
+    const late = this.base.now() - (this.expiry as number);
+    if (late >= 0) {
+      const periods = this.interval > 0 ? Math.floor(late / this.interval) + 1 : 1;
+      this.expiry = this.interval > 0 ? (this.expiry as number) + periods * this.interval : undefined;
+      this.expire(periods);
+    }
+    if (this.base.advancing()) this.arm();
+  }
+}

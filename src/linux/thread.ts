@@ -1,0 +1,57 @@
+import type { Routine } from '../core/environment.ts';
+import type { Context, Hart } from '../hart/hart.ts';
+import type { Cpu } from './scheduler.ts';
+import { ThreadSignals } from './signals/state.ts';
+
+/** Why a thread sleeps, for a report of deadlock. */
+export interface Wait {
+  readonly on: string;
+  /** The futex word, if it is one. */
+  readonly address?: number;
+}
+
+export type WakeReason = 'woken' | 'timeout' | 'signal';
+
+export class Thread {
+  name = 'program';
+  /** `waking` lasts from a wake-up until the scheduler hears of it. */
+  state: 'ready' | 'running' | 'sleeping' | 'waking' | 'exited' = 'waking';
+  /** The core that it runs on or last ran on, and that it prefers. */
+  cpu: Cpu | undefined;
+  /** What it has yet to do in the kernel. It goes with the thread to whichever core runs it next. */
+  routine: Routine | undefined;
+  wait: Wait | undefined;
+  wakeReason: WakeReason = 'woken';
+  cyclesRun = 0;
+  /** Set when it has been off its core since it last ran user code. */
+  wasDescheduled = true;
+
+  readonly signals = new ThreadSignals();
+  clearTidAddress = 0;
+  robustList = 0;
+  rseq: { readonly address: number; readonly length: number; readonly signature: number } | undefined;
+  /** The stack pointer that it started with. */
+  readonly stackTop: number;
+
+  /** `context` is stale while the thread runs. `affinity` has a bit for each core that it may use. */
+  constructor(
+    readonly id: number,
+    public context: Context,
+    public affinity: bigint,
+  ) {
+    this.stackTop = Number(context.x[2]);
+  }
+
+  /** Only for a thread that is running. */
+  get hart(): Hart {
+    return (this.cpu as Cpu).processor.hart;
+  }
+
+  get registers(): Context {
+    return this.state === 'running' ? this.hart.save() : this.context;
+  }
+
+  mayRunOn({ id }: Cpu): boolean {
+    return ((this.affinity >> BigInt(id)) & 1n) === 1n;
+  }
+}

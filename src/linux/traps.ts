@@ -1,0 +1,189 @@
+// A thread's way through the kernel: from its trap, by way of a call or a fault, back to user code.
+import type { Routine } from '../core/environment.ts';
+import { Permission } from '../hart/tlb.ts';
+import { Cause } from '../isa/instruction.ts';
+import { hex } from '../support/format.ts';
+import { longs, Register } from './abi.ts';
+import { Call } from './calls/call.ts';
+import { CALL_NAMES } from './calls/names.ts';
+import { CALLS } from './calls/table.ts';
+import { describeDeath, explainIllegal, explainPageFault } from './diagnostics/faults.ts';
+import { CallFailure, fail, toFailure } from './errno.ts';
+import { resultOf } from './files/open-file.ts';
+import type { Kernel } from './kernel.ts';
+import type { PageFault } from './memory/address-space.ts';
+import { interruptSequence } from './rseq.ts';
+import { enterHandler } from './signals/frame.ts';
+import { ActionFlag, DEFAULT_ACTION, pendingSignal, SIG_DFL, Signal, signalName } from './signals/state.ts';
+import type { Thread } from './thread.ts';
+
+const ECALL_BYTES = 4;
+
+/** Signal and si_code. */
+const PAGE_FAULT_SIGNALS: Record<PageFault, [Signal, number]> = {
+  unmapped: [Signal.SIGSEGV, 1],
+  forbidden: [Signal.SIGSEGV, 2],
+  pastEndOfFile: [Signal.SIGBUS, 2],
+  outOfMemory: [Signal.SIGKILL, 0],
+};
+
+function raiseFault(
+  kernel: Kernel,
+  thread: Thread,
+  signal: Signal,
+  code: number,
+  address: number,
+  explanation: string,
+): void {
+  kernel.signals.force({ ...pendingSignal(signal, code, longs(address)), explanation }, thread);
+}
+
+function* pageFault(kernel: Kernel, thread: Thread, permission: Permission): Routine {
+  const address = thread.hart.faultAddress;
+  const outcome = yield* kernel.space.resolve(address, permission);
+  if (typeof outcome === 'number') return;
+  raiseFault(
+    kernel,
+    thread,
+    ...PAGE_FAULT_SIGNALS[outcome],
+    address,
+    explainPageFault(kernel, thread, address, permission, outcome),
+  );
+}
+
+/** Returns whether a signal interrupted the call, which may then start again. */
+function* systemCall(kernel: Kernel, thread: Thread): Routine<boolean> {
+  const number = Number(thread.hart.x[Register.a7]);
+  const name = CALL_NAMES.get(number) ?? `syscall_${number}`;
+  const [argumentCount, handler] = CALLS[name] ?? [6, () => refuseUnknown(kernel, number)];
+  const call = new Call(kernel, thread);
+  const { trace } = kernel.observer;
+  const traceAs = (outcome: string): void => {
+    const args = call.args.subarray(0, argumentCount);
+    trace?.(
+      thread.hart.id,
+      `${name}(${[...args].map(showValue).join(', ')}) = ${outcome}  [thread ${thread.id}]`,
+      args,
+    );
+  };
+  if (trace && name.startsWith('exit')) traceAs('?');
+  kernel.systemCalls++;
+  const cycles = kernel.settings.syscallCycles;
+  if (cycles > 0) yield { kind: 'work', cycles };
+  let result: number | CallFailure;
+  try {
+    result = yield* resultOf(handler(call));
+  } catch (error) {
+    result = toFailure(error);
+  }
+  if (trace) traceAs(result instanceof CallFailure ? `-${result.name}` : showValue(BigInt(result)));
+  if (result instanceof CallFailure && result.name === 'ERESTARTSYS') return true;
+  if (call.returnsValue) thread.hart.x[Register.a0] = BigInt(result instanceof CallFailure ? -result.number : result);
+  return false;
+}
+
+const showValue = (value: bigint): string => (value > -4096n && value < 65536n ? String(value) : hex(value));
+
+function refuseUnknown(kernel: Kernel, number: number): never {
+  const name = CALL_NAMES.get(number);
+  kernel.warnOnce(`system call ${name ? `${name} (${number})` : number} is not implemented; the guest gets ENOSYS`);
+  return fail('ENOSYS');
+}
+
+export function* handleTrap(kernel: Kernel, thread: Thread): Routine {
+  const { hart } = thread;
+  let interrupted = false;
+  switch (hart.cause) {
+    case Cause.environmentCall:
+      interrupted = yield* systemCall(kernel, thread);
+      break;
+    case Cause.loadFault:
+      yield* pageFault(kernel, thread, Permission.read);
+      break;
+    case Cause.storeFault:
+      yield* pageFault(kernel, thread, Permission.write);
+      break;
+    case Cause.fetchFault:
+      yield* pageFault(kernel, thread, Permission.execute);
+      break;
+    case Cause.misalignedAtomic:
+      raiseFault(
+        kernel,
+        thread,
+        Signal.SIGBUS,
+        1,
+        hart.faultAddress,
+        `a misaligned atomic access to ${kernel.describe(hart.faultAddress)}`,
+      );
+      break;
+    case Cause.illegalInstruction:
+      raiseFault(kernel, thread, Signal.SIGILL, 1, hart.pc, explainIllegal(kernel, hart.pc));
+      break;
+    case Cause.breakpoint:
+      raiseFault(
+        kernel,
+        thread,
+        Signal.SIGTRAP,
+        1,
+        hart.pc,
+        'a breakpoint, such as __builtin_trap() or a provably bad pointer leaves',
+      );
+      break;
+    case Cause.marker:
+      kernel.observer.marker(thread);
+      break;
+  }
+  yield* returnToUser(kernel, thread, interrupted);
+}
+
+/** Runs steps that write to the thread's own memory. If that fails, the thread gets SIGSEGV. */
+function* orSegfault(kernel: Kernel, thread: Thread, steps: Routine, explanation: string): Routine<boolean> {
+  try {
+    yield* steps;
+    return true;
+  } catch (error) {
+    toFailure(error);
+    raiseFault(kernel, thread, Signal.SIGSEGV, 1, 0, explanation);
+    return false;
+  }
+}
+
+function* abortSequence(kernel: Kernel, thread: Thread): Routine {
+  if (!thread.rseq) return;
+  if (!(yield* orSegfault(kernel, thread, interruptSequence(kernel.memory, thread), 'a bad restartable sequence')))
+    thread.rseq = undefined;
+}
+
+/** Gives up the core if its time is over, and takes pending signals. a0 still holds an interrupted call's argument. */
+export function* returnToUser(kernel: Kernel, thread: Thread, callInterrupted = false): Routine {
+  const { signals, scheduler } = kernel;
+  let restarts = callInterrupted;
+  for (;;) {
+    while (scheduler.mustLeave(thread)) yield* scheduler.yieldCore(thread);
+    if (thread.wasDescheduled) {
+      thread.wasDescheduled = false;
+      kernel.rearmTimers();
+      yield* abortSequence(kernel, thread);
+    }
+    const pending = signals.take(thread, ~thread.signals.blocked);
+    if (!pending) {
+      if (thread.signals.savedBlocked === undefined) break;
+      signals.restoreBlocked(thread);
+      continue;
+    }
+    if (signals.isIgnored(pending.signal)) continue;
+    const action = signals.action(pending.signal);
+    if (action.handler === SIG_DFL) {
+      kernel.kill(pending.signal, describeDeath(kernel, thread, pending));
+      yield* scheduler.retire(thread);
+    }
+    if (restarts && action.flags & ActionFlag.restart) thread.hart.pc -= ECALL_BYTES;
+    else if (restarts) thread.hart.x[Register.a0] = BigInt(-new CallFailure('EINTR').number);
+    restarts = false;
+    yield* abortSequence(kernel, thread);
+    const explanation = `${pending.explanation ?? signalName(pending.signal)}, and its stack has no room for the signal's handler`;
+    const entered = yield* orSegfault(kernel, thread, enterHandler(kernel, thread, pending), explanation);
+    if (!entered && pending.signal === Signal.SIGSEGV) signals.setAction(Signal.SIGSEGV, DEFAULT_ACTION);
+  }
+  if (restarts) thread.hart.pc -= ECALL_BYTES;
+}
