@@ -1,0 +1,92 @@
+import { parseSetting } from '../machine/config.ts';
+import { Status } from '../machine/result.ts';
+import { type ComparedRun, labelOf, measuresOf, succeeded } from '../study/speedups.ts';
+import { grouped } from '../support/format.ts';
+import { jsonOutput } from './json-output.ts';
+import { type Command, RUN_OPTIONS, runOptionsOf, valued } from './options.ts';
+import { formatTable } from './table.ts';
+import { interruption, STDERR, STDOUT } from './terminal.ts';
+
+const DEFAULT_PROTOCOLS = ['mi', 'msi', 'mesi', 'mosi', 'moesi'];
+
+function speedupTable(runs: readonly ComparedRun[]): string {
+  const coreCounts = new Set(runs.map((run) => run.cores));
+  const ratio = (value: number | null): string => value?.toFixed(3) ?? '-';
+  const rows = runs.map((run) => {
+    const measures = succeeded(run) ? measuresOf(run, run.span) : undefined;
+    const failure = succeeded(run) ? 'no such span' : run.partial ? run.stopReason : `status ${run.exitCode}`;
+    const ratios = [run.speedup, ...(coreCounts.size > 1 ? [run.scaling] : [])].map(ratio);
+    const memory = measures
+      ? [grouped(measures.l1d.misses), measures.l1d.meanMissCycles.toFixed(1), grouped(measures.network.flitHops)]
+      : ['-', '-', '-'];
+    return [
+      run.program,
+      run.span,
+      run.protocol,
+      String(run.cores),
+      measures ? grouped(measures.cycles) : failure,
+      ...ratios,
+      ...memory,
+    ];
+  });
+  const heading = [
+    'program',
+    'span',
+    'protocol',
+    'cores',
+    'cycles',
+    'speedup',
+    ...(coreCounts.size > 1 ? ['scaling'] : []),
+  ];
+  const scaling = coreCounts.size > 1 ? `, and scaling against the same protocol on ${Math.min(...coreCounts)}` : '';
+  const table = formatTable([[...heading, 'L1-D misses', 'miss latency', 'flit-hops'], ...rows], 3);
+  return `${table}\n\nSpeedup is against ${runs[0].protocol} on the same cores${scaling}. Figures cover the span shown.`;
+}
+
+export const compare: Command = {
+  usage: 'compare <programs..>',
+  description: 'Run programs under several protocols, and print their speedups',
+  examples: ['compare fft lu --protocols msi,mesi --cores 4,16', 'compare ./sort --cores 1,4,16 -- {cores} 65536'],
+  options: {
+    protocols: valued(`the first is the baseline; ${DEFAULT_PROTOCOLS.join(',')} by default`),
+    cores: valued('core counts, such as 1,4,16'),
+    span: valued('compare over this region, or over the whole `run`'),
+    jobs: valued('runs at once; by default 1, or every host core for bundled workloads'),
+    ...RUN_OPTIONS,
+  },
+
+  async run(args, terminal) {
+    const writeJson = jsonOutput(args.text('json'));
+    // The worker pool is loaded only here, to keep the start-up of `run` short.
+    const { runComparison } = await import('../study/compare.ts');
+    const result = await runComparison({
+      ...(await runOptionsOf(args, terminal)),
+      programs: args.all('programs'),
+      protocols: args.list('protocols') ?? DEFAULT_PROTOCOLS,
+      cores: args.list('cores')?.map((count) => Number(parseSetting('cores', count))),
+      span: args.text('span'),
+      jobs: args.count('jobs'),
+      signal: interruption(),
+      onProgress: ({ finished, total, instructions }) =>
+        terminal.progress(
+          () =>
+            `${finished} of ${total} runs done, ${grouped(instructions)} instructions, ${Math.floor(process.uptime())} s`,
+        ),
+      onFailure: (run, outputTail) => {
+        if (run.stopReason === 'interrupted') return;
+        terminal.say(`${labelOf(run)} failed: ${run.diagnosis ?? `exit status ${run.exitCode}`}`);
+        if (outputTail.trim()) terminal.print(STDERR, outputTail.trimEnd().replace(/^/gm, '  | '));
+      },
+    });
+    writeJson(result);
+    if (!args.flag('quiet') && result.runs.length > 0)
+      terminal.print(args.text('json') === '-' ? STDERR : STDOUT, speedupTable(result.runs));
+    for (const warning of result.warnings) terminal.say(`warning: ${warning}`);
+    if (result.partial) {
+      terminal.say('interrupted: the results are partial');
+      return Status.interrupted;
+    }
+    const failed = result.runs.find((run) => !succeeded(run));
+    return failed?.exitCode ?? (result.runs.some((run) => run.spanCycles === null) ? Status.badInput : 0);
+  },
+};

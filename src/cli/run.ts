@@ -1,0 +1,52 @@
+import { basename } from 'node:path';
+import { runSimulation } from '../machine/simulate.ts';
+import { grouped } from '../support/format.ts';
+import { jsonOutput } from './json-output.ts';
+import { type Command, RUN_OPTIONS, runOptionsOf, valued } from './options.ts';
+import { summarise } from './summary.ts';
+import { interruption, STDERR, STDOUT } from './terminal.ts';
+import { TRACE_OPTIONS, traceOf } from './trace-options.ts';
+
+export const run: Command = {
+  usage: 'run <program>',
+  description: 'Run an ELF file or a bundled workload; its arguments follow --',
+  examples: ['run fft --cores 4', 'run ./sort --protocol moesi --json sort.json -- {cores} 65536'],
+  options: {
+    cores: valued('1 to 1024; 16 by default'),
+    protocol: valued('mesi by default; `hartmesh protocols` lists them'),
+    ...RUN_OPTIONS,
+    tty: { type: 'boolean', describe: 'make the guest’s streams look like a terminal, and not like pipes' },
+    ...TRACE_OPTIONS,
+  },
+
+  async run(args, terminal) {
+    const program = args.text('program') ?? '';
+    const writeJson = jsonOutput(args.text('json'));
+    const trace = traceOf(args, terminal);
+    const passOn = (descriptor: number) => (bytes: Uint8Array) => {
+      trace?.flush();
+      terminal.write(descriptor, bytes);
+    };
+    const result = await runSimulation({
+      ...(await runOptionsOf(args, terminal)),
+      program,
+      cores: args.setting('cores'),
+      protocol: args.text('protocol'),
+      tty: args.flag('tty'),
+      trace,
+      signal: interruption(),
+      onStdout: passOn(STDOUT),
+      onStderr: passOn(STDERR),
+      onWarning: (message) => terminal.say(`warning: ${message}`),
+      onProgress: ({ cycles, instructions }) =>
+        terminal.progress(
+          () => `cycle ${grouped(cycles)}, ${grouped(instructions)} instructions, ${Math.floor(process.uptime())} s`,
+        ),
+    });
+    writeJson(result);
+    trace?.flush();
+    if (!args.flag('quiet')) terminal.print(STDERR, summarise(basename(program), result));
+    if (result.diagnosis) terminal.say(result.diagnosis);
+    return result.exitCode;
+  },
+};

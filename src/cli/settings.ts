@@ -1,0 +1,21 @@
+import { SETTINGS } from '../machine/settings.ts';
+import { list } from './listing.ts';
+import { type Command, OUTPUT_OPTIONS } from './options.ts';
+import { formatTable } from './table.ts';
+
+export const settings: Command = {
+  usage: 'settings',
+  description: 'List the settings that --set and --config take',
+  options: OUTPUT_OPTIONS,
+
+  run(args, terminal) {
+    const described = Object.entries(SETTINGS).map(([name, { default: initial, accepts, description }]) => ({
+      name,
+      default: initial,
+      accepts,
+      description,
+    }));
+    const rows = described.map((setting) => [setting.name, String(setting.default), setting.description]);
+    return list(args, terminal, { settings: described }, formatTable([['setting', 'default', 'meaning'], ...rows], 3));
+  },
+};

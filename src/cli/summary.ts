@@ -1,0 +1,92 @@
+// The text that `run` prints about its result.
+import type { CoreMeasures, Measures, RunResult } from '../machine/result.ts';
+import { counted, grouped } from '../support/format.ts';
+import { formatTable, percent } from './table.ts';
+
+const INDENT = '  ';
+/** Beyond this, the table of cores is left to the JSON. */
+const MOST_CORES_LISTED = 64;
+
+const total = (counts: Record<string, number>): number => Object.values(counts).reduce((sum, count) => sum + count, 0);
+
+function overview({ cycles, instructions, perCore }: Measures): string {
+  const perCycle = cycles === 0 ? 0 : instructions / cycles / perCore.length;
+  return `${counted(cycles, 'cycle')}, ${counted(instructions, 'instruction')}, ${perCycle.toFixed(2)} a cycle on each core`;
+}
+
+function timeTable({ time }: Measures): string {
+  const stalls = ['load', 'store', 'fence', 'atomic', 'fetch'];
+  const rows = [...Object.entries(time), ['total', total(time)] as const].map(([name, cycles]) => [
+    stalls.includes(name) ? `${name} stalls` : name,
+    grouped(cycles),
+    percent(cycles, total(time)),
+  ]);
+  return formatTable([['Time', 'core-cycles', 'share'], ...rows], 1, INDENT);
+}
+
+function missTable({ l1d, l1i, l2, dram }: Measures): string {
+  const causes = Object.entries(l1d.missesByCause).map(([cause, count]) => [
+    cause === 'capacity' ? 'capacity or conflict' : cause,
+    grouped(count),
+    percent(count, l1d.misses),
+  ]);
+  const accesses = l1d.loads + l1d.stores + l1d.atomics;
+  return [
+    formatTable(
+      [['L1-D misses', 'count', 'share'], ...causes, ['total', grouped(l1d.misses), percent(l1d.misses, l1d.misses)]],
+      1,
+      INDENT,
+    ),
+    `${INDENT}${percent(l1d.misses, accesses)} of ${grouped(accesses)} accesses miss, with a mean latency of ${l1d.meanMissCycles.toFixed(1)} cycles.`,
+    `${INDENT}L1-I: ${grouped(l1i.misses)} misses. L2: ${grouped(l2.misses)} misses in ${grouped(l2.accesses)} accesses. ` +
+      `DRAM: ${counted(dram.reads, 'read')}, ${counted(dram.writes, 'write')}.`,
+  ].join('\n');
+}
+
+function trafficTable({ messages, network }: Measures): string {
+  const rows = Object.entries(messages)
+    .filter(([, count]) => count > 0)
+    .map(([type, count]) => [type, ...[count, network.flitsByType[type], network.flitHopsByType[type]].map(grouped)]);
+  const totals = ['total', ...[total(messages), network.flits, network.flitHops].map(grouped)];
+  return formatTable([['Traffic', 'messages', 'flits', 'flit-hops'], ...rows, totals], 1, INDENT);
+}
+
+function coreTable({ perCore, cycles }: Measures, timed: boolean): string {
+  if (perCore.length > MOST_CORES_LISTED) return `${INDENT}--json gives these figures for each core.`;
+  const memory = ({ l1d, messages }: CoreMeasures): Record<string, number> =>
+    timed ? { ...l1d.missesByCause, latency: l1d.meanMissCycles, sent: total(messages) } : {};
+  const share = (part: number): string => (cycles === 0 ? '-' : `${Math.round((100 * part) / cycles)}%`);
+  const heading = ['Core', 'instructions', ...Object.keys(perCore[0].time), ...Object.keys(memory(perCore[0]))];
+  const rows = perCore.map((core, id) => [
+    String(id),
+    grouped(core.instructions),
+    ...Object.values(core.time).map(share),
+    ...Object.values(memory(core)).map(grouped),
+  ]);
+  return formatTable([heading, ...rows], 0, INDENT);
+}
+
+export function summarise(program: string, result: RunResult): string {
+  const { config, regions, host, stopReason } = result;
+  const timed = Object.keys(result.messages).length > 0;
+  const ending = result.partial
+    ? `PARTIAL (${stopReason}), status ${result.exitCode}`
+    : `exit status ${result.exitCode}`;
+  const mesh = timed ? `, ${config['mesh.width']}x${config['mesh.height']} mesh` : '';
+  const speed = `${(result.instructions / host.seconds / 1e6).toFixed(1)} million instructions a second`;
+  const spans = regions.map(
+    (region) =>
+      `Region ${region.name}${region.entries > 1 ? ` (${grouped(region.entries)} times)` : ''}${region.closed ? '' : ' (never ended)'}: ${overview(region)}`,
+  );
+  return [
+    '',
+    `${program} under ${config.protocol} (${result.consistency}) on ${counted(config.cores, 'core')}${mesh}: ${ending}`,
+    `Whole run: ${overview(result)}`,
+    ...[timeTable(result), ...(timed ? [missTable(result), trafficTable(result)] : []), coreTable(result, timed)].map(
+      (table) => `\n${table}`,
+    ),
+    '',
+    ...spans,
+    `Simulated in ${host.seconds.toFixed(2)} s, ${speed}.`,
+  ].join('\n');
+}

@@ -1,0 +1,71 @@
+// Checks the options of callers that no type checker has seen.
+import { z } from 'zod';
+import { TRACE_KINDS } from './machine/tracer.ts';
+import { InputError, unknownName } from './support/errors.ts';
+
+const text = z.string().refine((value) => !value.includes('\0'), 'a NUL character cannot be passed on');
+const texts = z.array(text);
+const callback = z.custom((value) => typeof value === 'function', 'expected a function');
+const range = z.tuple([z.number(), z.union([z.number(), z.literal(Infinity)])]);
+const stream = z.custom((value) => typeof value === 'object' && value !== null && Symbol.asyncIterator in value);
+
+const common = {
+  preset: text,
+  settings: z.record(z.string(), z.unknown()),
+  seed: z.number(),
+  args: texts,
+  env: z.record(z.string(), text),
+  stdin: z.union(
+    [z.string(), z.instanceof(Uint8Array), stream],
+    'expected a string, bytes or an async iterable of bytes',
+  ),
+  stdinFile: text,
+  cwd: text,
+  sysroot: text,
+  allowWrite: texts,
+  tty: z.boolean(),
+  roi: texts,
+  maxCycles: z.int().positive(),
+  signal: z.instanceof(AbortSignal),
+  onProgress: callback,
+};
+
+const trace = z.strictObject({
+  kinds: z.array(z.enum(TRACE_KINDS)).optional(),
+  cores: z.array(z.int()).optional(),
+  addresses: range.optional(),
+  cycles: range.optional(),
+  write: callback,
+});
+
+export const SIMULATE_OPTIONS = z
+  .strictObject({
+    ...common,
+    cores: z.number(),
+    protocol: text,
+    trace,
+    onStdout: callback,
+    onStderr: callback,
+    onWarning: callback,
+  })
+  .partial()
+  .extend({ program: text });
+
+export const COMPARE_OPTIONS = z
+  .strictObject({
+    ...common,
+    cores: z.array(z.number()).min(1),
+    span: text,
+    jobs: z.int().positive(),
+    onFailure: callback,
+  })
+  .partial()
+  .extend({ programs: texts.min(1), protocols: texts.min(1) });
+
+export function checkOptions(schema: z.ZodObject, options: unknown): void {
+  const issues = schema.safeParse(options).error?.issues ?? [];
+  const stray = issues.find((issue) => issue.code === 'unrecognized_keys' && issue.path.length === 0);
+  if (stray?.code === 'unrecognized_keys')
+    throw unknownName('option', stray.keys[0], Object.keys(schema.shape), 'docs/library.md lists them');
+  if (issues.length > 0) throw new InputError(`${['options', ...issues[0].path].join('.')}: ${issues[0].message}`);
+}

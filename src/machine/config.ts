@@ -1,0 +1,111 @@
+// Turns layers of settings into one checked configuration.
+import { findProtocol } from '../coherence/registry.ts';
+import type { Geometry } from '../memory/cache-array.ts';
+import { PAGE_BYTES } from '../memory/image.ts';
+import { edgeTiles } from '../memory/placement.ts';
+import { InputError, unknownName } from '../support/errors.ts';
+import { findPreset } from './presets.ts';
+import { GiB, showSize } from './setting-types.ts';
+import { type Config, SETTINGS, type SettingName, type Settings, type UnresolvedConfig } from './settings.ts';
+
+const NAMES = Object.keys(SETTINGS) as SettingName[];
+
+export function parseSetting(name: string, value: unknown): string | number {
+  if (!Object.hasOwn(SETTINGS, name)) throw unknownName('setting', name, NAMES, '`hartmesh settings` lists them');
+  const setting = SETTINGS[name as SettingName];
+  const parsed =
+    typeof value === 'string' || typeof value === 'number' ? setting.parse(String(value).trim()) : undefined;
+  if (parsed === undefined) throw new InputError(`${name} must be ${setting.accepts}, not ${JSON.stringify(value)}`);
+  return parsed;
+}
+
+function resolveMesh({
+  cores,
+  'mesh.width': width,
+  'mesh.height': height,
+}: UnresolvedConfig): [width: number, height: number] {
+  const squarest = Math.ceil(Math.sqrt(cores));
+  const columns = width !== 'auto' ? width : height !== 'auto' ? Math.ceil(cores / height) : squarest;
+  const rows = height !== 'auto' ? height : Math.ceil(cores / columns);
+  const tiles = columns * rows;
+  if (tiles < cores || tiles > 4 * cores + 64) {
+    throw new InputError(
+      `mesh is ${columns}x${rows} (${tiles} tiles) but cores is ${cores}; try ${squarest}x${Math.ceil(cores / squarest)}`,
+    );
+  }
+  return [columns, rows];
+}
+
+/** The tiles that may have a memory controller. */
+export function controllerSites(cores: number, width: number, placement: Config['dram.placement']): number[] {
+  return placement === 'edge' ? edgeTiles(cores, width) : Array.from({ length: cores }, (_, tile) => tile);
+}
+
+function resolveControllers(config: UnresolvedConfig, width: number): number {
+  const { cores, 'dram.placement': placement, 'dram.controllers': wanted } = config;
+  const sites = controllerSites(cores, width, placement).length;
+  if (wanted === 'auto') return placement === 'edge' ? Math.min(sites, Math.round(Math.sqrt(cores))) : sites;
+  if (wanted <= sites) return wanted;
+  throw new InputError(
+    `dram.controllers is ${wanted} but dram.placement=${placement} offers ${sites} tiles; try ${sites}`,
+  );
+}
+
+export type CacheName = 'l1i' | 'l1d' | 'l2' | 'directory';
+
+export function geometryOf(config: Config, cache: CacheName): Geometry {
+  const ways = config[`${cache}.ways`];
+  const [key, unit] =
+    cache === 'directory'
+      ? (['directory.entries', 1] as const)
+      : ([`${cache}.size`, config['cache.lineSize']] as const);
+  const capacity = config[key];
+  if (capacity === 'unbounded') return { sets: Infinity, ways };
+  const sets = capacity / unit / ways;
+  if (sets >= 1 && Number.isInteger(Math.log2(sets))) return { sets: sets | 0, ways };
+  const show = cache === 'directory' ? String : showSize;
+  const nearest = 2 ** Math.max(0, Math.round(Math.log2(sets))) * ways * unit;
+  const lines = cache === 'directory' ? '' : ` of ${unit} B lines`;
+  throw new InputError(
+    `${key} is ${show(capacity)}, which in ${ways} ways${lines} is not a power of two of sets; try ${show(nearest)}, or change ${cache}.ways`,
+  );
+}
+
+/** Bounds what a slip of the keyboard can ask of the host. Untouched lines cost it nothing. */
+const MAX_CACHE_BYTES = 64 * GiB;
+
+function checkGeometry(config: Config): void {
+  const lineBytes = config['cache.lineSize'];
+  if (!Number.isInteger(Math.log2(lineBytes)))
+    throw new InputError(`cache.lineSize must be 16, 32, 64 or 128, not ${lineBytes}`);
+  for (const key of ['memory.size', 'linux.stackSize'] as const) {
+    if (config[key] % PAGE_BYTES !== 0)
+      throw new InputError(`${key} must be a multiple of the 4 KiB page, not ${config[key]} B`);
+  }
+  for (const cache of ['l1i', 'l1d', 'l2', 'directory'] as const) {
+    const { sets, ways } = geometryOf(config, cache);
+    if (sets === Infinity || sets * ways * lineBytes * config.cores <= MAX_CACHE_BYTES) continue;
+    throw new InputError(
+      `${config.cores} tiles of that ${cache} come to over ${showSize(MAX_CACHE_BYTES)}; make it smaller, or unbounded`,
+    );
+  }
+}
+
+/** Each layer overrides the one before, and the first overrides the preset. */
+export function resolveConfig(preset = 'default', ...layers: readonly Settings[]): Config {
+  const entries = [findPreset(preset).settings, ...layers].flatMap((layer) => Object.entries(layer));
+  const unresolved = Object.fromEntries([
+    ...NAMES.map((name) => [name, SETTINGS[name].default]),
+    ...entries.filter(([, value]) => value !== undefined).map(([name, value]) => [name, parseSetting(name, value)]),
+  ]) as UnresolvedConfig;
+  findProtocol(unresolved.protocol);
+  const [width, height] = resolveMesh(unresolved);
+  const config = {
+    ...unresolved,
+    'mesh.width': width,
+    'mesh.height': height,
+    'dram.controllers': resolveControllers(unresolved, width),
+  };
+  checkGeometry(config);
+  return config;
+}

@@ -1,0 +1,86 @@
+// Translates a configuration into the options of each part, in the parts' own units.
+import type { Level, MemorySystemOptions } from '../coherence/memory-system.ts';
+import type { Pipeline } from '../core/in-order-core.ts';
+import type { KernelSettings } from '../linux/host.ts';
+import { PAGE_BYTES } from '../memory/image.ts';
+import { HomePlacement, spreadOver } from '../memory/placement.ts';
+import { CONSTRAINED_LOOP_INSTRUCTIONS } from '../memory/port.ts';
+import { type CacheName, controllerSites, geometryOf } from './config.ts';
+import type { Config } from './settings.ts';
+
+const log2 = (power: number): number => Math.log2(power) | 0;
+
+export function pipelineOf(config: Config): Pipeline {
+  const classes = ['integer', 'branch', 'multiply', 'divide', 'float', 'floatDivide'] as const;
+  return {
+    latencyCycles: classes.map((name) => config[`core.${name}Cycles`]),
+    hitCycles: config['l1d.latencyCycles'],
+    fetchCycles: config['core.fetchCycles'],
+    pauseCycles: config['core.pauseCycles'],
+    storeBufferEntries: config['core.storeBufferEntries'],
+    lineShift: log2(config['cache.lineSize']),
+  };
+}
+
+/** The longest that a constrained loop can take from its LR's performing to its SC's. */
+function constrainedLoopCycles(config: Config): number {
+  const instruction = Math.max(config['core.integerCycles'], config['core.branchCycles']) + config['core.fetchCycles'];
+  const loadReserved =
+    config['l1d.latencyCycles'] + (config['l2.sharing'] === 'private' ? config['l2.latencyCycles'] + 1 : 0);
+  return CONSTRAINED_LOOP_INSTRUCTIONS * instruction + loadReserved;
+}
+
+export function memorySystemOf(config: Config): MemorySystemOptions {
+  const {
+    cores,
+    'cache.lineSize': lineBytes,
+    'core.gigahertz': gigahertz,
+    'dram.gigabytesPerSecond': bandwidth,
+  } = config;
+  const level = (cache: CacheName): Level => ({
+    ...geometryOf(config, cache),
+    latencyCycles: config[`${cache}.latencyCycles`],
+  });
+  return {
+    tiles: cores,
+    lineBytes,
+    flitBits: config['mesh.flitBits'],
+    headerBits: config['mesh.headerBits'],
+    mesh: {
+      width: config['mesh.width'],
+      height: config['mesh.height'],
+      routerCycles: config['mesh.routerCycles'],
+      linkCycles: config['mesh.linkCycles'],
+      creditCycles: config['mesh.creditCycles'],
+      vcsPerClass: config['mesh.vcsPerClass'],
+      vcFlits: config['mesh.vcFlits'],
+    },
+    homes: new HomePlacement(cores, config['home.interleave'] === 'page' ? log2(PAGE_BYTES / lineBytes) : 0),
+    memoryTiles: spreadOver(
+      controllerSites(cores, config['mesh.width'], config['dram.placement']),
+      config['dram.controllers'],
+    ),
+    l1i: level('l1i'),
+    l1d: level('l1d'),
+    l2: level('l2'),
+    directory: config['l2.sharing'] === 'private' ? level('directory') : undefined,
+    evictionBuffers: config['cache.evictionBuffers'],
+    holdCycles: Math.max(config['cache.reservationHoldCycles'], constrainedLoopCycles(config)),
+    dramLatencyCycles: Math.max(1, Math.round(config['dram.latencyNanoseconds'] * gigahertz)) | 0,
+    dramCyclesPerLine: bandwidth === 'unbounded' ? 0 : (lineBytes * gigahertz) / bandwidth,
+  };
+}
+
+export function kernelSettingsOf(config: Config): KernelSettings {
+  return {
+    cores: config.cores,
+    seed: config.seed,
+    gigahertz: config['core.gigahertz'],
+    lineBytes: config['cache.lineSize'],
+    stackBytes: config['linux.stackSize'],
+    syscallCycles: config['linux.syscallCycles'],
+    wakeCycles: config['linux.wakeCycles'],
+    switchCycles: config['linux.switchCycles'],
+    timeSliceCycles: config['linux.timeSliceCycles'],
+  };
+}

@@ -1,0 +1,48 @@
+import { unknownName } from '../support/errors.ts';
+import type { Settings } from './settings.ts';
+
+export interface Preset {
+  readonly description: string;
+  /** Where it differs from the machine that it stands for. */
+  readonly departures: readonly string[];
+  readonly settings: Settings;
+}
+
+export const PRESETS: Readonly<Record<string, Preset>> = {
+  default: {
+    description:
+      'The defaults, after the machine of Kurian, Devadas and Khan, "Locality-Aware Data Replication in the Last-Level Cache".',
+    departures: ['Flits have 128 bits, not 64.', 'The directory is a full map.', 'Lines are homed by address alone.'],
+    settings: {},
+  },
+  yardstick: {
+    description: 'The machine on which gem5 was timed: TimingSimpleCPU, Ruby’s two-level MESI and a 4x4 Garnet mesh.',
+    departures: [
+      'Every virtual channel holds 4 flits; gem5’s control channels hold 1.',
+      'Cache latencies are the defaults, and DRAM bandwidth is unbounded, since the record of the gem5 runs gives neither.',
+      'A message within a tile takes one cycle and does not enter the router.',
+      'System calls cost nothing themselves, but their accesses to guest memory are timed.',
+    ],
+    settings: {
+      'core.storeBufferEntries': 0,
+      'core.fetchCycles': 1,
+      'core.multiplyCycles': 1,
+      'core.divideCycles': 1,
+      'core.floatCycles': 1,
+      'core.floatDivideCycles': 1,
+      'core.pauseCycles': 1,
+      'mesh.vcsPerClass': 4,
+      'dram.latencyNanoseconds': 30,
+      'dram.gigabytesPerSecond': 'unbounded',
+      'dram.placement': 'anywhere',
+      'linux.syscallCycles': 0,
+      'linux.wakeCycles': 0,
+      'linux.switchCycles': 0,
+    },
+  },
+};
+
+export function findPreset(name: string): Preset {
+  if (Object.hasOwn(PRESETS, name)) return PRESETS[name];
+  throw unknownName('preset', name, Object.keys(PRESETS), `there are: ${Object.keys(PRESETS).join(', ')}`);
+}

@@ -1,0 +1,72 @@
+import type { RegionResult } from './result.ts';
+import type { Snapshot, Statistics } from './statistics.ts';
+
+interface Region {
+  /** Begins that no end has matched. The region is open while any thread is in it. */
+  depth: number;
+  entries: number;
+  start: Snapshot;
+  readonly total: Snapshot;
+}
+
+/** Each region keeps a copy of every counter, so a guest that makes up names without end must be stopped. */
+const MAX_REGIONS = 256;
+
+/** Named spans of time. They cover the whole machine, and may overlap, nest and repeat. */
+export class Regions {
+  private readonly regions = new Map<string, Region>();
+
+  constructor(
+    private readonly statistics: Statistics,
+    private readonly warn: (message: string) => void,
+  ) {}
+
+  begin(name: string): void {
+    let region = this.regions.get(name);
+    if (region && region.depth > 0) {
+      region.depth++;
+      return;
+    }
+    if (!region && (this.regions.size >= MAX_REGIONS || name === 'run')) {
+      this.warn(
+        name === 'run'
+          ? 'a region may not be named "run", which means the whole run'
+          : `only the first ${MAX_REGIONS} region names are measured`,
+      );
+      return;
+    }
+    const start = this.statistics.snapshot();
+    region ??= { depth: 0, entries: 0, start, total: new Float64Array(start.length) };
+    this.regions.set(name, Object.assign(region, { depth: 1, entries: region.entries + 1, start }));
+  }
+
+  end(name: string): void {
+    const region = this.regions.get(name);
+    if (region?.depth) {
+      if (--region.depth === 0) this.accumulate(region);
+    } else if (region || this.regions.size < MAX_REGIONS) {
+      this.warn(`region ${JSON.stringify(name)} was ended while it was not open; that end is ignored`);
+    }
+  }
+
+  /** Closes an open region as if it had not been entered this time. */
+  abandon(name: string): void {
+    const region = this.regions.get(name);
+    if (!region?.depth) return;
+    region.depth = 0;
+    if (--region.entries === 0) this.regions.delete(name);
+  }
+
+  private accumulate({ start, total }: Region): void {
+    const now = this.statistics.snapshot();
+    for (let index = 0; index < total.length; index++) total[index] += now[index] - start[index];
+  }
+
+  /** Ends the regions that are still open. */
+  finish(): RegionResult[] {
+    return [...this.regions].map(([name, region]) => {
+      if (region.depth > 0) this.accumulate(region);
+      return { name, entries: region.entries, closed: region.depth === 0, ...this.statistics.measures(region.total) };
+    });
+  }
+}

@@ -1,0 +1,82 @@
+// The JSON of a run. docs/results.md gives each field's meaning and unit. Fields are added, and never changed.
+import type { Consistency } from '../coherence/protocol.ts';
+import type { Config } from './settings.ts';
+
+export const SCHEMA = 1;
+
+export const enum Status {
+  limit = 124,
+  badInput = 125,
+  machineFault = 126,
+  interrupted = 130,
+}
+
+export type StopReason = 'exit' | 'signal' | 'limit' | 'hang' | 'check' | 'interrupted';
+
+/** The counters of one tile, or the sums over all. */
+export interface CoreMeasures {
+  instructions: number;
+  /** Cycles. A core's add up to the span's `cycles`. */
+  time: Record<'compute' | 'load' | 'store' | 'fence' | 'atomic' | 'fetch' | 'system' | 'idle', number>;
+  forwardedLoads: number;
+  failedStoreConditionals: number;
+  l1d: {
+    loads: number;
+    stores: number;
+    atomics: number;
+    misses: number;
+    missesByCause: Record<'cold' | 'capacity' | 'sharing' | 'upgrade', number>;
+    meanMissCycles: number;
+  };
+  l1i: { misses: number };
+  l2: { accesses: number; misses: number };
+  dram: { reads: number; writes: number; meanQueueCycles: number };
+  messages: Record<string, number>;
+  network: {
+    flits: number;
+    flitHops: number;
+    flitsByType: Record<string, number>;
+    flitHopsByType: Record<string, number>;
+  };
+}
+
+/** The counters of a span of time: the whole run, or a region of interest. */
+export interface Measures extends CoreMeasures {
+  cycles: number;
+  systemCalls: number;
+  contextSwitches: number;
+  perCore: CoreMeasures[];
+}
+
+export interface RegionResult extends Measures {
+  name: string;
+  entries: number;
+  /** False if the run ended inside it. */
+  closed: boolean;
+}
+
+export interface RunResult extends Measures {
+  schema: typeof SCHEMA;
+  exitCode: number;
+  stopReason: StopReason;
+  /** True unless the guest exited. */
+  partial: boolean;
+  diagnosis: string | null;
+  warnings: string[];
+  config: Config;
+  consistency: Consistency;
+  inputs: {
+    programSha256: string;
+    args: string[];
+    env: Record<string, string>;
+    tty: boolean;
+    roi: string[];
+    maxCycles: number | null;
+  };
+  output: { bytes: number; sha256: string };
+  threads: number;
+  peakMemoryBytes: number;
+  peakQueue: { cache: number; home: number };
+  regions: RegionResult[];
+  host: { seconds: number; program: string; version: string; node: string };
+}

@@ -1,0 +1,93 @@
+// Drives a machine in slices, between which the host gets its turn: input, progress, interruption.
+import { setImmediate } from 'node:timers/promises';
+import { describeThreads } from '../linux/diagnostics/threads.ts';
+import { MachineError } from '../support/errors.ts';
+import { grouped } from '../support/format.ts';
+import type { Machine } from './machine.ts';
+import { Status, type StopReason } from './result.ts';
+
+export interface Progress {
+  readonly cycles: number;
+  readonly instructions: number;
+}
+
+export interface RunControls {
+  readonly maxCycles?: number;
+  /** Aborting it ends the run with the results so far. */
+  readonly signal?: AbortSignal;
+  /** Called about twenty times a second. */
+  readonly onProgress?: (progress: Progress) => void;
+}
+
+export interface Stop {
+  readonly stopReason: StopReason;
+  readonly exitCode: number;
+  readonly diagnosis?: string;
+}
+
+/** Core-cycles in a slice. Slices are counted in simulated time, so that a fault is found in the same cycle each run. */
+const SLICE = 1 << 19;
+const HOST_TURN_MILLISECONDS = 50;
+
+async function unlessAborted(work: Promise<void>, signal: AbortSignal | undefined): Promise<void> {
+  let stopWaiting = (): void => {};
+  const aborted = new Promise<void>((resolve) => {
+    stopWaiting = resolve;
+  });
+  signal?.addEventListener('abort', stopWaiting);
+  try {
+    if (!signal?.aborted) await Promise.race([work, aborted]);
+  } finally {
+    signal?.removeEventListener('abort', stopWaiting);
+  }
+}
+
+function describeMachineFault({ clock, kernel, memorySystem }: Machine, { message, line }: MachineError): string {
+  const lines = [`the simulated machine is at fault, not the guest: at cycle ${grouped(clock.now)} ${message}`];
+  if (line !== undefined && memorySystem) {
+    const address = kernel.space.virtualOf(line * kernel.settings.lineBytes);
+    lines.push(`  recent messages for the line at ${kernel.describe(address)}:`);
+    lines.push(...memorySystem.fabric.history.of(line).map((entry) => `    ${entry}`));
+  }
+  return lines.join('\n');
+}
+
+async function runSlices(machine: Machine, { maxCycles = Infinity, signal, onProgress }: RunControls): Promise<Stop> {
+  const { clock, kernel, memorySystem } = machine;
+  const sliceCycles = Math.ceil(SLICE / kernel.settings.cores);
+  const stop = (stopReason: StopReason, exitCode: Status, headline: string): Stop => ({
+    stopReason,
+    exitCode,
+    diagnosis: `${headline}\n${describeThreads(kernel)}`,
+  });
+  for (let lastTurn = performance.now(); !kernel.ending; ) {
+    if (signal?.aborted) return stop('interrupted', Status.interrupted, `interrupted at cycle ${grouped(clock.now)}`);
+    memorySystem?.checkProgress();
+    const next = clock.nextBusyCycle();
+    if (next === Infinity) {
+      return stop(
+        'hang',
+        Status.limit,
+        `deadlock at cycle ${grouped(clock.now)}: every thread is waiting, and nothing can wake one`,
+      );
+    }
+    if (clock.now >= maxCycles)
+      return stop('limit', Status.limit, `stopped at the limit of ${grouped(maxCycles)} cycles`);
+    clock.run(Math.min(maxCycles, next + sliceCycles));
+    for (const work of kernel.hostWork.splice(0)) await unlessAborted(work(), signal);
+    if (performance.now() - lastTurn < HOST_TURN_MILLISECONDS) continue;
+    onProgress?.({ cycles: clock.now, instructions: machine.instructions });
+    await setImmediate();
+    lastTurn = performance.now();
+  }
+  return kernel.ending;
+}
+
+export async function runToEnd(machine: Machine, controls: RunControls): Promise<Stop> {
+  try {
+    return await runSlices(machine, controls);
+  } catch (error) {
+    if (!(error instanceof MachineError)) throw error;
+    return { stopReason: 'check', exitCode: Status.machineFault, diagnosis: describeMachineFault(machine, error) };
+  }
+}

@@ -1,0 +1,139 @@
+// Every setting of the machine. docs/settings.md is generated from this file.
+import { MAX_CORES } from '../support/clock.ts';
+import {
+  automatic,
+  choice,
+  GiB,
+  integer,
+  KiB,
+  MiB,
+  orUnbounded,
+  real,
+  type Setting,
+  size,
+  word,
+} from './setting-types.ts';
+
+const latency = (initial: number, description: string): Setting<number> => integer(initial, 1, 1000, description);
+const cost = (initial: number, description: string): Setting<number> => integer(initial, 0, 10_000_000, description);
+const ways = (initial: number, cache: string): Setting<number> => integer(initial, 1, 1024, `Ways of ${cache}.`);
+const capacity = (initial: number, max: number, cache: string): Setting<number | 'unbounded'> =>
+  orUnbounded(size(initial, 16, max, `Capacity of ${cache}.`));
+
+export const SETTINGS = {
+  cores: integer(16, 1, MAX_CORES, 'Cores, one to a tile.'),
+  protocol: word('mesi', 'a name that `hartmesh protocols` lists', 'The coherence protocol.'),
+  seed: integer(1, 0, Number.MAX_SAFE_INTEGER, 'Seeds the random bytes that the guest is given.'),
+
+  'core.gigahertz': real(
+    1,
+    0.001,
+    100,
+    'The clock of cores, caches and mesh. It relates cycles to DRAM’s and the guest’s time.',
+  ),
+  'core.storeBufferEntries': integer(
+    8,
+    0,
+    256,
+    'Stores that may wait to perform. With 0 a store blocks, and the core is sequentially consistent.',
+  ),
+  'core.integerCycles': latency(1, 'Latency of integer arithmetic, logic and moves.'),
+  'core.branchCycles': latency(1, 'Latency of a branch or jump, taken or not.'),
+  'core.multiplyCycles': latency(3, 'Latency of an integer multiplication.'),
+  'core.divideCycles': latency(18, 'Latency of an integer division or remainder.'),
+  'core.floatCycles': latency(3, 'Latency of floating-point arithmetic, comparisons and conversions.'),
+  'core.floatDivideCycles': latency(15, 'Latency of a floating-point division or square root.'),
+  'core.pauseCycles': latency(8, 'Latency of `pause`.'),
+  'core.fetchCycles': integer(
+    0,
+    0,
+    1000,
+    'What every instruction waits for its own fetch. 0 is a pipeline that hides L1-I hits.',
+  ),
+  'functional.quantum': integer(
+    1000,
+    1,
+    10_000_000,
+    'Under `none`, the instructions that a hart runs before the next has its turn.',
+  ),
+
+  'cache.lineSize': size(64, 16, 128, 'The line of every cache: 16, 32, 64 or 128 bytes.'),
+  'cache.evictionBuffers': integer(
+    8,
+    1,
+    1024,
+    'Evictions that each cache and home can have under way beside its ways.',
+  ),
+  'cache.reservationHoldCycles': integer(
+    32,
+    1,
+    100_000,
+    'How long after LR a cache keeps other cores from the line. It is raised to cover a constrained loop.',
+  ),
+  'l1i.size': capacity(16 * KiB, 16 * MiB, 'each L1-I'),
+  'l1i.ways': ways(4, 'the L1-I'),
+  'l1i.latencyCycles': latency(1, 'How long the L1-I takes to find a miss.'),
+  'l1d.size': capacity(32 * KiB, 16 * MiB, 'each L1-D'),
+  'l1d.ways': ways(4, 'the L1-D'),
+  'l1d.latencyCycles': latency(1, 'A hit, and the time to send a request or answer one.'),
+  'l2.size': capacity(256 * KiB, 256 * MiB, 'each tile’s L2'),
+  'l2.ways': ways(8, 'the L2'),
+  'l2.latencyCycles': latency(6, 'From a message’s arrival at the L2 to the departure of those that it causes.'),
+  'l2.sharing': choice(
+    ['shared', 'private'],
+    'Slices of one L2 that holds the directory, or an L2 for each core with a separate directory.',
+  ),
+  'home.interleave': choice(
+    ['line', 'page'],
+    'Whether consecutive lines or consecutive 4 KiB pages go to consecutive homes.',
+  ),
+  'directory.entries': orUnbounded(
+    integer(8192, 1, 1 << 22, 'With private L2s, the lines that each tile’s directory tracks.'),
+  ),
+  'directory.ways': ways(16, 'that directory'),
+  'directory.latencyCycles': latency(2, 'The latency of that directory.'),
+
+  'mesh.width': automatic(1, MAX_CORES, 'Columns. By default the mesh is the squarest that holds the cores.'),
+  'mesh.height': automatic(1, MAX_CORES, 'Rows.'),
+  'mesh.routerCycles': latency(1, 'A flit’s least time in a router.'),
+  'mesh.linkCycles': latency(1, 'A flit’s time on a link.'),
+  'mesh.creditCycles': latency(1, 'From a flit’s leaving a buffer until the router upstream may use its slot.'),
+  'mesh.flitBits': integer(128, 8, 4096, 'The width of a link.'),
+  'mesh.headerBits': integer(64, 1, 1024, 'The size of a message without its line.'),
+  'mesh.vcsPerClass': integer(2, 1, 16, 'Virtual channels of each message class at each port.'),
+  'mesh.vcFlits': integer(4, 1, 64, 'The buffer of each virtual channel.'),
+
+  'dram.latencyNanoseconds': real(75, 0.001, 100_000, 'From a read’s turn at its controller to the reply.'),
+  'dram.gigabytesPerSecond': orUnbounded(
+    real(5, 0.001, 100_000, 'The bandwidth of each controller, in 10^9 bytes a second.'),
+  ),
+  'dram.controllers': automatic(
+    1,
+    MAX_CORES,
+    'Memory controllers. By default the square root of the cores on the edge, or else one a tile.',
+  ),
+  'dram.placement': choice(['edge', 'anywhere'], 'The tiles over which the controllers are evenly spread.'),
+  'memory.size': size(
+    2 * GiB,
+    MiB,
+    3.5 * GiB,
+    'The most memory that the guest may touch. The host gives only what is touched.',
+  ),
+
+  'linux.syscallCycles': cost(100, 'The cost of a system call, besides its accesses to guest memory.'),
+  'linux.wakeCycles': cost(200, 'From the call that wakes or creates a thread until it can run.'),
+  'linux.switchCycles': cost(500, 'The cost of giving a core to another thread than its last.'),
+  'linux.timeSliceCycles': integer(20_000, 100, 1e12, 'How long a thread keeps its core while another waits for it.'),
+  'linux.stackSize': size(8 * MiB, 64 * KiB, GiB, 'The main thread’s stack, and so glibc’s default for other threads.'),
+} as const;
+
+export type SettingName = keyof typeof SETTINGS;
+type ValueOf<Name extends SettingName> = (typeof SETTINGS)[Name]['default'];
+
+/** Some settings, each as a value or as the text that `--set` takes, such as `'32KB'`. */
+export type Settings = { readonly [Name in SettingName]?: ValueOf<Name> | string };
+
+/** Every setting, with `auto` resolved. */
+export type Config = { readonly [Name in SettingName]: Exclude<ValueOf<Name>, 'auto'> };
+
+export type UnresolvedConfig = { -readonly [Name in SettingName]: ValueOf<Name> };

@@ -1,0 +1,102 @@
+import { createHash } from 'node:crypto';
+import { resolve } from 'node:path';
+import type { Protocol } from '../coherence/protocol.ts';
+import { findProtocol } from '../coherence/registry.ts';
+import { readElf } from '../linux/program/elf.ts';
+import { PAGE_BYTES } from '../memory/image.ts';
+import { packageVersion } from '../support/package.ts';
+import { resolveConfig } from './config.ts';
+import { type GuestOptions, guestInputs } from './guest-inputs.ts';
+import { consistencyOf, Machine } from './machine.ts';
+import { type RunResult, SCHEMA } from './result.ts';
+import { type RunControls, runToEnd } from './run-loop.ts';
+import type { Config, Settings } from './settings.ts';
+import type { TraceOptions } from './tracer.ts';
+import { findProgram } from './workloads.ts';
+
+/** The machine: `settings` override the preset, and `cores`, `protocol` and `seed` override both. */
+export interface MachineChoice {
+  readonly preset?: string;
+  readonly settings?: Settings;
+  readonly cores?: number;
+  readonly protocol?: string;
+  readonly seed?: number;
+}
+
+export interface SimulateOptions extends MachineChoice, GuestOptions, RunControls {
+  /** The path of an ELF file or, where there is no such file, the name of a bundled workload. */
+  readonly program: string;
+  /** Functions whose calls are regions of interest. */
+  readonly roi?: readonly string[];
+  readonly trace?: TraceOptions;
+  readonly onStdout?: (bytes: Uint8Array) => void;
+  readonly onStderr?: (bytes: Uint8Array) => void;
+  readonly onWarning?: (message: string) => void;
+}
+
+export function configOf({ preset, settings = {}, cores, protocol, seed }: MachineChoice): Config {
+  return resolveConfig(preset, settings, { cores, protocol, seed });
+}
+
+/** Runs one program on one machine. `substitute` takes the place of the registered protocol. */
+export async function runSimulation(options: SimulateOptions, substitute?: Protocol): Promise<RunResult> {
+  const started = performance.now();
+  const config = configOf(options);
+  const protocol = substitute ?? findProtocol(config.protocol);
+  const elf = readElf(findProgram(options.program));
+  const inputs = guestInputs(options, config.cores);
+  const roi = [...new Set(options.roi)];
+  const warnings: string[] = [];
+  const digest = createHash('sha256');
+  let outputBytes = 0;
+  const host = {
+    ...inputs,
+    stdout: (bytes: Uint8Array): void => {
+      digest.update(bytes);
+      outputBytes += bytes.length;
+      options.onStdout?.(bytes);
+    },
+    stderr: (bytes: Uint8Array): void => options.onStderr?.(bytes),
+    warn: (message: string): void => {
+      warnings.push(message);
+      options.onWarning?.(message);
+    },
+  };
+
+  const machine = new Machine({ config, protocol, elf, host, roi, trace: options.trace });
+  const { kernel, statistics, memorySystem } = machine;
+  const { stopReason, exitCode, diagnosis } = await runToEnd(machine, options).finally(() => kernel.dispose());
+  const peak = (controllers: readonly { peakQueue: number }[] = []): number =>
+    Math.max(0, ...controllers.map((each) => each.peakQueue));
+  const regions = machine.markers.finish();
+  return {
+    schema: SCHEMA,
+    exitCode,
+    stopReason,
+    partial: stopReason !== 'exit',
+    diagnosis: diagnosis ?? null,
+    warnings,
+    config,
+    consistency: consistencyOf(protocol, config),
+    inputs: {
+      programSha256: createHash('sha256').update(elf.file).digest('hex'),
+      args: [...inputs.args],
+      env: inputs.env,
+      tty: inputs.tty,
+      roi,
+      maxCycles: options.maxCycles ?? null,
+    },
+    output: { bytes: outputBytes, sha256: digest.digest('hex') },
+    threads: kernel.threadsStarted,
+    peakMemoryBytes: kernel.space.frames.peakInUse * PAGE_BYTES,
+    peakQueue: { cache: peak(memorySystem?.caches), home: peak(memorySystem?.homes) },
+    ...statistics.measures(statistics.snapshot()),
+    regions,
+    host: {
+      seconds: (performance.now() - started) / 1000,
+      program: resolve(elf.path),
+      version: packageVersion(),
+      node: process.version,
+    },
+  };
+}

@@ -1,0 +1,115 @@
+import type { MeshFabric } from '../coherence/fabric.ts';
+import { Count, type Counters } from '../support/counters.ts';
+import type { CoreMeasures, Measures } from './result.ts';
+
+const enum Total {
+  cycles,
+  systemCalls,
+  contextSwitches,
+  count,
+}
+
+/** Every counter of the machine in one array, so that a region is a difference and repeated regions are a sum. */
+export type Snapshot = Float64Array;
+
+export interface StatisticsSource {
+  totals(): readonly [cycles: number, systemCalls: number, contextSwitches: number];
+  readonly cores: readonly { snapshot(): Counters }[];
+  readonly fabric: MeshFabric | undefined;
+}
+
+const sum = (values: Iterable<number>): number => [...values].reduce((total, value) => total + value, 0);
+const mean = (total: number, count: number): number => (count === 0 ? 0 : total / count);
+
+export class Statistics {
+  private readonly typeNames: readonly string[];
+  /** A tile's row is its counters, and then its messages, flits and flit-hops by type. */
+  private readonly rowLength: number;
+
+  constructor(private readonly source: StatisticsSource) {
+    this.typeNames = source.fabric?.types.map(({ name }) => name) ?? [];
+    this.rowLength = Count.total + 3 * this.typeNames.length;
+  }
+
+  private row(snapshot: Snapshot, tile: number): Float64Array {
+    return snapshot.subarray(Total.count + tile * this.rowLength, Total.count + (tile + 1) * this.rowLength);
+  }
+
+  snapshot(): Snapshot {
+    const { cores, fabric } = this.source;
+    const types = this.typeNames.length;
+    const snapshot = new Float64Array(Total.count + cores.length * this.rowLength);
+    snapshot.set(this.source.totals());
+    for (const [tile, core] of cores.entries()) {
+      const row = this.row(snapshot, tile);
+      row.set(core.snapshot());
+      for (const [index, traffic] of (fabric ? [fabric.messages, fabric.flits, fabric.flitHops] : []).entries()) {
+        row.set(traffic.subarray(tile * types, (tile + 1) * types), Count.total + index * types);
+      }
+    }
+    return snapshot;
+  }
+
+  measures(snapshot: Snapshot): Measures {
+    const rows = this.source.cores.map((_, tile) => this.row(snapshot, tile));
+    const total = rows[0].map((_, index) => sum(rows.map((row) => row[index])));
+    return {
+      cycles: snapshot[Total.cycles],
+      ...this.describe(total),
+      systemCalls: snapshot[Total.systemCalls],
+      contextSwitches: snapshot[Total.contextSwitches],
+      perCore: rows.map((row) => this.describe(row)),
+    };
+  }
+
+  private describe(row: Float64Array): CoreMeasures {
+    const [messages, flitsByType, flitHopsByType] = [0, 1, 2].map((index) =>
+      Object.fromEntries(
+        this.typeNames.map((name, type) => [name, row[Count.total + index * this.typeNames.length + type]]),
+      ),
+    );
+    const missesByCause = {
+      cold: row[Count.coldMisses],
+      capacity: row[Count.capacityMisses],
+      sharing: row[Count.sharingMisses],
+      upgrade: row[Count.upgradeMisses],
+    };
+    return {
+      instructions: row[Count.instructions],
+      time: {
+        compute: row[Count.compute],
+        load: row[Count.loadStall],
+        store: row[Count.storeStall],
+        fence: row[Count.fenceStall],
+        atomic: row[Count.atomicStall],
+        fetch: row[Count.fetchStall],
+        system: row[Count.system],
+        idle: row[Count.idle],
+      },
+      forwardedLoads: row[Count.forwardedLoads],
+      failedStoreConditionals: row[Count.failedStoreConditionals],
+      l1d: {
+        loads: row[Count.loads],
+        stores: row[Count.stores],
+        atomics: row[Count.atomics],
+        misses: sum(Object.values(missesByCause)),
+        missesByCause,
+        meanMissCycles: mean(row[Count.missCycles], row[Count.finishedMisses]),
+      },
+      l1i: { misses: row[Count.fetchMisses] },
+      l2: { accesses: row[Count.l2Accesses], misses: row[Count.l2Misses] },
+      dram: {
+        reads: row[Count.dramReads],
+        writes: row[Count.dramWrites],
+        meanQueueCycles: mean(row[Count.dramQueueCycles], row[Count.dramReads]),
+      },
+      messages,
+      network: {
+        flits: sum(Object.values(flitsByType)),
+        flitHops: sum(Object.values(flitHopsByType)),
+        flitsByType,
+        flitHopsByType,
+      },
+    };
+  }
+}

@@ -1,0 +1,82 @@
+import type { Message } from '../coherence/message.ts';
+import type { Hart } from '../hart/hart.ts';
+import { disassemble } from '../isa/disassembler.ts';
+import { hex } from '../support/format.ts';
+
+export const TRACE_KINDS = ['instructions', 'messages', 'syscalls'] as const;
+export type TraceKind = (typeof TRACE_KINDS)[number];
+
+/** Both ends are included. */
+export type Range = readonly [first: number, last: number];
+
+export interface TraceOptions {
+  /** All three by default. */
+  readonly kinds?: readonly TraceKind[];
+  readonly cores?: readonly number[];
+  /** Virtual. An instruction matches by its own address or its operand's, and a system call by any argument. */
+  readonly addresses?: Range;
+  readonly cycles?: Range;
+  readonly write: (line: string) => void;
+}
+
+/** Writes a line for each event that passes the filters. */
+export class Tracer {
+  private readonly cores: ReadonlySet<number> | undefined;
+  private readonly lastRetired: number[] = [];
+
+  constructor(
+    private readonly options: TraceOptions,
+    private readonly clock: { readonly now: number },
+    private readonly lineBytes: number,
+    private readonly virtualOf: (physical: number) => number,
+  ) {
+    this.cores = options.cores && new Set(options.cores);
+  }
+
+  wants(kind: TraceKind): boolean {
+    return this.options.kinds?.includes(kind) ?? true;
+  }
+
+  private passes(cycle: number, core: number, otherCore = core): boolean {
+    const { cycles } = this.options;
+    if (cycles && (cycle < cycles[0] || cycle > cycles[1])) return false;
+    return !this.cores || this.cores.has(core) || this.cores.has(otherCore);
+  }
+
+  private touches(address: number, bytes: number): boolean {
+    const { addresses } = this.options;
+    return !addresses || (address <= addresses[1] && address + bytes > addresses[0]);
+  }
+
+  private write(cycle: number, core: number, text: string): void {
+    this.options.write(`${String(cycle).padStart(10)}  ${`core ${core}`.padEnd(9)} ${text}`);
+  }
+
+  /** An instruction that stalls or faults is tried again, but appears once: when it is first tried. */
+  readonly instruction = (hart: Hart, retired: number, cycle: number): void => {
+    const { id, pc, current } = hart;
+    if (this.lastRetired[id] === retired) return;
+    this.lastRetired[id] = retired;
+    if (!this.passes(cycle, id)) return;
+    const operand = current.bytes > 0 ? hart.operandAddress(current) : undefined;
+    if (!this.touches(pc, current.length) && !(operand !== undefined && this.touches(operand, current.bytes))) return;
+    const text = `${hex(pc)}: ${disassemble(current.bits, pc)}`;
+    this.write(cycle, id, operand === undefined ? text : `${text}  [${hex(operand)}]`);
+  };
+
+  readonly message = ({ type, line, source, destination, requester, count }: Message): void => {
+    const address = this.virtualOf(line * this.lineBytes);
+    if (!this.passes(this.clock.now, source, destination) || !this.touches(address, this.lineBytes)) return;
+    const details = (requester === source ? '' : ` for ${requester}`) + (count === 0 ? '' : ` acks ${count}`);
+    this.write(
+      this.clock.now,
+      destination,
+      `message ${type.name} ${source} -> ${destination} line ${hex(address)}${details}`,
+    );
+  };
+
+  readonly systemCall = (core: number, text: string, args: BigInt64Array): void => {
+    const matches = !this.options.addresses || args.some((argument) => this.touches(Number(argument), 1));
+    if (matches && this.passes(this.clock.now, core)) this.write(this.clock.now, core, `syscall ${text}`);
+  };
+}

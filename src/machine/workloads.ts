@@ -1,0 +1,49 @@
+import { existsSync, statSync } from 'node:fs';
+import { basename } from 'node:path';
+import { InputError, unknownName } from '../support/errors.ts';
+import { packagePath } from '../support/package.ts';
+
+export interface Workload {
+  readonly name: string;
+  readonly summary: string;
+  /** Besides `-p THREADS`, which all take. */
+  readonly options: string;
+}
+
+export const WORKLOADS: readonly Workload[] = [
+  {
+    name: 'barnes',
+    summary: 'Barnes-Hut N-body simulation: a locked octree, read by all',
+    options: '-n BODIES -s STEPS',
+  },
+  { name: 'fft', summary: 'Six-step complex FFT: all-to-all transposes', options: '-n POINTS' },
+  { name: 'lu', summary: 'Blocked dense LU factorisation: one producer, many consumers', options: '-n ORDER' },
+  {
+    name: 'ocean',
+    summary: 'Ocean basin with a multigrid solver: neighbours share edges',
+    options: '-n SIDE -s STEPS',
+  },
+  { name: 'radix', summary: 'Radix sort: scattered writes', options: '-n KEYS' },
+  { name: 'water', summary: 'Molecular dynamics: forces migrate under locks', options: '-n MOLECULES -s STEPS' },
+];
+
+/** Whether the name stands for a bundled workload, which it does where no such file exists. */
+export function isBundled(program: string): boolean {
+  return WORKLOADS.some(({ name }) => name === program) && !(existsSync(program) && !statSync(program).isDirectory());
+}
+
+export function findProgram(program: string): string {
+  if (isBundled(program)) return packagePath('tests-riscv', 'bin', program);
+  if (existsSync(program)) return program;
+  if (basename(program) !== program || /^$|\./.test(program)) {
+    throw new InputError(
+      `cannot read ${program}: no such file; give the path of a RISC-V ELF program, or a name from \`hartmesh workloads\``,
+    );
+  }
+  throw unknownName(
+    'program',
+    program,
+    WORKLOADS.map(({ name }) => name),
+    'there is no such file, and `hartmesh workloads` lists the bundled ones',
+  );
+}

@@ -1,0 +1,125 @@
+import { availableParallelism } from 'node:os';
+import { basename, resolve } from 'node:path';
+import { readElf } from '../linux/program/elf.ts';
+import { guestInputs } from '../machine/guest-inputs.ts';
+import { SCHEMA } from '../machine/result.ts';
+import type { Progress } from '../machine/run-loop.ts';
+import { configOf, type SimulateOptions } from '../machine/simulate.ts';
+import { findProgram, isBundled } from '../machine/workloads.ts';
+import { createExecutor } from './executor.ts';
+import type { Job } from './job.ts';
+import { SharedInput } from './shared-input.ts';
+import { type ComparedRun, type NamedRun, relate, succeeded, warningsAbout } from './speedups.ts';
+
+export interface CompareProgress {
+  readonly finished: number;
+  readonly total: number;
+  /** Over all runs so far. */
+  readonly instructions: number;
+}
+
+export interface CompareOptions
+  extends Omit<SimulateOptions, 'program' | 'protocol' | 'cores' | 'trace' | `on${string}`> {
+  readonly programs: readonly string[];
+  /** The first is the baseline. */
+  readonly protocols: readonly string[];
+  readonly cores?: readonly number[];
+  /** `run`, or the name of a region. By default a program's only region if it marks one, and else the whole run. */
+  readonly span?: string;
+  /** Runs at once. By default one, since runs share a working directory; bundled workloads use every host core. */
+  readonly jobs?: number;
+  readonly onProgress?: (progress: CompareProgress) => void;
+  /** Called for each run that does not exit with 0, with the end of what it printed. */
+  readonly onFailure?: (run: NamedRun, outputTail: string) => void;
+}
+
+export interface CompareResult {
+  schema: typeof SCHEMA;
+  /** True if it was interrupted. The runs that had not started are then missing. */
+  partial: boolean;
+  warnings: string[];
+  runs: ComparedRun[];
+  host: { seconds: number };
+}
+
+interface PlannedRun extends Pick<NamedRun, 'program' | 'protocol' | 'cores'> {
+  readonly job: Job;
+}
+
+/** Finds every mistake that it can before anything runs. */
+function plan(options: CompareOptions): PlannedRun[] {
+  const { programs, protocols, cores, span, jobs, stdin, signal, onProgress, onFailure, ...common } = options;
+  const paths = [...new Set(programs)];
+  const configs = (cores ?? [undefined]).flatMap((count) =>
+    protocols.map((protocol) => configOf({ ...common, protocol, cores: count })),
+  );
+  const machines = [
+    ...new Map(configs.map(({ protocol, cores }) => [`${protocol} ${cores}`, { protocol, cores }])).values(),
+  ];
+  for (const machine of machines) guestInputs(common, machine.cores);
+  return paths.flatMap((path) => {
+    readElf(findProgram(path));
+    // A name that does not depend on where the file is, unless that would make two programs one.
+    const program = paths.filter((other) => basename(other) === basename(path)).length > 1 ? path : basename(path);
+    return machines.map((machine) => ({
+      program,
+      ...machine,
+      job: { ...common, ...machine, program: path, cwd: resolve(common.cwd ?? '.') },
+    }));
+  });
+}
+
+/** Runs each program under each protocol on each number of cores. */
+export async function runComparison(options: CompareOptions): Promise<CompareResult> {
+  const started = performance.now();
+  const { signal, onProgress, onFailure } = options;
+  const planned = plan(options);
+  const threads = Math.min(
+    planned.length,
+    options.jobs ?? (options.programs.every(isBundled) ? availableParallelism() : 1),
+  );
+  const executor = createExecutor(threads);
+  const input = new SharedInput(options.stdin);
+  const runs: NamedRun[] = [];
+  const instructions = planned.map(() => 0);
+  let finished = 0;
+
+  const waiting = planned.entries();
+  const takeTurns = async (): Promise<void> => {
+    for (const [index, { job, ...names }] of waiting) {
+      if (signal?.aborted) return;
+      const report = (progress: Progress): void => {
+        instructions[index] = progress.instructions;
+        onProgress?.({
+          finished,
+          total: planned.length,
+          instructions: instructions.reduce((total, count) => total + count),
+        });
+      };
+      const { result, outputTail } = await executor.run(job, { signal, onProgress: report, inputChunk: input.chunk });
+      runs[index] = { ...names, ...result };
+      finished++;
+      report(result);
+      if (!succeeded(result)) onFailure?.(runs[index], outputTail);
+    }
+  };
+  try {
+    await Promise.all(Array.from({ length: threads }, takeTurns));
+  } finally {
+    await executor.close();
+  }
+
+  const compared = relate(
+    runs.filter(Boolean),
+    planned[0].protocol,
+    Math.min(...planned.map((run) => run.cores)),
+    options.span,
+  );
+  return {
+    schema: SCHEMA,
+    partial: compared.length < planned.length || compared.some((run) => run.stopReason === 'interrupted'),
+    warnings: warningsAbout(compared),
+    runs: compared,
+    host: { seconds: (performance.now() - started) / 1000 },
+  };
+}

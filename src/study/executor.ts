@@ -1,0 +1,41 @@
+import { MessageChannel } from 'node:worker_threads';
+import { Piscina } from 'piscina';
+import { InputError } from '../support/errors.ts';
+import { packagePath } from '../support/package.ts';
+import { type Job, type JobLink, type JobResult, runJob } from './job.ts';
+import type { FromWorker, ToWorker, WorkerResult } from './worker.ts';
+
+export interface Executor {
+  run(job: Job, link: JobLink): Promise<JobResult>;
+  close(): Promise<void>;
+}
+
+async function runInPool(pool: Piscina, job: Job, { signal, onProgress, inputChunk }: JobLink): Promise<JobResult> {
+  const { port1: port, port2: workerPort } = new MessageChannel();
+  const post = (message: ToWorker): void => port.postMessage(message);
+  const abort = (): void => post('abort');
+  signal?.addEventListener('abort', abort);
+  try {
+    const outcome = await new Promise<WorkerResult>((resolve, reject) => {
+      port.on('message', (message: FromWorker) => {
+        if ('progress' in message) onProgress(message.progress);
+        else inputChunk(message.wantsChunk).then((chunk) => post({ chunk }), reject);
+      });
+      pool.run({ job, port: workerPort }, { transferList: [workerPort] }).then(resolve, reject);
+    });
+    if ('badInput' in outcome) throw new InputError(outcome.badInput);
+    return outcome;
+  } finally {
+    signal?.removeEventListener('abort', abort);
+    port.close();
+  }
+}
+
+/** Runs jobs on this thread, or on a pool of several. */
+export function createExecutor(threads: number): Executor {
+  if (threads === 1) return { run: runJob, close: async () => {} };
+  const filename = packagePath('dist', 'study', 'worker.js');
+  // The host's own flags, such as --input-type, may mean nothing to a thread that runs a file.
+  const pool = new Piscina({ filename, minThreads: threads, maxThreads: threads, execArgv: [] });
+  return { run: (job, link) => runInPool(pool, job, link), close: () => pool.destroy() };
+}
