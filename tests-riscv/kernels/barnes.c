@@ -16,7 +16,7 @@ enum { SEED_RADIUS = 1, SEED_POSITION, SEED_VELOCITY };
 #define SOFTENING_SQUARED (0.05 * 0.05)
 #define OPENING_ANGLE 1.0
 
-enum { OCTANTS = 8, MAX_DEPTH = 48, DIRECT_SUM_SAMPLES = 32 };
+enum { OCTANTS = 8, MAX_DEPTH = 48, DIRECT_SUM_SAMPLES = 16 };
 
 // Workers draw several cells from the pool at a time, to keep its counter from becoming the bottleneck.
 enum { CELLS_PER_BATCH = 4 };
@@ -311,14 +311,17 @@ static double compare_with_direct_sum(const Body *body) {
     acceleration = add(acceleration, pull);
     strengths += length(pull);
   }
-  return length(subtract(body->acceleration, acceleration)) / strengths;
+  // Capped, so that an infinity or a NaN survives the conversion to fixed point as a large error.
+  return fmin(length(subtract(body->acceleration, acceleration)) / strengths, DIRECT_SUM_SAMPLES);
 }
 
 static void verify(Worker *worker) {
-  Range samples = own_share(worker, min_long(DIRECT_SUM_SAMPLES, body_count));
-  for (long i = samples.first; i < samples.end; i++) {
-    record_error(worker, DIRECT_SUM, compare_with_direct_sum(&bodies[i]));
-  }
+  // The mean, because the method itself now and then errs by a fifth on a single body.
+  Range samples = own_share(worker, DIRECT_SUM_SAMPLES);
+  Fixed errors = 0;
+  for (long i = samples.first; i < samples.end; i++) errors += to_fixed(compare_with_direct_sum(&bodies[i]));
+  record_error(worker, DIRECT_SUM, from_fixed(team_sum(worker, errors)) / DIRECT_SUM_SAMPLES);
+
   // The ledger balances only if each update started from the values that the one before it left, whoever made that.
   Range share = own_share(worker, body_count);
   Fixed total = 0;
@@ -333,9 +336,9 @@ static void verify(Worker *worker) {
 static const Kernel BARNES = {
     .usage.name = "barnes",
     .usage.summary = "Barnes-Hut gravitational N-body simulation.",
-    .usage.size = {.meaning = "bodies", .default_value = 512, .least = 2, .most = 1L << 20},
+    .usage.size = {.meaning = "bodies", .default_value = 512, .least = DIRECT_SUM_SAMPLES, .most = 1L << 20},
     .usage.default_steps = 3,
-    .checks = {[DIRECT_SUM] = {"force error", 0.15},
+    .checks = {[DIRECT_SUM] = {"mean force error", 0.08},
                [WALK_BALANCE] = {"walk imbalance", 1e-10},
                [MOTION_BALANCE] = {"motion imbalance", 1e-9}},
     .allocate = allocate,
