@@ -28,12 +28,15 @@ const stamp = inRoot('node_modules', '.hartmesh-built');
 const inputs = [
   'src',
   'tsconfig.json',
+  'tools/bundle.js',
   ...readdirSync(inRoot('src'), { recursive: true }).map((name) => join('src', name)),
 ];
 if (!existsSync(inRoot('dist', 'cli', 'main.js')) || inputs.some((name) => modified(inRoot(name)) > modified(stamp))) {
   rmSync(stamp, { force: true });
   rmSync(inRoot('dist'), { recursive: true, force: true });
   runOrExit(process.execPath, [inRoot('node_modules', 'typescript', 'bin', 'tsc')]);
+  const { bundle } = await import('./bundle.js');
+  await bundle(inRoot('dist'));
   chmodSync(inRoot('dist', 'cli', 'main.js'), 0o755);
   writeFileSync(stamp, '');
 }

@@ -44,14 +44,15 @@ function speedupTable(runs: readonly ComparedRun[]): string {
 }
 
 export const compare: Command = {
-  usage: 'compare <programs..>',
+  usage: 'compare [options] PROGRAM... [-- guest arguments]',
+  operands: [1, Infinity],
   description: 'Run programs under several protocols, and print their speedups',
   examples: ['compare fft lu --protocols msi,mesi --cores 4,16', 'compare ./sort --cores 1,4,16 -- {cores} 65536'],
   options: {
-    protocols: valued(`the first is the baseline; ${DEFAULT_PROTOCOLS.join(',')} by default`),
-    cores: valued('core counts, such as 1,4,16'),
-    span: valued('compare over this region, or over the whole `run`'),
-    jobs: valued('runs at once; by default 1, or every host core for bundled workloads'),
+    protocols: valued('LIST', `the first is the baseline; ${DEFAULT_PROTOCOLS.join(',')} by default`),
+    cores: valued('LIST', 'core counts, such as 1,4,16'),
+    span: valued('NAME', 'compare over this region, or over the whole `run`'),
+    jobs: valued('N', 'runs at once; by default 1, or every host core for bundled workloads'),
     ...RUN_OPTIONS,
   },
 
@@ -61,7 +62,7 @@ export const compare: Command = {
     const { runComparison } = await import('../study/compare.ts');
     const result = await runComparison({
       ...(await runOptionsOf(args, terminal)),
-      programs: args.all('programs'),
+      programs: args.operands,
       protocols: args.list('protocols') ?? DEFAULT_PROTOCOLS,
       cores: args.list('cores')?.map((count) => Number(parseSetting('cores', count))),
       span: args.text('span'),

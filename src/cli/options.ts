@@ -1,6 +1,5 @@
 // The options that the commands share, and their way from text to values.
 import { isatty } from 'node:tty';
-import type { Options } from 'yargs';
 import { parseSetting } from '../machine/config.ts';
 import { parseNumber } from '../machine/setting-types.ts';
 import type { Settings } from '../machine/settings.ts';
@@ -8,12 +7,17 @@ import type { SimulateOptions } from '../machine/simulate.ts';
 import { InputError } from '../support/errors.ts';
 import type { Terminal } from './terminal.ts';
 
-/** The parsed command line. An option that was given more than once is a list. */
+/** The parsed command line. */
 export class Arguments {
-  constructor(private readonly parsed: Readonly<Record<string, unknown>>) {}
+  constructor(
+    private readonly values: ReadonlyMap<string, readonly string[]>,
+    readonly operands: readonly string[],
+    /** What follows `--`. */
+    readonly guest: readonly string[],
+  ) {}
 
-  all(name: string): string[] {
-    return [this.parsed[name] ?? []].flat().map(String);
+  all(name: string): readonly string[] {
+    return this.values.get(name) ?? [];
   }
 
   /** The last one given wins. */
@@ -22,7 +26,7 @@ export class Arguments {
   }
 
   flag(name: string): boolean {
-    return this.text(name) === 'true';
+    return this.values.has(name);
   }
 
   /** Items separated by commas, over all uses of the option. */
@@ -60,33 +64,40 @@ export class Arguments {
   }
 }
 
+export interface Option {
+  /** The placeholder for its value in the help. A switch has none. */
+  readonly value?: string;
+  readonly description: string;
+}
+
 export interface Command {
   readonly usage: string;
   readonly description: string;
-  readonly options: Readonly<Record<string, Options>>;
+  readonly options: Readonly<Record<string, Option>>;
+  readonly operands: readonly [least: number, most: number];
   readonly examples?: readonly string[];
   /** Returns the exit status. */
   run(args: Arguments, terminal: Terminal): number | Promise<number>;
 }
 
-export const valued = (describe: string): Options => ({ type: 'string', requiresArg: true, describe });
+export const valued = (value: string, description: string): Option => ({ value, description });
 
 export const OUTPUT_OPTIONS = {
-  json: valued('write the results to this file as JSON; - is standard output'),
-  quiet: { type: 'boolean', describe: 'no summary and no progress' },
+  json: valued('FILE', 'write the results to this file as JSON; - is standard output'),
+  quiet: { description: 'no summary and no progress' },
 } satisfies Command['options'];
 
 export const RUN_OPTIONS = {
-  preset: valued('start from this machine: default or yardstick'),
-  config: valued('a YAML or JSON file of settings, which override the preset'),
-  set: valued('NAME=VALUE, which overrides the file; `hartmesh settings` lists the names'),
-  seed: valued('seeds the guest’s random bytes'),
-  'max-cycles': valued('stop there, and still write the results'),
-  roi: valued('measure the calls of this function as a region'),
-  env: valued('NAME=VALUE for the guest, whose environment is otherwise empty'),
-  stdin: valued('a file to give the guest as standard input'),
-  sysroot: valued('where a dynamically linked program’s libraries are'),
-  'allow-write': valued('a path under which the guest may also write'),
+  preset: valued('NAME', 'start from this machine: default or yardstick'),
+  config: valued('FILE', 'a YAML or JSON file of settings, which override the preset'),
+  set: valued('NAME=VALUE', 'overrides the file; `hartmesh settings` lists the names'),
+  seed: valued('N', 'seeds the guest’s random bytes'),
+  'max-cycles': valued('N', 'stop there, and still write the results'),
+  roi: valued('FUNCTION', 'measure the calls of this function as a region'),
+  env: valued('NAME=VALUE', 'a variable for the guest, whose environment is otherwise empty'),
+  stdin: valued('FILE', 'a file to give the guest as standard input'),
+  sysroot: valued('DIR', 'where a dynamically linked program’s libraries are'),
+  'allow-write': valued('PATH', 'a path under which the guest may also write'),
   ...OUTPUT_OPTIONS,
 } satisfies Command['options'];
 
@@ -121,7 +132,7 @@ export async function runOptionsOf(
     seed: args.setting('seed'),
     maxCycles: args.count('max-cycles'),
     roi: args.list('roi'),
-    args: args.all('--'),
+    args: args.guest,
     env: args.pairs('env', 'OMP_NUM_THREADS={cores}'),
     stdin: hostInput(args, terminal),
     stdinFile: args.text('stdin'),

@@ -33,12 +33,13 @@ function details(
 }
 
 export const protocols: Command = {
-  usage: 'protocols [name]',
+  usage: 'protocols [options] [NAME]',
+  operands: [0, 1],
   description: 'List the protocols, or show one’s states, messages and storage cost',
-  options: { cores: valued('the core count for storage costs'), ...OUTPUT_OPTIONS },
+  options: { cores: valued('N', 'the core count for storage costs'), ...OUTPUT_OPTIONS },
 
   run(args, terminal) {
-    const name = args.text('name');
+    const name = args.operands.at(0);
     const cores = args.setting('cores') ?? SETTINGS.cores.default;
     const described = (name === undefined ? PROTOCOLS : [findProtocol(name.toLowerCase())]).map((protocol) =>
       describeProtocol(protocol, cores),

@@ -8,19 +8,20 @@ import { interruption, STDERR, STDOUT } from './terminal.ts';
 import { TRACE_OPTIONS, traceOf } from './trace-options.ts';
 
 export const run: Command = {
-  usage: 'run <program>',
-  description: 'Run an ELF file or a bundled workload; its arguments follow --',
+  usage: 'run [options] PROGRAM [-- guest arguments]',
+  operands: [1, 1],
+  description: 'Run an ELF file or a bundled workload',
   examples: ['run fft --cores 4', 'run ./sort --protocol moesi --json sort.json -- {cores} 65536'],
   options: {
-    cores: valued('1 to 1024; 16 by default'),
-    protocol: valued('mesi by default; `hartmesh protocols` lists them'),
+    cores: valued('N', '1 to 1024; 16 by default'),
+    protocol: valued('NAME', 'mesi by default; `hartmesh protocols` lists them'),
     ...RUN_OPTIONS,
-    tty: { type: 'boolean', describe: 'make the guest’s streams look like a terminal, and not like pipes' },
+    tty: { description: 'make the guest’s streams look like a terminal, and not like pipes' },
     ...TRACE_OPTIONS,
   },
 
   async run(args, terminal) {
-    const program = args.text('program') ?? '';
+    const [program] = args.operands;
     const writeJson = jsonOutput(args.text('json'));
     const trace = traceOf(args, terminal);
     const passOn = (descriptor: number) => (bytes: Uint8Array) => {

@@ -4,7 +4,8 @@ import { type Command, OUTPUT_OPTIONS } from './options.ts';
 import { formatTable } from './table.ts';
 
 export const settings: Command = {
-  usage: 'settings',
+  usage: 'settings [options]',
+  operands: [0, 0],
   description: 'List the settings that --set and --config take',
   options: OUTPUT_OPTIONS,
 

@@ -25,13 +25,13 @@ export function writeAll(descriptor: number, data: Uint8Array | string): void {
 
 /** Standard output and error, and a line of progress that steps aside for whatever else is written. */
 export class Terminal {
-  private readonly showsProgress: boolean;
+  private showsProgress = false;
   private nextRedraw = performance.now() + QUIET_START_MILLISECONDS;
   private progressShown = false;
   private atLineStart = true;
 
-  constructor(quiet: boolean) {
-    this.showsProgress = !quiet && isatty(STDERR) && process.env.TERM !== 'dumb';
+  enableProgress(): void {
+    this.showsProgress = isatty(STDERR) && process.env.TERM !== 'dumb';
   }
 
   write(descriptor: number, data: Uint8Array): void {

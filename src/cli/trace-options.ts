@@ -8,11 +8,11 @@ import { type Arguments, type Command, valued } from './options.ts';
 import { STDERR, type Terminal } from './terminal.ts';
 
 export const TRACE_OPTIONS = {
-  trace: valued(`trace to standard error: everything, or some of ${TRACE_KINDS.join(',')}`),
-  'trace-cores': valued('only these cores, such as 0,4-7'),
-  'trace-addresses': valued('only this address or range, such as 0x10400-0x104ff'),
-  'trace-cycles': valued('only this range of cycles, such as 1000-2000 or 5000-'),
-  'trace-file': valued('write the trace to this file'),
+  trace: valued('[KINDS]', `trace to standard error: everything, or some of ${TRACE_KINDS.join(',')}`),
+  'trace-cores': valued('LIST', 'only these cores, such as 0,4-7'),
+  'trace-addresses': valued('RANGE', 'only this address or range, such as 0x10400-0x104ff'),
+  'trace-cycles': valued('RANGE', 'only this range of cycles, such as 1000-2000 or 5000-'),
+  'trace-file': valued('FILE', 'write the trace to this file'),
 } satisfies Command['options'];
 
 /** `--trace` may stand alone, so the word after it is its value only if it looks like one. */

@@ -4,7 +4,8 @@ import { type Command, OUTPUT_OPTIONS } from './options.ts';
 import { formatTable } from './table.ts';
 
 export const workloads: Command = {
-  usage: 'workloads',
+  usage: 'workloads [options]',
+  operands: [0, 0],
   description: 'List the bundled programs',
   options: OUTPUT_OPTIONS,
 

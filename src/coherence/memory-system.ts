@@ -87,8 +87,9 @@ export class MemorySystem {
     for (const controller of [...homes, ...caches]) {
       const line = controller.awaitedLine;
       if (line === undefined) continue;
+      const [{ name: absent }] = this.controllers.cache.table.reachableStates();
       const holders = caches.flatMap((cache, tile) =>
-        cache.stateOf(line) === cache.stateOf(0) ? [] : `${cache.stateOf(line)} in cache ${tile}`,
+        cache.stateOf(line) === absent ? [] : `${cache.stateOf(line)} in cache ${tile}`,
       );
       const states = [`${homes[fabric.homeOf(line)].stateOf(line)} at its home`, ...holders].join(', ');
       throw new MachineError(

@@ -1,5 +1,5 @@
 import type { Access } from '../memory/port.ts';
-import type { Packet } from '../network/packets.ts';
+import type { Packet } from '../network/packet.ts';
 import type { Event } from '../support/clock.ts';
 
 /** The parts of a tile that messages go to. */

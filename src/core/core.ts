@@ -56,12 +56,18 @@ export abstract class Core implements Processor, Steppable, Client {
   /** Issues `access` and waits for it. */
   protected abstract perform(activity: Count): Task;
 
+  /** Charges an instruction that a task has dealt with, and asks to be stepped after it. */
+  protected abstract retireInTask(instruction: Instruction): void;
+  /** Takes out of a copy of the counters what the latest run of instructions does from this cycle on. */
+  protected abstract takeBack(copy: Counters, runStart: number): void;
+
   /** The counters as they stand at the start of this cycle. */
   snapshot(): Counters {
-    const copy = this.counters.slice();
-    this.timeline.settle(copy, this.clock.now);
-    return copy;
+    return this.timeline.snapshot(this.clock.now, (copy, runStart) => this.takeBack(copy, runStart));
   }
+
+  /** Called once the simulation has stopped, before anyone looks at the registers. */
+  finishRun(): void {}
 
   wake(): void {
     this.timeline.resume(this.clock.now + 1);
@@ -97,18 +103,11 @@ export abstract class Core implements Processor, Steppable, Client {
     this.proceed();
   }
 
-  private *retireInTask(instruction: Instruction): Task {
-    this.hart.current = instruction.next;
-    this.counters[Count.instructions]++;
-    this.timeline.compute(1);
-    yield this.proceed();
-  }
-
   private *handleTrap(): Task {
     const { hart } = this;
     if (hart.cause === Cause.environmentCall || hart.cause === Cause.marker) {
       hart.trapped = hart.current;
-      yield* this.retireInTask(hart.current);
+      yield this.retireInTask(hart.current);
     }
     this.port.dropReservation();
     yield* this.drain(Count.storeStall);
@@ -158,16 +157,16 @@ export abstract class Core implements Processor, Steppable, Client {
     yield* this.drain(activity);
     const bytes = new Uint8Array(instruction.bytes);
     if (isStore) {
-      hart.exchange(instruction, access);
+      hart.beginStore(instruction, access);
       access.describe(op, first, bytes.length).write(dataView(bytes), 0);
     }
     yield* this.copy(op, first, bytes.subarray(0, firstBytes), activity);
     yield* this.copy(op, second, bytes.subarray(firstBytes), activity);
     if (!isStore) {
       access.describe(op, first, bytes.length).read(dataView(bytes), 0);
-      hart.exchange(instruction, access);
+      hart.finishLoad(instruction, access);
     }
-    yield* this.retireInTask(instruction);
+    yield this.retireInTask(instruction);
   }
 
   /** Fills in `access` for an instruction of the A extension, or returns false once a trap is raised. */

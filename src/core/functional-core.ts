@@ -1,8 +1,9 @@
-import { Unit } from '../isa/instruction.ts';
+import { type Instruction, Unit } from '../isa/instruction.ts';
 import type { Image } from '../memory/image.ts';
 import { Op } from '../memory/port.ts';
 import { Count, type Counters } from '../support/counters.ts';
 import { Core, type CoreParts, type Task } from './core.ts';
+import { cyclesFrom } from './timeline.ts';
 
 /**
  * One cycle an instruction, and no caches. A turn runs up to a quantum of instructions at once, and then sleeps for as
@@ -28,8 +29,7 @@ export class FunctionalCore extends Core {
     hart.aheadOfClock = true;
     executed += this.run(this.quantum - 1, 1);
     hart.aheadOfClock = false;
-    this.counters[Count.instructions] += executed;
-    this.timeline.compute(executed);
+    this.timeline.run(executed, executed, 0);
     this.proceed();
   }
 
@@ -56,11 +56,16 @@ export class FunctionalCore extends Core {
     return executed;
   }
 
-  /** The part of a turn that lies in the future does not count yet. */
-  override snapshot(): Counters {
-    const copy = super.snapshot();
-    copy[Count.instructions] = copy[Count.compute];
-    return copy;
+  protected retireInTask(instruction: Instruction): void {
+    this.hart.current = instruction.next;
+    this.timeline.run(1, 1, 0);
+    this.proceed();
+  }
+
+  protected takeBack(copy: Counters, runStart: number): void {
+    const ahead = cyclesFrom(this.clock.now, runStart, this.timeline.until);
+    copy[Count.instructions] -= ahead;
+    copy[Count.compute] -= ahead;
   }
 
   /** No access is ever left in flight. */

@@ -3,9 +3,10 @@ import { FENCE_I, FENCE_TSO, PAUSE } from '../isa/base.ts';
 import { type Instruction, STOP, Unit } from '../isa/instruction.ts';
 import { PAGE_MASK } from '../memory/image.ts';
 import { CONSTRAINED_LOOP_INSTRUCTIONS, FenceSet, type FetchPort, Op } from '../memory/port.ts';
-import { Count } from '../support/counters.ts';
+import { Count, type Counters } from '../support/counters.ts';
 import { Core, type CoreParts, type Task } from './core.ts';
 import { Forwarding, StoreBuffer } from './store-buffer.ts';
+import { cyclesFrom } from './timeline.ts';
 
 export interface Pipeline {
   /** By `Unit`, for the classes that only compute. */
@@ -15,6 +16,7 @@ export interface Pipeline {
   readonly pauseCycles: number;
   readonly storeBufferEntries: number;
   readonly lineShift: number;
+  readonly shortcuts: boolean;
 }
 
 /** One instruction at a time: each waits for the one before, and only stores are left behind in a buffer. */
@@ -25,6 +27,12 @@ export class InOrderCore extends Core {
   private readonly fetchCycles: number;
   /** The line that the last instruction came from, which needs no second look in the L1-I. */
   private fetchedLine = 0;
+  private readonly runsAhead: boolean;
+  /** The first of the instructions that were last charged together. */
+  private runFirst = STOP;
+  private runFirstCycles = 0;
+  /** Set between instructions that the short cut would have run together. */
+  private inRun = false;
   private awaitsStores = false;
   private lastConditionalFailed = false;
   /** Instructions up to this number come from the loop buffer. */
@@ -37,6 +45,7 @@ export class InOrderCore extends Core {
   ) {
     super(parts);
     this.latencyCycles = Int32Array.from(pipeline.latencyCycles);
+    this.runsAhead = pipeline.shortcuts && !parts.trace;
     this.lineShift = pipeline.lineShift;
     this.fetchCycles = pipeline.fetchCycles;
     this.stores = new StoreBuffer(pipeline.storeBufferEntries, parts.port, parts.clock, parts.hart.id, () => {
@@ -50,33 +59,82 @@ export class InOrderCore extends Core {
     const { hart, timeline } = this;
     if (this.stores.issueAt === now) this.stores.issueOldest();
     if (timeline.until > now || timeline.waiting) return;
-    if ((this.task !== undefined || this.interrupted) && !this.attendToTask()) return;
+    if ((this.task !== undefined || (this.interrupted && !this.inRun)) && !this.attendToTask()) return;
+    this.inRun = false;
     if (hart.current.unit === Unit.unfetched && !hart.fetch()) {
       this.trap();
       return;
     }
     const instruction = hart.current;
-    const lastLine = (hart.frameAddress + instruction.offset + instruction.length - 1) >>> this.lineShift;
-    if (lastLine !== this.fetchedLine && !this.fetchLines(instruction)) return;
+    if (!this.isFetched(instruction) && !this.fetchLines(instruction)) return;
     this.trace?.(hart, this.counters[Count.instructions], now);
 
     const { unit } = instruction;
     if (unit <= Unit.floatDivide) {
       const next = instruction.execute(hart, instruction);
       if (next === STOP) this.trap();
-      else this.retire(next ?? instruction.next, this.latencyCycles[unit]);
+      else this.retire(instruction, next, this.latencyCycles[unit]);
     } else if (unit === Unit.load) this.load(instruction);
     else if (unit === Unit.store) this.store(instruction);
     else if (unit === Unit.atomic) this.atomic(instruction);
     else this.fence(instruction);
   }
 
-  private retire(next: Instruction, cycles: number): void {
-    this.hart.current = next;
-    this.counters[Count.instructions]++;
-    this.timeline.compute(cycles);
-    if (this.fetchCycles !== 0) this.timeline.spend(Count.fetchStall, this.fetchCycles);
+  private isFetched({ offset, length }: Instruction): boolean {
+    return (this.hart.frameAddress + offset + length - 1) >>> this.lineShift === this.fetchedLine;
+  }
+
+  /**
+   * Charges an instruction, which may have jumped. What follows it in the same line and only computes can affect no
+   * other core, so the short cut runs that at once. Either way an interrupt waits for the end of such a run.
+   */
+  private retire(first: Instruction, jump: Instruction | undefined, firstCycles: number): void {
+    const { hart, latencyCycles } = this;
+    let next = jump ?? first.next;
+    let count = 1;
+    let cycles = firstCycles;
+    for (let fallsThrough = jump === undefined; fallsThrough && next.runsAlone && this.isFetched(next); count++) {
+      if (!this.runsAhead) {
+        this.inRun = true;
+        break;
+      }
+      const target = next.execute(hart, next);
+      if (target === STOP) break;
+      cycles += latencyCycles[next.unit];
+      fallsThrough = target === undefined;
+      next = target ?? next.next;
+    }
+    hart.current = next;
+    this.runFirst = first;
+    this.runFirstCycles = firstCycles;
+    this.timeline.run(count, cycles, count * this.fetchCycles);
     this.proceed();
+  }
+
+  protected retireInTask(instruction: Instruction): void {
+    this.retire(instruction, instruction.next, 1);
+  }
+
+  protected takeBack(copy: Counters, runStart: number): void {
+    const { now } = this.clock;
+    let latency = this.runFirstCycles;
+    for (let start = runStart, instruction = this.runFirst; start < this.timeline.until; ) {
+      if (start >= now) copy[Count.instructions]--;
+      copy[Count.compute] -= cyclesFrom(now, start, start + latency);
+      copy[Count.fetchStall] -= cyclesFrom(now, start + latency, start + latency + this.fetchCycles);
+      start += latency + this.fetchCycles;
+      instruction = instruction.next;
+      latency = this.pipeline.latencyCycles[instruction.definition.unit];
+    }
+  }
+
+  /** Brings the registers to where the short cut would have, so that a report is the same without it. */
+  override finishRun(): void {
+    const { hart } = this;
+    for (let goesOn = this.inRun; goesOn && hart.current.runsAlone && this.isFetched(hart.current); ) {
+      const { next } = hart.current;
+      goesOn = hart.run(1) === 1 && hart.current === next;
+    }
   }
 
   private readonly resume = (): void => {
@@ -129,12 +187,12 @@ export class InOrderCore extends Core {
     if (address < 0) {
       this.trap();
     } else if (stores.count < stores.capacity) {
-      hart.exchange(instruction, stores.push(address, instruction.bytes));
-      this.retire(instruction.next, 1);
+      hart.beginStore(instruction, stores.push(address, instruction.bytes));
+      this.retire(instruction, undefined, 1);
     } else if (stores.capacity > 0) {
       this.awaitStores(Count.storeStall);
     } else {
-      hart.exchange(instruction, this.access.describe(Op.store, address, instruction.bytes));
+      hart.beginStore(instruction, this.access.describe(Op.store, address, instruction.bytes));
       this.issue(instruction, Count.storeStall);
     }
   }
@@ -151,7 +209,7 @@ export class InOrderCore extends Core {
     const { definition, imm: sets } = instruction;
     if (definition === PAUSE) {
       this.timeline.spend(Count.fenceStall, this.pipeline.pauseCycles - 1);
-      this.retire(instruction.next, 1);
+      this.retire(instruction, undefined, 1);
       return;
     }
     const access = this.access.describe(Op.fence, 0, 0);
@@ -192,9 +250,9 @@ export class InOrderCore extends Core {
 
   private finishAccess(instruction: Instruction): void {
     const { op } = this.access;
-    if (op === Op.load) this.hart.exchange(instruction, this.access);
+    if (op === Op.load) this.hart.finishLoad(instruction, this.access);
     else if (op !== Op.store && op !== Op.fence) this.finishAtomic(instruction);
-    this.retire(instruction.next, 1);
+    this.retire(instruction, undefined, 1);
   }
 
   /**

@@ -1,4 +1,4 @@
-import { ACTIVITIES, Count, type Counters } from '../support/counters.ts';
+import { Count, type Counters } from '../support/counters.ts';
 
 /** Charges each of a core's cycles to one activity. */
 export class Timeline {
@@ -7,21 +7,31 @@ export class Timeline {
   /** True while the core waits for something of unknown length. */
   waiting = false;
   private waitingFor = Count.idle;
-  private readonly lastStart = new Float64Array(ACTIVITIES);
-  private readonly lastEnd = new Float64Array(ACTIVITIES);
+  /** The latest stall. Only the latest can reach past the clock. */
+  private stall = Count.idle;
+  private stallStart = 0;
+  private stallEnd = 0;
+  /** Where the latest run of instructions began. Each computes, and then waits for the next to be fetched. */
+  private runStart = 0;
 
   constructor(private readonly counters: Counters) {}
 
-  compute(cycles: number): void {
-    this.counters[Count.compute] += cycles;
-    this.until += cycles;
+  /** Charges instructions, of which `fetchCycles` in all were spent on fetching. */
+  run(instructions: number, computeCycles: number, fetchCycles: number): void {
+    const { counters } = this;
+    counters[Count.instructions] += instructions;
+    counters[Count.compute] += computeCycles;
+    if (fetchCycles !== 0) counters[Count.fetchStall] += fetchCycles;
+    this.runStart = this.until;
+    this.until += computeCycles + fetchCycles;
   }
 
   spend(activity: Count, cycles: number): void {
     this.counters[activity] += cycles;
-    this.lastStart[activity] = this.until;
+    this.stall = activity;
+    this.stallStart = this.until;
     this.until += cycles;
-    this.lastEnd[activity] = this.until;
+    this.stallEnd = this.until;
   }
 
   wait(activity: Count): void {
@@ -34,18 +44,17 @@ export class Timeline {
     this.spend(this.waitingFor, cycle - this.until);
   }
 
-  /** Corrects a copy of the counters so that it covers exactly the cycles before `now`. */
-  settle(copy: Counters, now: number): void {
-    if (this.until <= now) {
-      if (this.waiting) copy[this.waitingFor] += now - this.until;
-      return;
-    }
-    let ahead = this.until - now;
-    for (let activity = Count.compute + 1; activity < ACTIVITIES; activity++) {
-      const cycles = Math.max(0, this.lastEnd[activity] - Math.max(now, this.lastStart[activity]));
-      copy[activity] -= cycles;
-      ahead -= cycles;
-    }
-    copy[Count.compute] -= ahead;
+  /** The counters for exactly the cycles before `now`. An instruction counts from its first cycle of computing. */
+  snapshot(now: number, takeBack: (copy: Counters, runStart: number) => void): Counters {
+    const copy = this.counters.slice();
+    if (this.waiting) copy[this.waitingFor] += Math.max(0, now - this.until);
+    copy[this.stall] -= cyclesFrom(now, this.stallStart, this.stallEnd);
+    if (this.until > now && this.until > this.stallEnd) takeBack(copy, this.runStart);
+    return copy;
   }
+}
+
+/** How much of a span lies at or after `now`. */
+export function cyclesFrom(now: number, start: number, end: number): number {
+  return Math.max(0, end - Math.max(now, start));
 }

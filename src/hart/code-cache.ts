@@ -35,6 +35,8 @@ export class CodePage {
       if (instruction === undefined) continue;
       instruction.execute = UNFETCHED.execute;
       instruction.unit = UNFETCHED.unit;
+      instruction.runsAlone = false;
+      instruction.number = -1;
     }
   }
 }

@@ -6,6 +6,7 @@ import { type Allocate, int32View } from '../memory/arena.ts';
 import { type Image, PAGE_BYTES, PAGE_MASK, PAGE_SHIFT, STAGING_ADDRESS } from '../memory/image.ts';
 import type { Access } from '../memory/port.ts';
 import type { CodeCache } from './code-cache.ts';
+import { interpret } from './interpreter.ts';
 import { lookUp, NO_FRAME, type PageTable, Permission, TLB_BYTES, TlbEntry, tlbEntryOf } from './tlb.ts';
 
 const REGISTER_BYTES = (DISCARD_REGISTER + 1) * 8;
@@ -49,6 +50,7 @@ export class Hart implements Machinery {
   readonly halves: Int32Array;
   readonly fpu: FloatUnit;
   readonly memory: DataView;
+  readonly doublewords: BigInt64Array;
   readonly tlb: Int32Array;
   current: Instruction = LANDING;
   /** The physical address that `current.offset` counts from, once it is fetched. */
@@ -74,6 +76,7 @@ export class Hart implements Machinery {
     this.tlb = int32View(options.allocate(TLB_BYTES));
     this.image = options.image;
     this.memory = options.image.view;
+    this.doublewords = options.image.doublewords;
   }
 
   get pc(): number {
@@ -126,16 +129,7 @@ export class Hart implements Machinery {
 
   /** Runs instructions on the image until `budget` have completed or one stops. Returns how many completed. */
   run(budget: number): number {
-    let instruction = this.current;
-    let left = budget;
-    for (; left > 0; left--) {
-      const next = instruction.execute(this, instruction);
-      if (next === undefined) instruction = instruction.next;
-      else if (next === STOP) break;
-      else instruction = next;
-    }
-    this.current = instruction;
-    return budget - left;
+    return interpret(this, budget);
   }
 
   /** The physical address, or -1 once a fault is raised. */
@@ -189,16 +183,23 @@ export class Hart implements Machinery {
     return address;
   }
 
-  /** Runs a load on the value that a port has read, or a store to find the value that a port is to write. */
-  exchange(instruction: Instruction, access: Access): void {
-    const { memory } = this;
-    memory.setInt32(STAGING_ADDRESS, access.low, true);
-    memory.setInt32(STAGING_ADDRESS + 4, access.high, true);
+  /** Runs a load on the value that a port has read. */
+  finishLoad(instruction: Instruction, { high, low }: Access): void {
+    writeHalves(this.doublewords, STAGING_ADDRESS / 8, high, low);
+    this.runStaged(instruction);
+  }
+
+  /** Runs a store to find the value that a port is to write. */
+  beginStore(instruction: Instruction, access: Access): void {
+    this.runStaged(instruction);
+    access.low = this.memory.getInt32(STAGING_ADDRESS, true);
+    access.high = this.memory.getInt32(STAGING_ADDRESS + 4, true);
+  }
+
+  private runStaged(instruction: Instruction): void {
     this.staged = true;
     instruction.definition.execute(this, instruction);
     this.staged = false;
-    access.low = memory.getInt32(STAGING_ADDRESS, true);
-    access.high = memory.getInt32(STAGING_ADDRESS + 4, true);
   }
 
   writeRelativeAddress(instruction: Instruction, offset: number): void {

@@ -32,6 +32,6 @@ export const ATOMIC: readonly Definition[] = OPERATIONS.flatMap(([name, funct5, 
   WIDTHS.map(({ suffix, funct3, bytes }) => {
     const [rs2, operands] = atomic === 'loadReserved' ? ['00000', 'rd, (rs1)'] : ['.....', 'rd, rs2, (rs1)'];
     const encoding = `${funct5} .. ${rs2} ..... ${funct3} ..... 0101111`;
-    return { ...define(`${name}.${suffix}`, encoding, operands, Unit.atomic, leaveToCore), bytes, atomic };
+    return define(`${name}.${suffix}`, encoding, operands, Unit.atomic, leaveToCore, bytes, atomic);
   }),
 );

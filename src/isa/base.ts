@@ -1,7 +1,7 @@
 // RV64I and Zifencei (unprivileged manual, chapters 2, 4 and 6).
 //
 // A BigInt costs nothing while it goes straight from a typed array back into one, so meanings are written in that form.
-import { Cause, type Definition, define, type Execute, STOP, Unit } from './instruction.ts';
+import { Cause, type Definition, define, type Execute, type Machinery, STOP, Unit } from './instruction.ts';
 import { shiftLeft, shiftRightArithmetic, shiftRightLogical } from './shifts.ts';
 
 export const OP = '0110011';
@@ -28,12 +28,12 @@ function branch(name: string, funct3: string, execute: Execute): Definition {
 }
 
 function load(name: string, funct3: string, bytes: number, execute: Execute): Definition {
-  return { ...define(name, `............ ..... ${funct3} ..... 0000011`, 'rd, imm(rs1)', Unit.load, execute), bytes };
+  return define(name, `............ ..... ${funct3} ..... 0000011`, 'rd, imm(rs1)', Unit.load, execute, bytes);
 }
 
 function store(name: string, funct3: string, bytes: number, execute: Execute): Definition {
   const encoding = `....... ..... ..... ${funct3} ..... 0100011`;
-  return { ...define(name, encoding, 'rs2, storeOffset(rs1)', Unit.store, execute), bytes };
+  return define(name, encoding, 'rs2, storeOffset(rs1)', Unit.store, execute, bytes);
 }
 
 /** What a fence orders is the core's business; without caches or buffers there is nothing to do. */
@@ -110,7 +110,7 @@ const memory: Definition[] = [
   load('ld', '011', 8, (hart, i) => {
     const at = hart.loadOffset(i, 8);
     if (at < 0) return STOP;
-    copyDoubleword(hart.memory, at, hart.x, i.rd);
+    loadDoubleword(hart, at, hart.x, i.rd);
   }),
   load('lbu', '100', 1, (hart, i) => {
     const at = hart.loadOffset(i, 1);
@@ -145,14 +145,18 @@ const memory: Definition[] = [
   store('sd', '011', 8, (hart, i) => {
     const at = hart.storeOffset(i, 8);
     if (at < 0) return STOP;
-    hart.memory.setInt32(at, hart.halves[2 * i.rs2], true);
-    hart.memory.setInt32(at + 4, hart.halves[2 * i.rs2 + 1], true);
+    storeDoubleword(hart, at, hart.x, i.rs2);
   }),
 ];
 
-/** Node 20 does not inline `DataView.getBigInt64`, so the halves are read apart. */
-export function copyDoubleword(memory: DataView, at: number, registers: BigInt64Array, rd: number): void {
-  registers[rd] = (BigInt(memory.getInt32(at + 4, true)) * 0x100000000n) | BigInt(memory.getUint32(at, true));
+export function loadDoubleword(hart: Machinery, at: number, registers: BigInt64Array, rd: number): void {
+  if ((at & 7) === 0) registers[rd] = hart.doublewords[at >>> 3];
+  else registers[rd] = hart.memory.getBigInt64(at, true);
+}
+
+export function storeDoubleword(hart: Machinery, at: number, registers: BigInt64Array, rs2: number): void {
+  if ((at & 7) === 0) hart.doublewords[at >>> 3] = registers[rs2];
+  else hart.memory.setBigInt64(at, registers[rs2], true);
 }
 
 const withImmediate: Definition[] = [

@@ -30,7 +30,11 @@ export const PATTERNS: readonly Pattern[] = [
   ...BIT_MANIPULATION,
 ].map((definition) => ({ ...toBitPattern(definition.encoding), definition }));
 
+const SYSTEM_OPCODE = 0x73;
+
 export const ILLEGAL = define('illegal', '', '', Unit.integer, (hart) => hart.raise(Cause.illegalInstruction));
+
+export const DEFINITIONS: readonly Definition[] = [...PATTERNS.map(({ definition }) => definition), ILLEGAL];
 
 export function definitionOf(expanded: number): Definition {
   for (const { mask, match, definition } of PATTERNS) if ((expanded & mask) === match) return definition;
@@ -43,8 +47,10 @@ export function decode(instruction: Instruction, bits: number): void {
   const definition = definitionOf(expanded);
   instruction.definition = definition;
   instruction.execute = definition.execute;
+  instruction.number = DEFINITIONS.indexOf(definition);
   instruction.unit = definition.unit;
-  instruction.bytes = definition.bytes ?? 0;
+  instruction.runsAlone = definition.unit <= Unit.floatDivide && (expanded & 0x7f) !== SYSTEM_OPCODE;
+  instruction.bytes = definition.bytes;
   instruction.bits = expanded;
   instruction.length = isCompressed(bits) ? 2 : 4;
   for (const name of definition.operands.match(OPERAND_NAME) ?? []) {

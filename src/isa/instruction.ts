@@ -44,6 +44,8 @@ export interface Machinery {
   readonly halves: Int32Array;
   readonly fpu: FloatUnit;
   readonly memory: DataView;
+  /** The same bytes, for aligned operands: Node 20 does not inline a DataView's 64-bit methods. */
+  readonly doublewords: BigInt64Array;
   /** Where in `memory` the instruction's operand lies, or -1 once a trap is raised. */
   loadOffset(instruction: Instruction, bytes: number): number;
   storeOffset(instruction: Instruction, bytes: number): number;
@@ -70,12 +72,20 @@ export interface Definition {
   readonly unit: Unit;
   readonly execute: Execute;
   /** The width of a memory operand. */
-  readonly bytes?: number;
-  readonly atomic?: AtomicKind;
+  readonly bytes: number;
+  readonly atomic: AtomicKind | undefined;
 }
 
-export function define(name: string, encoding: string, operands: string, unit: Unit, execute: Execute): Definition {
-  return { name, encoding, operands, unit, execute };
+export function define(
+  name: string,
+  encoding: string,
+  operands: string,
+  unit: Unit,
+  execute: Execute,
+  bytes = 0,
+  atomic?: AtomicKind,
+): Definition {
+  return { name, encoding, operands, unit, execute, bytes, atomic };
 }
 
 /** Writes to x0 go to this extra register, so that no instruction has to test for them. */
@@ -87,6 +97,10 @@ export const UNFETCHED = define('unfetched', '', '', Unit.unfetched, () => STOP)
 export class Instruction {
   execute: Execute = UNFETCHED.execute;
   unit: Unit = Unit.unfetched;
+  /** Whether it only computes, and does not read the clock or enter the environment. */
+  runsAlone = false;
+  /** Its definition's place in the decoder's list, or -1 while it is unfetched. */
+  number = -1;
   rd = 0;
   rs1 = 0;
   rs2 = 0;

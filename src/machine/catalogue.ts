@@ -25,7 +25,7 @@ export interface ProtocolDescription {
 }
 
 const FUNCTIONAL_SETTINGS = /^(cores|seed|core\.gigahertz|(functional|memory|linux)\..*)$/;
-const TIMED_SETTINGS = /^(?!protocol$|functional\.)/;
+const TIMED_SETTINGS = /^(?!protocol$|functional\.|host\.)/;
 
 export function describeProtocol(protocol: Protocol, cores?: number): ProtocolDescription {
   const config = resolveConfig(undefined, { cores });

@@ -8,6 +8,7 @@ import { HART_BYTES, Hart } from '../hart/hart.ts';
 import type { Host } from '../linux/host.ts';
 import { Kernel } from '../linux/kernel.ts';
 import { AddressSpace } from '../linux/memory/address-space.ts';
+import { Frames } from '../linux/memory/frames.ts';
 import type { Elf } from '../linux/program/elf.ts';
 import { createArena } from '../memory/arena.ts';
 import { FlatMemory } from '../memory/flat-memory.ts';
@@ -38,6 +39,7 @@ export interface MachineOptions {
 /** One chip with one program loaded: the parts, wired together. */
 export class Machine {
   readonly clock: Clock;
+  readonly cores: readonly Core[];
   readonly kernel: Kernel;
   readonly memorySystem: MemorySystem | undefined;
   readonly statistics: Statistics;
@@ -52,7 +54,7 @@ export class Machine {
     );
     const image = new Image(allocate(config['memory.size']));
     const code = new CodeCache(image);
-    const space = new AddressSpace(image, code);
+    const space = new AddressSpace(image, code, new Frames(image.frames, config['memory.frames'] === 'coloured'));
     const clock = new Clock(config.cores);
     const tracer = trace && new Tracer(trace, clock, memoryOptions.lineBytes, (physical) => space.virtualOf(physical));
     const tracing = (kind: TraceKind): Tracer | undefined => (tracer?.wants(kind) ? tracer : undefined);
@@ -104,6 +106,7 @@ export class Machine {
     clock.cores = cores;
     kernel.start(cores);
 
+    this.cores = cores;
     this.kernel = kernel;
     this.memorySystem = memorySystem;
     this.statistics = new Statistics({

@@ -63,7 +63,7 @@ export interface RunResult extends Measures {
   partial: boolean;
   diagnosis: string | null;
   warnings: string[];
-  config: Config;
+  config: Omit<Config, 'host.shortcuts'>;
   consistency: Consistency;
   inputs: {
     programSha256: string;
@@ -78,5 +78,5 @@ export interface RunResult extends Measures {
   peakMemoryBytes: number;
   peakQueue: { cache: number; home: number };
   regions: RegionResult[];
-  host: { seconds: number; program: string; version: string; node: string };
+  host: { seconds: number; program: string; version: string; node: string; shortcuts: boolean };
 }

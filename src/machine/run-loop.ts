@@ -55,11 +55,10 @@ function describeMachineFault({ clock, kernel, memorySystem }: Machine, { messag
 async function runSlices(machine: Machine, { maxCycles = Infinity, signal, onProgress }: RunControls): Promise<Stop> {
   const { clock, kernel, memorySystem } = machine;
   const sliceCycles = Math.ceil(SLICE / kernel.settings.cores);
-  const stop = (stopReason: StopReason, exitCode: Status, headline: string): Stop => ({
-    stopReason,
-    exitCode,
-    diagnosis: `${headline}\n${describeThreads(kernel)}`,
-  });
+  const stop = (stopReason: StopReason, exitCode: Status, headline: string): Stop => {
+    for (const core of machine.cores) core.finishRun();
+    return { stopReason, exitCode, diagnosis: `${headline}\n${describeThreads(kernel)}` };
+  };
   for (let lastTurn = performance.now(); !kernel.ending; ) {
     if (signal?.aborted) return stop('interrupted', Status.interrupted, `interrupted at cycle ${grouped(clock.now)}`);
     memorySystem?.checkProgress();

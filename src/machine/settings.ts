@@ -113,6 +113,10 @@ export const SETTINGS = {
     'Memory controllers. By default the square root of the cores on the edge, or else one a tile.',
   ),
   'dram.placement': choice(['edge', 'anywhere'], 'The tiles over which the controllers are evenly spread.'),
+  'memory.frames': choice(
+    ['coloured', 'first-touch'],
+    'Whether a page’s frame shares the low bits of its virtual address, or frames go out in the order that pages are touched.',
+  ),
   'memory.size': size(
     2 * GiB,
     MiB,
@@ -125,6 +129,11 @@ export const SETTINGS = {
   'linux.switchCycles': cost(500, 'The cost of giving a core to another thread than its last.'),
   'linux.timeSliceCycles': integer(20_000, 100, 1e12, 'How long a thread keeps its core while another waits for it.'),
   'linux.stackSize': size(8 * MiB, 64 * KiB, GiB, 'The main thread’s stack, and so glibc’s default for other threads.'),
+
+  'host.shortcuts': choice(
+    ['on', 'off'],
+    'Whether a core may run register work ahead of the clock. It changes no result, only the host’s time.',
+  ),
 } as const;
 
 export type SettingName = keyof typeof SETTINGS;

@@ -68,6 +68,7 @@ export async function runSimulation(options: SimulateOptions, substitute?: Proto
   const { stopReason, exitCode, diagnosis } = await runToEnd(machine, options).finally(() => kernel.dispose());
   const peak = (controllers: readonly { peakQueue: number }[] = []): number =>
     Math.max(0, ...controllers.map((each) => each.peakQueue));
+  const { 'host.shortcuts': shortcuts, ...machineConfig } = config;
   const regions = machine.markers.finish();
   return {
     schema: SCHEMA,
@@ -76,7 +77,7 @@ export async function runSimulation(options: SimulateOptions, substitute?: Proto
     partial: stopReason !== 'exit',
     diagnosis: diagnosis ?? null,
     warnings,
-    config,
+    config: machineConfig,
     consistency: consistencyOf(protocol, config),
     inputs: {
       programSha256: createHash('sha256').update(elf.file).digest('hex'),
@@ -97,6 +98,7 @@ export async function runSimulation(options: SimulateOptions, substitute?: Proto
       program: resolve(elf.path),
       version: packageVersion(),
       node: process.version,
+      shortcuts: shortcuts === 'on',
     },
   };
 }

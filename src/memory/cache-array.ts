@@ -43,9 +43,12 @@ export class CacheArray {
   private lastUse!: Float64Array;
   private uses = 0;
   private readonly setMask: number;
-  /** The lines outside the sets: those on their way out or, in an unbounded array, all. */
-  private readonly outside = new Map<number, number>();
-  private readonly freeOutside: number[] = [];
+  /** The slots past the sets hold the lines that are on their way out or, in an unbounded array, all. */
+  private readonly firstSpare: number;
+  private readonly freeSpares: number[] = [];
+  private sparesInUse = 0;
+  /** Only an unbounded array has too many of those to search. */
+  private readonly index: Map<number, number> | undefined;
 
   /** `indexOf` renumbers the lines that come here, so that they spread over all sets. */
   constructor(
@@ -58,7 +61,9 @@ export class CacheArray {
     this.setMask = bounded ? (shape.sets - 1) | 0 : 0;
     this.lineBytes = shape.lineBytes;
     this.fieldWords = shape.fieldWords;
-    this.allocateSlots(slotCount(shape), bounded ? shape.sets * shape.ways : 0, allocate);
+    this.firstSpare = (this.setMask + 1) * this.ways;
+    this.index = bounded ? undefined : new Map();
+    this.allocateSlots(slotCount(shape), this.firstSpare, allocate);
   }
 
   private allocateSlots(slots: number, firstFree: number, allocate: Allocate): void {
@@ -70,7 +75,7 @@ export class CacheArray {
     this.tags = int32View(allocate(slots * 4));
     this.fields = int32View(allocate(slots * 4 * this.fieldWords));
     this.states = allocate(slots);
-    for (let slot = slots - 1; slot >= firstFree; slot--) this.freeOutside.push(slot);
+    for (let slot = slots - 1; slot >= firstFree; slot--) this.freeSpares.push(slot);
   }
 
   private grow(): void {
@@ -90,7 +95,13 @@ export class CacheArray {
     const { tags, ways } = this;
     const first = this.setOf(line) * ways;
     for (let slot = first; slot < first + ways; slot++) if (tags[slot] === line) return slot;
-    return this.outside.size === 0 ? NO_SLOT : (this.outside.get(line) ?? NO_SLOT);
+    return this.sparesInUse === 0 ? NO_SLOT : this.findSpare(line);
+  }
+
+  private findSpare(line: number): number {
+    if (this.index !== undefined) return this.index.get(line) ?? NO_SLOT;
+    for (let slot = this.firstSpare; slot < this.tags.length; slot++) if (this.tags[slot] === line) return slot;
+    return NO_SLOT;
   }
 
   touch(slot: number): void {
@@ -103,7 +114,7 @@ export class CacheArray {
     let slot = this.setOf(line) * ways;
     if (ways === 0) {
       if (!this.hasSpare) this.grow();
-      slot = this.takeOutside(line);
+      slot = this.takeSpare(line);
     } else {
       const end = slot + ways;
       while (slot < end && tags[slot] !== 0) slot++;
@@ -127,12 +138,13 @@ export class CacheArray {
   }
 
   get hasSpare(): boolean {
-    return this.freeOutside.length > 0;
+    return this.freeSpares.length > 0;
   }
 
-  private takeOutside(line: number): number {
-    const slot = this.freeOutside.pop() ?? NO_SLOT;
-    this.outside.set(line, slot);
+  private takeSpare(line: number): number {
+    const slot = this.freeSpares.pop() ?? NO_SLOT;
+    this.sparesInUse++;
+    this.index?.set(line, slot);
     return slot;
   }
 
@@ -140,7 +152,7 @@ export class CacheArray {
   moveToSpare(slot: number): void {
     const { tags, states, fields, words, fieldWords } = this;
     const lineWords = this.lineBytes >> 2;
-    const spare = this.takeOutside(tags[slot]);
+    const spare = this.takeSpare(tags[slot]);
     tags[spare] = tags[slot];
     states[spare] = states[slot];
     copyWords(fields, slot * fieldWords, fields, spare * fieldWords, fieldWords);
@@ -150,9 +162,10 @@ export class CacheArray {
   }
 
   release(slot: number): void {
-    if (slot >= (this.setMask + 1) * this.ways) {
-      this.outside.delete(this.tags[slot]);
-      this.freeOutside.push(slot);
+    if (slot >= this.firstSpare) {
+      this.sparesInUse--;
+      this.index?.delete(this.tags[slot]);
+      this.freeSpares.push(slot);
     }
     this.tags[slot] = 0;
     this.states[slot] = 0;

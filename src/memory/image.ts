@@ -21,12 +21,14 @@ export type Watcher = (address: number, bytes: number) => void;
  */
 export class Image {
   readonly view: DataView;
+  readonly doublewords: BigInt64Array;
   /** The `Watch` bits of each frame. */
   readonly watched: Uint8Array;
   private readonly watchers: { watch: Watch; watcher: Watcher }[] = [];
 
   constructor(readonly bytes: Uint8Array) {
     this.view = dataView(bytes);
+    this.doublewords = new BigInt64Array(bytes.buffer, bytes.byteOffset, bytes.length / 8);
     this.watched = new Uint8Array(bytes.length / PAGE_BYTES);
   }
 

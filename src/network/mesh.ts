@@ -1,14 +1,17 @@
 import type { Network } from '../support/clock.ts';
 import { MachineError } from '../support/errors.ts';
-import { type ChannelOptions, Channels } from './channels.ts';
-import { type Packet, PacketTable } from './packets.ts';
-import { Routers, type RouterTiming } from './routers.ts';
+import type { ChannelOptions } from './channel.ts';
+import type { Packet } from './packet.ts';
+import { Router, type RouterContext } from './router.ts';
 import { Source } from './source.ts';
-import { MeshTopology, Port } from './topology.ts';
+import { Direction, MeshTopology, OPPOSITE } from './topology.ts';
 
-export interface MeshOptions extends ChannelOptions, RouterTiming {
+export interface MeshOptions extends ChannelOptions {
   readonly width: number;
   readonly height: number;
+  readonly routerCycles: number;
+  readonly linkCycles: number;
+  readonly creditCycles: number;
 }
 
 /** Far beyond the longest router, link and credit delays that the settings allow. */
@@ -18,56 +21,77 @@ const STUCK_CYCLES = 100_000;
  * A mesh of input-buffered wormhole routers. Without contention, a packet of F flits that crosses H links takes
  * `H * (routerCycles + linkCycles) + routerCycles + F - 1` cycles, if buffers cover the credit loop.
  */
-export class Mesh<P extends Packet> implements Network {
+export class Mesh<P extends Packet> implements Network, RouterContext {
   busy = false;
-  private readonly packets = new PacketTable<P>();
-  private readonly channels: Channels;
-  private readonly routers: Routers<P>;
-  private readonly sources: Source[];
-  private readonly activeSources: Int32Array;
-  private activeSourceCount = 0;
+  lastMovement = 0;
+  readonly topology: MeshTopology;
+  readonly hopCycles: number;
+  readonly creditCycles: number;
   private readonly routerCycles: number;
+  private readonly sources: Source[];
+  private readonly activeSources: Source[];
+  private activeSourceCount = 0;
+  private readonly activeRouters: Router[];
+  private activeRouterCount = 0;
 
-  /** `deliver` is called in the last cycle of a packet's journey. `flitHops` is indexed by packets' accounts. */
-  constructor(options: MeshOptions, deliver: (packet: P) => void, flitHops: Float64Array) {
-    const topology = new MeshTopology(options.width, options.height);
+  /** `onArrival` is called in the last cycle of a packet's journey. `flitHops` is indexed by packets' accounts. */
+  constructor(
+    options: MeshOptions,
+    private readonly onArrival: (packet: P) => void,
+    readonly flitHops: Float64Array,
+  ) {
+    this.topology = new MeshTopology(options.width, options.height);
     this.routerCycles = options.routerCycles;
-    this.channels = new Channels(topology.routers, options);
-    this.routers = new Routers(topology, this.channels, this.packets, options, deliver, flitHops);
-    this.sources = Array.from(
-      { length: topology.routers },
-      (_, router) => new Source(router * Port.count + Port.local, options.ordered.length, this.channels, this.packets),
-    );
-    this.activeSources = new Int32Array(topology.routers);
+    this.hopCycles = options.routerCycles + options.linkCycles;
+    this.creditCycles = options.creditCycles;
+    const routers = Array.from({ length: this.topology.routers }, (_, id) => new Router(id, this, options));
+    for (const [id, { outputs }] of routers.entries()) {
+      for (let direction = Direction.east; direction < Direction.count; direction++) {
+        outputs[direction] =
+          routers[this.topology.neighbour(id, direction)]?.inputs[OPPOSITE[direction]] ?? outputs[direction];
+      }
+    }
+    this.sources = routers.map(({ inputs }) => new Source(inputs[Direction.local], options.ordered.length));
+    this.activeSources = [...this.sources];
+    this.activeRouters = routers;
   }
 
   /** The packet's head can enter its first router in this cycle. */
   send(packet: P, now: number): void {
     const source = this.sources[packet.source];
-    if (source.waitingClasses === 0) this.activeSources[this.activeSourceCount++] = packet.source;
-    source.push(this.packets.add(packet), packet.messageClass);
-    if (!this.busy) this.routers.lastMovement = now;
+    if (source.waitingClasses === 0) this.activeSources[this.activeSourceCount++] = source;
+    source.push(packet);
+    if (!this.busy) this.lastMovement = now;
     this.busy = true;
   }
 
+  activate(router: Router): void {
+    router.active = true;
+    this.activeRouters[this.activeRouterCount++] = router;
+  }
+
+  deliver(packet: Packet): void {
+    this.onArrival(packet as P);
+  }
+
   step(now: number): void {
-    const { activeSources, channels, routers } = this;
-    let kept = 0;
-    for (let index = 0; index < this.activeSourceCount; index++) {
-      const source = this.sources[activeSources[index]];
+    const { activeSources, activeRouters } = this;
+    for (let index = this.activeSourceCount - 1; index >= 0; index--) {
+      const source = activeSources[index];
       source.inject(now, now + this.routerCycles - 1);
-      if (source.waitingClasses !== 0) activeSources[kept++] = activeSources[index];
+      if (source.waitingClasses === 0) activeSources[index] = activeSources[--this.activeSourceCount];
     }
-    this.activeSourceCount = kept;
-
-    // A router that becomes active meanwhile has nothing ready before the next cycle.
-    for (let index = 0, count = channels.activeCount; index < count; index++)
-      routers.step(channels.activeRouters[index], now);
-    channels.dropEmptyRouters();
-
-    this.busy = channels.activeCount > 0 || kept > 0;
-    if (now - routers.lastMovement > STUCK_CYCLES) {
-      throw new MachineError(`the network is stuck: no flit has moved since cycle ${routers.lastMovement}`);
+    // Walking backwards passes over the routers that become active meanwhile, which have nothing ready yet.
+    for (let index = this.activeRouterCount - 1; index >= 0; index--) {
+      const router = activeRouters[index];
+      router.step(now);
+      if (router.occupied !== undefined) continue;
+      router.active = false;
+      activeRouters[index] = activeRouters[--this.activeRouterCount];
+    }
+    this.busy = this.activeRouterCount > 0 || this.activeSourceCount > 0;
+    if (now - this.lastMovement > STUCK_CYCLES) {
+      throw new MachineError(`the network is stuck: no flit has moved since cycle ${this.lastMovement}`);
     }
   }
 }

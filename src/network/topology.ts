@@ -1,4 +1,4 @@
-export const enum Port {
+export const enum Direction {
   local,
   east,
   west,
@@ -7,30 +7,31 @@ export const enum Port {
   count,
 }
 
-const OPPOSITE = [Port.local, Port.west, Port.east, Port.north, Port.south];
+export const OPPOSITE = [Direction.local, Direction.west, Direction.east, Direction.north, Direction.south];
 
 /** Tile n stands at column `n % width` of row `n / width`. */
 export class MeshTopology {
   readonly routers: number;
   private readonly column: Int32Array;
-  /** For each router's output port, the port of the next router that it feeds, numbered `router * Port.count + port`. */
-  readonly downstream: Int32Array;
 
-  constructor(width: number, height: number) {
+  constructor(
+    private readonly width: number,
+    height: number,
+  ) {
     this.routers = width * height;
     this.column = Int32Array.from({ length: this.routers }, (_, router) => router % width);
-    const stride = [0, 1, -1, width, -width];
-    this.downstream = Int32Array.from({ length: this.routers * Port.count }, (_, output) => {
-      const port = output % Port.count;
-      return (Math.floor(output / Port.count) + stride[port]) * Port.count + OPPOSITE[port];
-    });
+  }
+
+  /** There must be a router that way. */
+  neighbour(router: number, direction: Direction): number {
+    return router + [0, 1, -1, this.width, -this.width][direction];
   }
 
   /** XY routing: along the row first, then along the column. */
-  route(router: number, destination: number): Port {
+  route(router: number, destination: number): Direction {
     const across = this.column[destination] - this.column[router];
-    if (across !== 0) return across > 0 ? Port.east : Port.west;
-    if (destination === router) return Port.local;
-    return destination > router ? Port.south : Port.north;
+    if (across !== 0) return across > 0 ? Direction.east : Direction.west;
+    if (destination === router) return Direction.local;
+    return destination > router ? Direction.south : Direction.north;
   }
 }

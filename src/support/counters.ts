@@ -31,7 +31,5 @@ export const enum Count {
   total,
 }
 
-export const ACTIVITIES = Count.idle + 1;
-
 /** Doubles, so that counts stay exact far past 2^32. */
 export type Counters = Float64Array;

@@ -1,5 +1,5 @@
 // The F and D extensions (unprivileged manual, chapters 21 and 22).
-import { copyDoubleword } from '../base.ts';
+import { loadDoubleword, storeDoubleword } from '../base.ts';
 import { type Definition, define, type Execute, STOP, Unit } from '../instruction.ts';
 import { add, divide, fusedDouble, fusedSingle, multiply, squareRoot } from './arithmetic.ts';
 import { classify, compare, extremum, injectSign } from './comparisons.ts';
@@ -73,12 +73,12 @@ function move(name: string, funct7: string, operands: string, execute: Execute):
 }
 
 function load(name: string, funct3: string, bytes: number, execute: Execute): Definition {
-  return { ...define(name, `............ ..... ${funct3} ..... 0000111`, 'fd, imm(rs1)', Unit.load, execute), bytes };
+  return define(name, `............ ..... ${funct3} ..... 0000111`, 'fd, imm(rs1)', Unit.load, execute, bytes);
 }
 
 function store(name: string, funct3: string, bytes: number, execute: Execute): Definition {
   const encoding = `....... ..... ..... ${funct3} ..... 0100111`;
-  return { ...define(name, encoding, 'fs2, storeOffset(rs1)', Unit.store, execute), bytes };
+  return define(name, encoding, 'fs2, storeOffset(rs1)', Unit.store, execute, bytes);
 }
 
 // Transfers go through integers, since the host may change a NaN's bits on their way through a double.
@@ -101,7 +101,7 @@ const transfers: Definition[] = [
   load('fld', '011', 8, (hart, i) => {
     const at = hart.loadOffset(i, 8);
     if (at < 0) return STOP;
-    copyDoubleword(hart.memory, at, hart.fpu.bits, i.rd);
+    loadDoubleword(hart, at, hart.fpu.bits, i.rd);
   }),
   store('fsw', '010', 4, (hart, i) => {
     const at = hart.storeOffset(i, 4);
@@ -111,8 +111,7 @@ const transfers: Definition[] = [
   store('fsd', '011', 8, (hart, i) => {
     const at = hart.storeOffset(i, 8);
     if (at < 0) return STOP;
-    hart.memory.setInt32(at, hart.fpu.halves[2 * i.rs2], true);
-    hart.memory.setInt32(at + 4, hart.fpu.halves[2 * i.rs2 + 1], true);
+    storeDoubleword(hart, at, hart.fpu.bits, i.rs2);
   }),
 ];
 

@@ -3,7 +3,7 @@ import type { CodeCache } from '../../hart/code-cache.ts';
 import { forgetPage, NO_FRAME, type PageTable, Permission } from '../../hart/tlb.ts';
 import { type Image, PAGE_BYTES, PAGE_MASK } from '../../memory/image.ts';
 import { InputError } from '../../support/errors.ts';
-import { Frames } from './frames.ts';
+import type { Frames } from './frames.ts';
 import { Protection, pageDown, type Region, Regions, type SharedPages } from './regions.ts';
 
 export type PageFault = 'unmapped' | 'forbidden' | 'pastEndOfFile' | 'outOfMemory';
@@ -18,7 +18,6 @@ const ALLOWING: Record<Permission, number> = {
 /** The process's mappings and page table. A page gets its frame when it is first touched. */
 export class AddressSpace implements PageTable {
   readonly regions = new Regions();
-  readonly frames: Frames;
   /** Mappings without an address of their own go below this one. */
   mappingsTop = 0;
   tlbs: readonly Int32Array[] = [];
@@ -28,9 +27,8 @@ export class AddressSpace implements PageTable {
   constructor(
     private readonly image: Image,
     private readonly code: CodeCache,
-  ) {
-    this.frames = new Frames(image.frames);
-  }
+    readonly frames: Frames,
+  ) {}
 
   frameOf(page: number, permission: Permission): number {
     const allowed = (this.regions.at(page * PAGE_BYTES)?.protection ?? 0) & ALLOWING[permission];

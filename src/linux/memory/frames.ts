@@ -1,5 +1,5 @@
 /**
- * A page gets a frame with the same low bits as its own number. Its cache sets and its home then follow from its
+ * A coloured page gets a frame with the same low bits as its own number. Its cache sets and its home then follow from its
  * virtual address, and not from the order in which threads happen to touch pages, which differs between protocols.
  */
 const COLOURS = 1024;
@@ -13,20 +13,28 @@ export interface Frame {
 export class Frames {
   inUse = 0;
   peakInUse = 0;
-  /** Frame 0 is never handed out. */
-  private readonly nextUnused = Int32Array.from({ length: COLOURS }, (_, colour) => colour || COLOURS);
-  private readonly freed = Array.from({ length: COLOURS }, (): number[] => []);
+  private readonly colours: number;
+  private readonly nextUnused: Int32Array;
+  private readonly freed: number[][];
 
-  constructor(readonly total: number) {}
+  constructor(
+    readonly total: number,
+    coloured: boolean,
+  ) {
+    this.colours = coloured ? COLOURS : 1;
+    // Frame 0 is never handed out.
+    this.nextUnused = Int32Array.from({ length: this.colours }, (_, colour) => colour || this.colours);
+    this.freed = Array.from({ length: this.colours }, () => []);
+  }
 
   /** Takes a freed frame before an unused one, so that the host's memory follows the guest's. */
   take(page: number): Frame | undefined {
-    for (let distance = 0; distance < COLOURS; distance++) {
-      const colour = (page + distance) % COLOURS;
+    for (let distance = 0; distance < this.colours; distance++) {
+      const colour = (page + distance) % this.colours;
       const reused = this.freed[colour].pop();
       const number = reused ?? this.nextUnused[colour];
       if (number >= this.total) continue;
-      if (reused === undefined) this.nextUnused[colour] += COLOURS;
+      if (reused === undefined) this.nextUnused[colour] += this.colours;
       this.peakInUse = Math.max(this.peakInUse, ++this.inUse);
       return { number, reused: reused !== undefined };
     }
@@ -34,7 +42,7 @@ export class Frames {
   }
 
   give(number: number): void {
-    this.freed[number % COLOURS].push(number);
+    this.freed[number % this.colours].push(number);
     this.inUse--;
   }
 }

@@ -1,0 +1,149 @@
+import { type Channel, type ChannelOptions, type ChannelOwner, Port } from './channel.ts';
+import type { Packet } from './packet.ts';
+import { Direction, type MeshTopology } from './topology.ts';
+
+/** What the routers of a mesh have in common. */
+export interface RouterContext {
+  readonly topology: MeshTopology;
+  readonly hopCycles: number;
+  readonly creditCycles: number;
+  readonly flitHops: Float64Array;
+  lastMovement: number;
+  /** Called when an idle router gets a flit. */
+  activate(router: Router): void;
+  deliver(packet: Packet): void;
+}
+
+/** Round-robin order: whether `a` comes before `b` when counting on from the last winner. */
+function comesFirst(a: number, b: number, lastWinner: number): boolean {
+  return a > lastWinner === b > lastWinner ? a < b : a > lastWinner;
+}
+
+/** Route computation and the two allocators, which are separable and input-first, with round-robin arbiters. */
+export class Router implements ChannelOwner {
+  readonly inputs: readonly Port[];
+  /** The ports that its outputs lead to. Those that would leave the mesh are never routed to. */
+  readonly outputs: Port[];
+  /** Whether it is on the mesh's list of routers to visit. */
+  active = false;
+  occupied: Channel | undefined = undefined;
+
+  constructor(
+    private readonly id: number,
+    private readonly context: RouterContext,
+    options: ChannelOptions,
+  ) {
+    const ejection = new Port(this, Direction.local, true, options);
+    this.inputs = Array.from({ length: Direction.count }, (_, direction) => new Port(this, direction, false, options));
+    this.outputs = this.inputs.map(() => ejection);
+  }
+
+  occupy(channel: Channel): void {
+    channel.nextOccupied = this.occupied;
+    this.occupied = channel;
+    if (!this.active) this.context.activate(this);
+  }
+
+  step(now: number): void {
+    let ready: Channel | undefined;
+    for (let channel = this.occupied; channel !== undefined; channel = channel.nextOccupied) {
+      if (channel.front.cycle > now) continue;
+      if (ready !== undefined) {
+        this.allocateChannels(now);
+        this.allocateSwitch(now);
+        return;
+      }
+      ready = channel;
+    }
+    // The usual case, and the same outcome: a lone request wins every arbiter.
+    if (ready === undefined) return;
+    if (ready.flitsLeft === 0) {
+      const ahead = this.computeRoute(ready);
+      if (ahead === undefined) return;
+      this.grant(ready, ahead);
+    }
+    if (ready.ahead.hasCredit(now)) this.traverseSwitch(ready, now);
+  }
+
+  /** A free channel on the front packet's way, for it to ask for. */
+  private computeRoute({ front: { packet } }: Channel): Channel | undefined {
+    return this.outputs[this.context.topology.route(this.id, packet.destination)].freeChannel(packet);
+  }
+
+  private grant(channel: Channel, ahead: Channel): void {
+    ahead.take();
+    ahead.lastTaker = channel.rank;
+    channel.ahead = ahead;
+    channel.flitsLeft = channel.front.packet.flits;
+  }
+
+  private allocateChannels(now: number): void {
+    let anyBids = false;
+    for (let channel = this.occupied; channel !== undefined; channel = channel.nextOccupied) {
+      if (channel.flitsLeft !== 0 || channel.front.cycle > now) continue;
+      const ahead = this.computeRoute(channel);
+      if (ahead === undefined) continue;
+      if (ahead.bidder === undefined || comesFirst(channel.rank, ahead.bidder.rank, ahead.lastTaker))
+        ahead.bidder = channel;
+      channel.ahead = ahead;
+      anyBids = true;
+    }
+    for (let channel = anyBids ? this.occupied : undefined; channel !== undefined; channel = channel.nextOccupied) {
+      if (channel.ahead.bidder !== channel) continue;
+      channel.ahead.bidder = undefined;
+      this.grant(channel, channel.ahead);
+    }
+  }
+
+  private allocateSwitch(now: number): void {
+    for (let channel = this.occupied; channel !== undefined; channel = channel.nextOccupied) {
+      if (channel.flitsLeft === 0 || channel.front.cycle > now || !channel.ahead.hasCredit(now)) continue;
+      const input = channel.port;
+      if (input.choice === undefined || comesFirst(channel.rank, input.choice.rank, input.lastChannel))
+        input.choice = channel;
+    }
+    for (let channel = this.occupied; channel !== undefined; channel = channel.nextOccupied) {
+      const input = channel.port;
+      if (input.choice !== channel) continue;
+      input.choice = undefined;
+      const output = channel.ahead.port;
+      if (output.winner === undefined || comesFirst(input.direction, output.winner.port.direction, output.lastInput))
+        output.winner = channel;
+    }
+    for (let channel = this.occupied; channel !== undefined; channel = channel.nextOccupied) {
+      if (channel.ahead.port.winner !== channel) continue;
+      channel.ahead.port.winner = undefined;
+      this.traverseSwitch(channel, now);
+    }
+  }
+
+  private traverseSwitch(channel: Channel, now: number): void {
+    const { context } = this;
+    const { ahead, port, front } = channel;
+    const { packet } = front;
+    port.lastChannel = channel.rank;
+    ahead.port.lastInput = port.direction;
+    context.lastMovement = now;
+    channel.pop(now + context.creditCycles);
+    if (channel.flits === 0) this.vacate(channel);
+    const isTail = --channel.flitsLeft === 0;
+    if (isTail) ahead.taken = false;
+    if (!ahead.port.ejects) {
+      ahead.push(packet, now + context.hopCycles);
+      context.flitHops[packet.account]++;
+    } else if (isTail) {
+      context.deliver(packet);
+    }
+  }
+
+  /** The channel keeps its link, so a walk of the list can go on from it. */
+  private vacate(channel: Channel): void {
+    let before = this.occupied as Channel;
+    if (before === channel) {
+      this.occupied = channel.nextOccupied;
+      return;
+    }
+    while (before.nextOccupied !== channel) before = before.nextOccupied as Channel;
+    before.nextOccupied = channel.nextOccupied;
+  }
+}
