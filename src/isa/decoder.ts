@@ -36,25 +36,35 @@ export const ILLEGAL = define('illegal', '', '', Unit.integer, (hart) => hart.ra
 
 export const DEFINITIONS: readonly Definition[] = [...PATTERNS.map(({ definition }) => definition), ILLEGAL];
 
+const OPCODE_MASK = 0x7f;
+/** For each major opcode, the numbers of its definitions. */
+const CANDIDATES = Array.from({ length: OPCODE_MASK + 1 }, (): number[] => []);
+for (const [number, { match }] of PATTERNS.entries()) CANDIDATES[match & OPCODE_MASK].push(number);
+const OPERANDS_OF = DEFINITIONS.map(({ operands }) => (operands.match(OPERAND_NAME) ?? []).map((name) => OPERANDS[name]));
+
+function numberOf(expanded: number): number {
+  const matches = (number: number): boolean => (expanded & PATTERNS[number].mask) === PATTERNS[number].match;
+  return CANDIDATES[expanded & OPCODE_MASK].find(matches) ?? PATTERNS.length;
+}
+
 export function definitionOf(expanded: number): Definition {
-  for (const { mask, match, definition } of PATTERNS) if ((expanded & mask) === match) return definition;
-  return ILLEGAL;
+  return DEFINITIONS[numberOf(expanded)];
 }
 
 /** Fills in everything but the links to other instructions. */
 export function decode(instruction: Instruction, bits: number): void {
   const expanded = expand(bits);
-  const definition = definitionOf(expanded);
+  const number = numberOf(expanded);
+  const definition = DEFINITIONS[number];
   instruction.definition = definition;
   instruction.execute = definition.execute;
-  instruction.number = DEFINITIONS.indexOf(definition);
+  instruction.number = number;
   instruction.unit = definition.unit;
-  instruction.runsAlone = definition.unit <= Unit.floatDivide && (expanded & 0x7f) !== SYSTEM_OPCODE;
+  instruction.runsAlone = definition.unit <= Unit.floatDivide && (expanded & OPCODE_MASK) !== SYSTEM_OPCODE;
   instruction.bytes = definition.bytes;
   instruction.bits = expanded;
   instruction.length = isCompressed(bits) ? 2 : 4;
-  for (const name of definition.operands.match(OPERAND_NAME) ?? []) {
-    const { into, extract } = OPERANDS[name];
+  OPERANDS_OF[number].forEach(({ into, extract }) => {
     instruction[into] = extract(expanded);
-  }
+  });
 }

@@ -13,11 +13,9 @@ export interface ChannelOptions {
   readonly ordered: readonly boolean[];
 }
 
-const NO_PACKET: Packet = { source: 0, destination: 0, messageClass: 0, flits: 0, account: 0 };
-
 class Slot {
   cycle = 0;
-  packet = NO_PACKET;
+  packet: Packet | undefined = undefined;
   next: Slot = this;
 }
 
@@ -41,19 +39,32 @@ export class Channel {
   lastTaker = 0;
   bidder: Channel | undefined = undefined;
 
-  /** `rank` orders the channels of a router for its arbiters. */
+  /** The next channel of its class at its port, in a ring. */
+  sibling: Channel = this;
+  /** Orders the channels of a router for its arbiters. */
+  readonly rank: number;
+  readonly ordered: boolean;
+  private readonly depth: number;
+
   constructor(
     readonly port: Port,
-    readonly group: ChannelGroup,
+    private readonly messageClass: number,
     readonly member: number,
-    readonly rank: number,
-    private readonly depth: number,
+    { vcsPerClass, vcFlits, ordered }: ChannelOptions,
   ) {
-    for (let slots = 1; slots < depth; slots++) {
+    this.rank = (port.direction * ordered.length + messageClass) * vcsPerClass + member;
+    this.ordered = ordered[messageClass];
+    this.depth = vcFlits;
+    for (let slots = 1; slots < vcFlits; slots++) {
       const slot = new Slot();
       slot.next = this.front.next;
       this.front.next = slot;
     }
+  }
+
+  /** The channel must hold a flit. */
+  get frontPacket(): Packet {
+    return this.front.packet as Packet;
   }
 
   hasCredit(now: number): boolean {
@@ -76,34 +87,7 @@ export class Channel {
 
   take(): void {
     this.taken = true;
-    this.group.lastTaken = this.member;
-  }
-}
-
-/** The channels of one message class at one port. */
-class ChannelGroup {
-  lastTaken = 0;
-  private readonly channels: Channel[];
-  private readonly ordered: boolean;
-
-  constructor(port: Port, messageClass: number, { vcsPerClass, vcFlits, ordered }: ChannelOptions) {
-    const firstRank = (port.direction * ordered.length + messageClass) * vcsPerClass;
-    this.ordered = ordered[messageClass];
-    this.channels = Array.from(
-      { length: vcsPerClass },
-      (_, member) => new Channel(port, this, member, firstRank + member, vcFlits),
-    );
-  }
-
-  /** One that no packet holds, in turn. In an ordered class each destination has one channel, so nothing overtakes. */
-  free(destination: number): Channel | undefined {
-    const { channels } = this;
-    let member = this.ordered ? destination % channels.length : this.lastTaken + 1;
-    for (let tries = this.ordered ? 1 : channels.length; tries > 0; tries--, member++) {
-      if (member === channels.length) member = 0;
-      if (!channels[member].taken) return channels[member];
-    }
-    return undefined;
+    this.port.lastTaken[this.messageClass] = this;
   }
 }
 
@@ -115,7 +99,8 @@ export class Port {
   /** As an output of the router upstream: the direction of the last input to reach it, and this cycle's winner. */
   lastInput = 0;
   winner: Channel | undefined = undefined;
-  private readonly groups: (ChannelGroup | undefined)[];
+  /** For each class, the channel that was taken last. */
+  readonly lastTaken: (Channel | undefined)[];
 
   /** A port that `ejects` leads to the tile, which always has room. */
   constructor(
@@ -124,17 +109,26 @@ export class Port {
     readonly ejects: boolean,
     private readonly options: ChannelOptions,
   ) {
-    this.groups = options.ordered.map(() => undefined);
+    this.lastTaken = options.ordered.map(() => undefined);
   }
 
-  /** Channels are built when they are first wanted, so a large mesh costs only what its traffic touches. */
+  /** One that no packet holds, in turn. In an ordered class each destination has one channel, so nothing overtakes. */
   freeChannel({ messageClass, destination }: Packet): Channel | undefined {
-    return (this.groups[messageClass] ?? this.buildGroup(messageClass)).free(destination);
+    const last = this.lastTaken[messageClass] ?? this.buildChannels(messageClass);
+    let channel = last.sibling;
+    if (last.ordered === true) {
+      while (channel.member !== destination % this.options.vcsPerClass) channel = channel.sibling;
+    } else {
+      while (channel.taken === true && channel !== last) channel = channel.sibling;
+    }
+    return channel.taken === true ? undefined : channel;
   }
 
-  private buildGroup(messageClass: number): ChannelGroup {
-    const group = new ChannelGroup(this, messageClass, this.options);
-    this.groups[messageClass] = group;
-    return group;
+  /** A class's channels are built when they are first wanted, so a large mesh costs only what its traffic touches. */
+  private buildChannels(messageClass: number): Channel {
+    const channels = Array.from({ length: this.options.vcsPerClass }, (_, member) => new Channel(this, messageClass, member, this.options));
+    for (const [member, channel] of channels.entries()) channel.sibling = channels[(member + 1) % channels.length];
+    this.lastTaken[messageClass] = channels[0];
+    return channels[0];
   }
 }

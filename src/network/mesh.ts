@@ -24,7 +24,6 @@ const STUCK_CYCLES = 100_000;
 export class Mesh<P extends Packet> implements Network, RouterContext {
   busy = false;
   lastMovement = 0;
-  readonly topology: MeshTopology;
   readonly hopCycles: number;
   readonly creditCycles: number;
   private readonly routerCycles: number;
@@ -40,15 +39,15 @@ export class Mesh<P extends Packet> implements Network, RouterContext {
     private readonly onArrival: (packet: P) => void,
     readonly flitHops: Float64Array,
   ) {
-    this.topology = new MeshTopology(options.width, options.height);
+    const topology = new MeshTopology(options.width, options.height);
     this.routerCycles = options.routerCycles;
     this.hopCycles = options.routerCycles + options.linkCycles;
     this.creditCycles = options.creditCycles;
-    const routers = Array.from({ length: this.topology.routers }, (_, id) => new Router(id, this, options));
+    const routers = Array.from({ length: topology.routers }, (_, id) => new Router(topology.routesFrom(id), this, options));
     for (const [id, { outputs }] of routers.entries()) {
       for (let direction = Direction.east; direction < Direction.count; direction++) {
         outputs[direction] =
-          routers[this.topology.neighbour(id, direction)]?.inputs[OPPOSITE[direction]] ?? outputs[direction];
+          routers[topology.neighbour(id, direction)]?.inputs[OPPOSITE[direction]] ?? outputs[direction];
       }
     }
     this.sources = routers.map(({ inputs }) => new Source(inputs[Direction.local], options.ordered.length));

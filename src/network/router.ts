@@ -1,10 +1,9 @@
 import { type Channel, type ChannelOptions, type ChannelOwner, Port } from './channel.ts';
 import type { Packet } from './packet.ts';
-import { Direction, type MeshTopology } from './topology.ts';
+import { Direction } from './topology.ts';
 
 /** What the routers of a mesh have in common. */
 export interface RouterContext {
-  readonly topology: MeshTopology;
   readonly hopCycles: number;
   readonly creditCycles: number;
   readonly flitHops: Float64Array;
@@ -29,7 +28,8 @@ export class Router implements ChannelOwner {
   occupied: Channel | undefined = undefined;
 
   constructor(
-    private readonly id: number,
+    /** The direction to each destination. */
+    private readonly routes: Uint8Array,
     private readonly context: RouterContext,
     options: ChannelOptions,
   ) {
@@ -41,7 +41,7 @@ export class Router implements ChannelOwner {
   occupy(channel: Channel): void {
     channel.nextOccupied = this.occupied;
     this.occupied = channel;
-    if (!this.active) this.context.activate(this);
+    if (this.active === false) this.context.activate(this);
   }
 
   step(now: number): void {
@@ -66,15 +66,15 @@ export class Router implements ChannelOwner {
   }
 
   /** A free channel on the front packet's way, for it to ask for. */
-  private computeRoute({ front: { packet } }: Channel): Channel | undefined {
-    return this.outputs[this.context.topology.route(this.id, packet.destination)].freeChannel(packet);
+  private computeRoute({ frontPacket: packet }: Channel): Channel | undefined {
+    return this.outputs[this.routes[packet.destination]].freeChannel(packet);
   }
 
   private grant(channel: Channel, ahead: Channel): void {
     ahead.take();
     ahead.lastTaker = channel.rank;
     channel.ahead = ahead;
-    channel.flitsLeft = channel.front.packet.flits;
+    channel.flitsLeft = channel.frontPacket.flits;
   }
 
   private allocateChannels(now: number): void {
@@ -119,8 +119,7 @@ export class Router implements ChannelOwner {
 
   private traverseSwitch(channel: Channel, now: number): void {
     const { context } = this;
-    const { ahead, port, front } = channel;
-    const { packet } = front;
+    const { ahead, port, frontPacket: packet } = channel;
     port.lastChannel = channel.rank;
     ahead.port.lastInput = port.direction;
     context.lastMovement = now;
@@ -128,7 +127,7 @@ export class Router implements ChannelOwner {
     if (channel.flits === 0) this.vacate(channel);
     const isTail = --channel.flitsLeft === 0;
     if (isTail) ahead.taken = false;
-    if (!ahead.port.ejects) {
+    if (ahead.port.ejects === false) {
       ahead.push(packet, now + context.hopCycles);
       context.flitHops[packet.account]++;
     } else if (isTail) {

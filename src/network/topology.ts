@@ -12,14 +12,12 @@ export const OPPOSITE = [Direction.local, Direction.west, Direction.east, Direct
 /** Tile n stands at column `n % width` of row `n / width`. */
 export class MeshTopology {
   readonly routers: number;
-  private readonly column: Int32Array;
 
   constructor(
     private readonly width: number,
     height: number,
   ) {
     this.routers = width * height;
-    this.column = Int32Array.from({ length: this.routers }, (_, router) => router % width);
   }
 
   /** There must be a router that way. */
@@ -27,11 +25,16 @@ export class MeshTopology {
     return router + [0, 1, -1, this.width, -this.width][direction];
   }
 
-  /** XY routing: along the row first, then along the column. */
-  route(router: number, destination: number): Direction {
-    const across = this.column[destination] - this.column[router];
-    if (across !== 0) return across > 0 ? Direction.east : Direction.west;
-    if (destination === router) return Direction.local;
-    return destination > router ? Direction.south : Direction.north;
+  /** The direction to each destination under XY routing: along the row first, then along the column. */
+  routesFrom(router: number): Uint8Array {
+    const { width } = this;
+    const column = router % width;
+    const routes = new Uint8Array(this.routers).fill(Direction.east);
+    for (let row = 0; row < this.routers; row += width) {
+      routes.fill(Direction.west, row, row + column);
+      routes[row + column] = row + column < router ? Direction.north : Direction.south;
+    }
+    routes[router] = Direction.local;
+    return routes;
   }
 }
