@@ -11,7 +11,14 @@ process.on('exit', () => rmSync(work, { recursive: true, force: true }));
 
 /** What gem5 24.0.0.1 took, on a machine where the calibration took 0.45 s. */
 const GEM5 = [
-  { command: 'stencil 16 162 60', seconds: 102, instructions: 22.0e6, cycles: 5.94e6, misses: 262_702, flitHops: 6.8e6 },
+  {
+    command: 'stencil 16 162 60',
+    seconds: 102,
+    instructions: 22.0e6,
+    cycles: 5.94e6,
+    misses: 262_702,
+    flitHops: 6.8e6,
+  },
   { command: 'sort 16 131072', seconds: 82, instructions: 16.8e6, cycles: 8.07e6, misses: 261_596, flitHops: 7.7e6 },
   { command: 'ticket 16 1000', seconds: 62, instructions: 9.0e6, cycles: 4.43e6, misses: 305_049, flitHops: 6.4e6 },
 ];

@@ -43,7 +43,7 @@ export class MeshFabric implements Fabric, Courier {
   /** Messages that are sent and have not yet been received. */
   inFlight = 0;
   private readonly receivers: Receiver[] = [];
-  private readonly pool: Message[] = [];
+  private readonly pool: Message[];
   private readonly classOf: Int32Array;
   private readonly flitsOf: Int32Array;
 
@@ -63,6 +63,8 @@ export class MeshFabric implements Fabric, Courier {
     this.messages = new Float64Array(tiles * this.types.length);
     this.flits = new Float64Array(tiles * this.types.length);
     this.flitHops = new Float64Array(tiles * this.types.length);
+    // Messages made now are old to the garbage collector by the time that they are used, which makes storing one cheap.
+    this.pool = Array.from({ length: 24 * tiles }, () => new Message(this, lineBytes));
     const ordered = classes.map((messageClass) => messageClass.ordered);
     this.mesh = new Mesh({ ...options.mesh, ordered }, (message) => this.arrive(message), this.flitHops);
   }

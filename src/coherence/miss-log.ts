@@ -2,13 +2,16 @@ import type { Access } from '../memory/port.ts';
 import { Count, type Counters } from '../support/counters.ts';
 import type { CacheObserver } from './cache-controller.ts';
 
-/** Two bits a line, sixteen lines to a word, which keeps the history of a thousand caches small. */
-const LINES_PER_WORD_SHIFT = 4;
+/** The history has two bits a line, in chunks that are made when first wanted. */
+const CHUNK_SHIFT = 12;
+const CHUNK_BYTES = (1 << CHUNK_SHIFT) / 4;
+const byteOf = (line: number): number => (line >> 2) & (CHUNK_BYTES - 1);
+const shiftOf = (line: number): number => 2 * (line & 3);
 
 /** Counts an L1's misses by cause, from how it last lost each line, and times them. */
 export class MissLog implements CacheObserver {
   /** The cause that a miss would have, as its distance from `Count.coldMisses`. */
-  private readonly history = new Map<number, number>();
+  private readonly history = new Map<number, Uint8Array>();
 
   constructor(
     private readonly counters: Counters,
@@ -17,8 +20,8 @@ export class MissLog implements CacheObserver {
 
   missed(access: Access, line: number, hasCopy: boolean): void {
     access.missedAt = this.clock.now;
-    const word = this.history.get(line >> LINES_PER_WORD_SHIFT) ?? 0;
-    this.counters[hasCopy ? Count.upgradeMisses : Count.coldMisses + ((word >> (2 * line)) & 3)]++;
+    const byte = this.history.get(line >> CHUNK_SHIFT)?.[byteOf(line)] ?? 0;
+    this.counters[hasCopy ? Count.upgradeMisses : Count.coldMisses + ((byte >> shiftOf(line)) & 3)]++;
   }
 
   filled(access: Access): void {
@@ -27,8 +30,12 @@ export class MissLog implements CacheObserver {
   }
 
   lost(line: number, evicted: boolean): void {
-    const key = line >> LINES_PER_WORD_SHIFT;
+    let chunk = this.history.get(line >> CHUNK_SHIFT);
+    if (chunk === undefined) {
+      chunk = new Uint8Array(CHUNK_BYTES);
+      this.history.set(line >> CHUNK_SHIFT, chunk);
+    }
     const cause = (evicted ? Count.capacityMisses : Count.sharingMisses) - Count.coldMisses;
-    this.history.set(key, ((this.history.get(key) ?? 0) & ~(3 << (2 * line))) | (cause << (2 * line)));
+    chunk[byteOf(line)] = (chunk[byteOf(line)] & ~(3 << shiftOf(line))) | (cause << shiftOf(line));
   }
 }

@@ -1,3 +1,4 @@
+import type { Translator } from '../hart/translator/translator.ts';
 import { type Instruction, Unit } from '../isa/instruction.ts';
 import type { Image } from '../memory/image.ts';
 import { Op } from '../memory/port.ts';
@@ -14,6 +15,7 @@ export class FunctionalCore extends Core {
     parts: CoreParts,
     private readonly image: Image,
     private readonly quantum: number,
+    private readonly translator: Translator | undefined,
   ) {
     super(parts);
   }
@@ -49,7 +51,8 @@ export class FunctionalCore extends Core {
         executed++;
         continue;
       }
-      const completed = hart.run(trace ? 1 : budget - executed);
+      const allowed = trace ? 1 : budget - executed;
+      const completed = this.translator && allowed > 1 ? this.translator.run(hart, allowed) : hart.run(allowed);
       if (completed === 0) break;
       executed += completed;
     }

@@ -1,10 +1,12 @@
 import { decode } from '../isa/decoder.ts';
 import { Instruction, UNFETCHED } from '../isa/instruction.ts';
 import { type Image, PAGE_BYTES, PAGE_MASK, PAGE_SHIFT, Watch } from '../memory/image.ts';
+import { PageProfile } from './translator/translator.ts';
 
 /** The decoded instructions of one frame. They hold offsets, not addresses, so the frame may be mapped anywhere. */
 export class CodePage {
   private readonly slots = new Array<Instruction | undefined>(PAGE_BYTES / 2).fill(undefined);
+  readonly profile = new PageProfile();
   private decodedFrom = PAGE_BYTES;
   private decodedTo = 0;
 
@@ -25,6 +27,11 @@ export class CodePage {
     this.decodedTo = Math.max(this.decodedTo, end);
   }
 
+  /** In order of their offsets. */
+  decoded(): Instruction[] {
+    return this.slots.filter((slot) => slot !== undefined && slot.unit !== UNFETCHED.unit) as Instruction[];
+  }
+
   overlaps(offset: number, bytes: number): boolean {
     return offset < this.decodedTo && offset + bytes > this.decodedFrom;
   }
@@ -36,7 +43,6 @@ export class CodePage {
       instruction.execute = UNFETCHED.execute;
       instruction.unit = UNFETCHED.unit;
       instruction.runsAlone = false;
-      instruction.number = -1;
     }
   }
 }

@@ -1,16 +1,13 @@
 import { isCompressed } from '../isa/compressed.ts';
-import { FLOAT_REGISTER_BYTES, FloatUnit } from '../isa/float/unit.ts';
-import { Cause, DISCARD_REGISTER, Instruction, type Machinery, STOP, Unit } from '../isa/instruction.ts';
+import { FloatUnit } from '../isa/float/unit.ts';
+import { Cause, Instruction, type Machinery, STOP, Unit } from '../isa/instruction.ts';
 import { writeHalves } from '../isa/shifts.ts';
 import { type Allocate, int32View } from '../memory/arena.ts';
 import { type Image, PAGE_BYTES, PAGE_MASK, PAGE_SHIFT, STAGING_ADDRESS } from '../memory/image.ts';
 import type { Access } from '../memory/port.ts';
-import type { CodeCache } from './code-cache.ts';
-import { interpret } from './interpreter.ts';
-import { lookUp, NO_FRAME, type PageTable, Permission, TLB_BYTES, TlbEntry, tlbEntryOf } from './tlb.ts';
-
-const REGISTER_BYTES = (DISCARD_REGISTER + 1) * 8;
-export const HART_BYTES = REGISTER_BYTES + FLOAT_REGISTER_BYTES + TLB_BYTES;
+import { type CodeCache, CodePage } from './code-cache.ts';
+import { FLOATS_OFFSET, HART_BYTES, INTEGER_REGISTERS, TLB_OFFSET } from './layout.ts';
+import { lookUp, NO_FRAME, type PageTable, Permission, TlbEntry, tlbEntryOf } from './tlb.ts';
 
 const HALF_RANGE = 2 ** 32;
 /** Page numbers fit 31 bits. */
@@ -19,6 +16,7 @@ const ADDRESS_LIMIT = HALF_RANGE * 2 ** ADDRESS_HIGH_BITS;
 const FAULTS = [Cause.loadFault, Cause.storeFault, Cause.fetchFault];
 /** Where a hart stands after a jump to a computed address. */
 const LANDING = new Instruction(0);
+const NO_PAGE = new CodePage();
 
 export interface HartOptions {
   readonly id: number;
@@ -53,6 +51,8 @@ export class Hart implements Machinery {
   readonly doublewords: BigInt64Array;
   readonly tlb: Int32Array;
   current: Instruction = LANDING;
+  /** The page of the last fetch, which `current` is in unless it is unfetched. */
+  page = NO_PAGE;
   /** The physical address that `current.offset` counts from, once it is fetched. */
   frameAddress = 0;
   cause = Cause.needsCore;
@@ -62,18 +62,19 @@ export class Hart implements Machinery {
   /** Set while instructions run in a batch, ahead of the clock. */
   aheadOfClock = false;
   /** The virtual address that `current.offset` counts from. */
-  private pageAddress = 0;
+  pageAddress = 0;
   private staged = false;
   private readonly image: Image;
 
   constructor(private readonly options: HartOptions) {
-    const { buffer, byteOffset } = options.allocate(REGISTER_BYTES);
+    const block = options.allocate(HART_BYTES);
+    const { buffer, byteOffset } = block;
     this.id = options.id;
-    this.x = new BigInt64Array(buffer, byteOffset, REGISTER_BYTES / 8);
-    this.unsigned = new BigUint64Array(buffer, byteOffset, REGISTER_BYTES / 8);
-    this.halves = new Int32Array(buffer, byteOffset, REGISTER_BYTES / 4);
-    this.fpu = new FloatUnit(options.allocate(FLOAT_REGISTER_BYTES));
-    this.tlb = int32View(options.allocate(TLB_BYTES));
+    this.x = new BigInt64Array(buffer, byteOffset, INTEGER_REGISTERS);
+    this.unsigned = new BigUint64Array(buffer, byteOffset, INTEGER_REGISTERS);
+    this.halves = new Int32Array(buffer, byteOffset, 2 * INTEGER_REGISTERS);
+    this.fpu = new FloatUnit(block.subarray(FLOATS_OFFSET));
+    this.tlb = int32View(block.subarray(TLB_OFFSET));
     this.image = options.image;
     this.memory = options.image.view;
     this.doublewords = options.image.doublewords;
@@ -123,13 +124,23 @@ export class Hart implements Machinery {
     }
     this.pageAddress = pc - offset;
     this.frameAddress = address - offset;
+    this.page = page;
     this.current = instruction;
     return true;
   }
 
   /** Runs instructions on the image until `budget` have completed or one stops. Returns how many completed. */
   run(budget: number): number {
-    return interpret(this, budget);
+    let instruction = this.current;
+    let left = budget;
+    for (; left > 0; left--) {
+      const next = instruction.execute(this, instruction);
+      if (next === undefined) instruction = instruction.next;
+      else if (next === STOP) break;
+      else instruction = next;
+    }
+    this.current = instruction;
+    return budget - left;
   }
 
   /** The physical address, or -1 once a fault is raised. */

@@ -16,13 +16,15 @@ export const NO_FRAME = -1;
 export const enum TlbEntry {
   frame = 3,
   words = 4,
-  count = 1024,
+  indexBits = 10,
+  count = 1 << indexBits,
 }
 
 export const TLB_BYTES = TlbEntry.count * TlbEntry.words * 4;
 
+/** Higher bits are folded in, or the buckets of a large radix sort would share a few entries. */
 export function tlbEntryOf(page: number): number {
-  return (page & (TlbEntry.count - 1)) * TlbEntry.words;
+  return ((page ^ (page >>> TlbEntry.indexBits)) & (TlbEntry.count - 1)) * TlbEntry.words;
 }
 
 /** Looks a page up, refilling from the page table. The TLB only saves host time: a miss costs no cycles. */

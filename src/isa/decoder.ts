@@ -34,13 +34,15 @@ const SYSTEM_OPCODE = 0x73;
 
 export const ILLEGAL = define('illegal', '', '', Unit.integer, (hart) => hart.raise(Cause.illegalInstruction));
 
-export const DEFINITIONS: readonly Definition[] = [...PATTERNS.map(({ definition }) => definition), ILLEGAL];
+const DEFINITIONS: readonly Definition[] = [...PATTERNS.map(({ definition }) => definition), ILLEGAL];
 
 const OPCODE_MASK = 0x7f;
 /** For each major opcode, the numbers of its definitions. */
 const CANDIDATES = Array.from({ length: OPCODE_MASK + 1 }, (): number[] => []);
 for (const [number, { match }] of PATTERNS.entries()) CANDIDATES[match & OPCODE_MASK].push(number);
-const OPERANDS_OF = DEFINITIONS.map(({ operands }) => (operands.match(OPERAND_NAME) ?? []).map((name) => OPERANDS[name]));
+const OPERANDS_OF = DEFINITIONS.map(({ operands }) =>
+  (operands.match(OPERAND_NAME) ?? []).map((name) => OPERANDS[name]),
+);
 
 function numberOf(expanded: number): number {
   const matches = (number: number): boolean => (expanded & PATTERNS[number].mask) === PATTERNS[number].match;
@@ -58,7 +60,6 @@ export function decode(instruction: Instruction, bits: number): void {
   const definition = DEFINITIONS[number];
   instruction.definition = definition;
   instruction.execute = definition.execute;
-  instruction.number = number;
   instruction.unit = definition.unit;
   instruction.runsAlone = definition.unit <= Unit.floatDivide && (expanded & OPCODE_MASK) !== SYSTEM_OPCODE;
   instruction.bytes = definition.bytes;

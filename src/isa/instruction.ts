@@ -99,8 +99,6 @@ export class Instruction {
   unit: Unit = Unit.unfetched;
   /** Whether it only computes, and does not read the clock or enter the environment. */
   runsAlone = false;
-  /** Its definition's place in the decoder's list, or -1 while it is unfetched. */
-  number = -1;
   rd = 0;
   rs1 = 0;
   rs2 = 0;

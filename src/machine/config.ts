@@ -73,6 +73,7 @@ export function geometryOf(config: Config, cache: CacheName): Geometry {
 
 /** Bounds what a slip of the keyboard can ask of the host. Untouched lines cost it nothing. */
 const MAX_CACHE_BYTES = 64 * GiB;
+const MAX_CLASS_FLITS = 1 << 18;
 
 function checkGeometry(config: Config): void {
   const lineBytes = config['cache.lineSize'];
@@ -81,6 +82,14 @@ function checkGeometry(config: Config): void {
   for (const key of ['memory.size', 'linux.stackSize'] as const) {
     if (config[key] % PAGE_BYTES !== 0)
       throw new InputError(`${key} must be a multiple of the 4 KiB page, not ${config[key]} B`);
+  }
+  if (
+    config['mesh.width'] * config['mesh.height'] * config['mesh.vcsPerClass'] * config['mesh.vcFlits'] >
+    MAX_CLASS_FLITS
+  ) {
+    throw new InputError(
+      `the routers' buffers come to over ${MAX_CLASS_FLITS} flits for each class and port; lower mesh.vcsPerClass or mesh.vcFlits`,
+    );
   }
   for (const cache of ['l1i', 'l1d', 'l2', 'directory'] as const) {
     const { sets, ways } = geometryOf(config, cache);

@@ -4,13 +4,15 @@ import type { Core, CoreParts } from '../core/core.ts';
 import { FunctionalCore } from '../core/functional-core.ts';
 import { InOrderCore } from '../core/in-order-core.ts';
 import { CodeCache } from '../hart/code-cache.ts';
-import { HART_BYTES, Hart } from '../hart/hart.ts';
+import { Hart } from '../hart/hart.ts';
+import { HART_BYTES } from '../hart/layout.ts';
+import { Translator } from '../hart/translator/translator.ts';
 import type { Host } from '../linux/host.ts';
 import { Kernel } from '../linux/kernel.ts';
 import { AddressSpace } from '../linux/memory/address-space.ts';
 import { Frames } from '../linux/memory/frames.ts';
 import type { Elf } from '../linux/program/elf.ts';
-import { createArena } from '../memory/arena.ts';
+import { Arena } from '../memory/arena.ts';
 import { FlatMemory } from '../memory/flat-memory.ts';
 import { Image, PAGE_BYTES } from '../memory/image.ts';
 import { Clock } from '../support/clock.ts';
@@ -34,6 +36,8 @@ export interface MachineOptions {
   readonly host: Host;
   readonly roi: readonly string[];
   readonly trace: TraceOptions | undefined;
+  /** How many instructions make a page worth translating. */
+  readonly hotInstructions?: number;
 }
 
 /** One chip with one program loaded: the parts, wired together. */
@@ -46,13 +50,14 @@ export class Machine {
   readonly markers: Markers;
   private readonly counters: Float64Array[];
 
-  constructor({ config, protocol, elf, host, roi, trace }: MachineOptions) {
+  constructor({ config, protocol, elf, host, roi, trace, hotInstructions }: MachineOptions) {
     const controllers = protocol.controllers?.();
     const memoryOptions = memorySystemOf(config);
-    const allocate = createArena(
-      config['memory.size'] + config.cores * HART_BYTES + (controllers ? l1Bytes(controllers, memoryOptions) : 0),
-    );
-    const image = new Image(allocate(config['memory.size']));
+    const l1s = controllers ? l1Bytes(controllers, memoryOptions) : 0;
+    const { memory, allocate } = new Arena(Image.footprint(config['memory.size']) + config.cores * HART_BYTES + l1s);
+    const image = new Image(config['memory.size'], allocate);
+    const translator =
+      config['host.shortcuts'] === 'on' ? new Translator(memory, image.watched, hotInstructions) : undefined;
     const code = new CodeCache(image);
     const space = new AddressSpace(image, code, new Frames(image.frames, config['memory.frames'] === 'coloured'));
     const clock = new Clock(config.cores);
@@ -101,7 +106,7 @@ export class Machine {
       };
       return memorySystem
         ? new InOrderCore(parts, memorySystem.fetchPorts[id], pipeline)
-        : new FunctionalCore(parts, image, config['functional.quantum']);
+        : new FunctionalCore(parts, image, config['functional.quantum'], translator);
     });
     clock.cores = cores;
     kernel.start(cores);

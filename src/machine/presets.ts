@@ -35,6 +35,7 @@ export const PRESETS: Readonly<Record<string, Preset>> = {
       'dram.latencyNanoseconds': 30,
       'dram.gigabytesPerSecond': 'unbounded',
       'dram.placement': 'anywhere',
+      'memory.frames': 'first-touch',
       'linux.syscallCycles': 0,
       'linux.wakeCycles': 0,
       'linux.switchCycles': 0,

@@ -132,7 +132,7 @@ export const SETTINGS = {
 
   'host.shortcuts': choice(
     ['on', 'off'],
-    'Whether a core may run register work ahead of the clock. It changes no result, only the host’s time.',
+    'Whether a timed core runs register work ahead of the clock, and `none` translates hot code. Neither changes a result.',
   ),
 } as const;
 

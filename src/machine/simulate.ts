@@ -1,13 +1,12 @@
 import { createHash } from 'node:crypto';
 import { resolve } from 'node:path';
-import type { Protocol } from '../coherence/protocol.ts';
 import { findProtocol } from '../coherence/registry.ts';
 import { readElf } from '../linux/program/elf.ts';
 import { PAGE_BYTES } from '../memory/image.ts';
 import { packageVersion } from '../support/package.ts';
 import { resolveConfig } from './config.ts';
 import { type GuestOptions, guestInputs } from './guest-inputs.ts';
-import { consistencyOf, Machine } from './machine.ts';
+import { consistencyOf, Machine, type MachineOptions } from './machine.ts';
 import { type RunResult, SCHEMA } from './result.ts';
 import { type RunControls, runToEnd } from './run-loop.ts';
 import type { Config, Settings } from './settings.ts';
@@ -38,11 +37,14 @@ export function configOf({ preset, settings = {}, cores, protocol, seed }: Machi
   return resolveConfig(preset, settings, { cores, protocol, seed });
 }
 
-/** Runs one program on one machine. `substitute` takes the place of the registered protocol. */
-export async function runSimulation(options: SimulateOptions, substitute?: Protocol): Promise<RunResult> {
+/** Runs one program on one machine. `overrides` lets a test put in parts that no option can name. */
+export async function runSimulation(
+  options: SimulateOptions,
+  overrides: Partial<MachineOptions> = {},
+): Promise<RunResult> {
   const started = performance.now();
   const config = configOf(options);
-  const protocol = substitute ?? findProtocol(config.protocol);
+  const protocol = overrides.protocol ?? findProtocol(config.protocol);
   const elf = readElf(findProgram(options.program));
   const inputs = guestInputs(options, config.cores);
   const roi = [...new Set(options.roi)];
@@ -63,7 +65,7 @@ export async function runSimulation(options: SimulateOptions, substitute?: Proto
     },
   };
 
-  const machine = new Machine({ config, protocol, elf, host, roi, trace: options.trace });
+  const machine = new Machine({ config, protocol, elf, host, roi, trace: options.trace, ...overrides });
   const { kernel, statistics, memorySystem } = machine;
   const { stopReason, exitCode, diagnosis } = await runToEnd(machine, options).finally(() => kernel.dispose());
   const peak = (controllers: readonly { peakQueue: number }[] = []): number =>

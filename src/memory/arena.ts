@@ -20,22 +20,25 @@ export function dataView({ buffer, byteOffset, length }: Uint8Array): DataView {
  * The one WebAssembly memory that holds the image, registers, TLBs and L1 arrays. It is sized once, since growing it
  * would empty its views; the host commits its pages only as they are touched.
  */
-export function createArena(totalBytes: number): Allocate {
-  if (totalBytes > MAX_BYTES) {
-    throw new InputError('guest memory and the L1 caches together exceed 4 GiB; lower memory.size or l1d.size');
+export class Arena {
+  readonly memory: WebAssembly.Memory;
+  private used = 0;
+
+  constructor(totalBytes: number) {
+    if (totalBytes > MAX_BYTES)
+      throw new InputError('guest memory and the L1 caches together exceed 4 GiB; lower memory.size or l1d.size');
+    try {
+      this.memory = new WebAssembly.Memory({ initial: Math.ceil(totalBytes / WASM_PAGE_BYTES) });
+    } catch {
+      throw new InputError(
+        'the host refused to reserve address space for guest memory; raise `ulimit -v` to 16 GiB or more',
+      );
+    }
   }
-  let buffer: ArrayBuffer;
-  try {
-    buffer = new WebAssembly.Memory({ initial: Math.ceil(totalBytes / WASM_PAGE_BYTES) }).buffer;
-  } catch {
-    throw new InputError(
-      'the host refused to reserve address space for guest memory; raise `ulimit -v` to 16 GiB or more',
-    );
-  }
-  let used = 0;
-  return (bytes) => {
-    const block = new Uint8Array(buffer, used, bytes);
-    used += Math.ceil(bytes / 8) * 8;
+
+  readonly allocate: Allocate = (bytes) => {
+    const block = new Uint8Array(this.memory.buffer, this.used, bytes);
+    this.used += Math.ceil(bytes / 8) * 8;
     return block;
   };
 }

@@ -1,4 +1,4 @@
-import { dataView } from './arena.ts';
+import { type Allocate, dataView } from './arena.ts';
 
 export const PAGE_SHIFT = 12;
 export const PAGE_BYTES = 1 << PAGE_SHIFT;
@@ -20,16 +20,25 @@ export type Watcher = (address: number, bytes: number) => void;
  * timed loads never do.
  */
 export class Image {
+  readonly bytes: Uint8Array;
   readonly view: DataView;
   readonly doublewords: BigInt64Array;
   /** The `Watch` bits of each frame. */
   readonly watched: Uint8Array;
   private readonly watchers: { watch: Watch; watcher: Watcher }[] = [];
 
-  constructor(readonly bytes: Uint8Array) {
+  /** An upper bound on what an image takes from its allocator. */
+  static footprint(size: number): number {
+    return size + size / PAGE_BYTES + 8;
+  }
+
+  /** It is the arena's first block, so that a physical address is also an address in the arena. */
+  constructor(size: number, allocate: Allocate) {
+    const bytes = allocate(size);
+    this.bytes = bytes;
     this.view = dataView(bytes);
     this.doublewords = new BigInt64Array(bytes.buffer, bytes.byteOffset, bytes.length / 8);
-    this.watched = new Uint8Array(bytes.length / PAGE_BYTES);
+    this.watched = allocate(size / PAGE_BYTES);
   }
 
   get frames(): number {

@@ -100,35 +100,36 @@ export class Port {
   lastInput = 0;
   winner: Channel | undefined = undefined;
   /** For each class, the channel that was taken last. */
-  readonly lastTaken: (Channel | undefined)[];
+  readonly lastTaken: Channel[];
+  private readonly vcsPerClass: number;
 
   /** A port that `ejects` leads to the tile, which always has room. */
   constructor(
     readonly owner: ChannelOwner,
     readonly direction: Direction,
     readonly ejects: boolean,
-    private readonly options: ChannelOptions,
+    options: ChannelOptions,
   ) {
-    this.lastTaken = options.ordered.map(() => undefined);
+    this.vcsPerClass = options.vcsPerClass;
+    this.lastTaken = options.ordered.map((_, messageClass) => {
+      const ring = Array.from(
+        { length: options.vcsPerClass },
+        (_, member) => new Channel(this, messageClass, member, options),
+      );
+      for (const [member, channel] of ring.entries()) channel.sibling = ring[(member + 1) % ring.length];
+      return ring[0];
+    });
   }
 
   /** One that no packet holds, in turn. In an ordered class each destination has one channel, so nothing overtakes. */
   freeChannel({ messageClass, destination }: Packet): Channel | undefined {
-    const last = this.lastTaken[messageClass] ?? this.buildChannels(messageClass);
+    const last = this.lastTaken[messageClass];
     let channel = last.sibling;
     if (last.ordered === true) {
-      while (channel.member !== destination % this.options.vcsPerClass) channel = channel.sibling;
+      while (channel.member !== destination % this.vcsPerClass) channel = channel.sibling;
     } else {
       while (channel.taken === true && channel !== last) channel = channel.sibling;
     }
     return channel.taken === true ? undefined : channel;
-  }
-
-  /** A class's channels are built when they are first wanted, so a large mesh costs only what its traffic touches. */
-  private buildChannels(messageClass: number): Channel {
-    const channels = Array.from({ length: this.options.vcsPerClass }, (_, member) => new Channel(this, messageClass, member, this.options));
-    for (const [member, channel] of channels.entries()) channel.sibling = channels[(member + 1) % channels.length];
-    this.lastTaken[messageClass] = channels[0];
-    return channels[0];
   }
 }

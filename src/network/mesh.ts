@@ -43,7 +43,10 @@ export class Mesh<P extends Packet> implements Network, RouterContext {
     this.routerCycles = options.routerCycles;
     this.hopCycles = options.routerCycles + options.linkCycles;
     this.creditCycles = options.creditCycles;
-    const routers = Array.from({ length: topology.routers }, (_, id) => new Router(topology.routesFrom(id), this, options));
+    const routers = Array.from(
+      { length: topology.routers },
+      (_, id) => new Router(topology.routesFrom(id), this, options),
+    );
     for (const [id, { outputs }] of routers.entries()) {
       for (let direction = Direction.east; direction < Direction.count; direction++) {
         outputs[direction] =

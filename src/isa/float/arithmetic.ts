@@ -2,7 +2,7 @@
 // well in range, and otherwise computes exactly. A single is computed as a double and rounded again, which is
 // harmless for one operation because a double has more than twice the digits.
 import { Cause, type Execute, type Instruction, type Machinery } from '../instruction.ts';
-import { moderate, productError, roundToOdd, sumError } from './error-free.ts';
+import { isShort, moderate, productError, roundToOdd, sumError } from './error-free.ts';
 import * as exact from './exact.ts';
 import { Flag, Rounding, type Value } from './exact.ts';
 import { type FloatUnit, isWellInRange } from './unit.ts';
@@ -129,9 +129,14 @@ export function fusedDouble(productSign: number, addendSign: number): Execute {
       doubles[i.rd] = head;
       return;
     }
+    // Only a short tail can put the sum on a tie, where what was rounded off the tail decides.
+    if (!fpu.allExact && !isShort(tail)) {
+      doubles[i.rd] = head + tail;
+      return;
+    }
     const tailRest = sumError(headRest, productRest, tail);
     const result = head + roundToOdd(tail, tailRest);
-    if (fpu.allExact && (tailRest !== 0 || sumError(head, tail, result) !== 0)) fpu.flags |= Flag.inexact;
+    if (tailRest !== 0 || sumError(head, tail, result) !== 0) fpu.flags |= Flag.inexact;
     doubles[i.rd] = result;
   };
 }

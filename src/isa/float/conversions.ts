@@ -1,7 +1,7 @@
 import { Cause, type Execute } from '../instruction.ts';
 import { writeHalves } from '../shifts.ts';
 import { exactly } from './arithmetic.ts';
-import { Flag, fromInteger, Rounding, roundToInteger } from './exact.ts';
+import { Flag, fromInteger, Rounding } from './exact.ts';
 import { isWellInRange } from './unit.ts';
 
 export interface IntegerType {
@@ -11,6 +11,17 @@ export interface IntegerType {
 
 const HALF_RANGE = 2 ** 32;
 
+/** Exact in every mode, since a double's whole part and fraction are both doubles. */
+function roundToWhole(value: number, mode: Rounding): number {
+  if (mode === Rounding.down) return Math.floor(value);
+  if (mode === Rounding.up) return Math.ceil(value);
+  const truncated = Math.trunc(value);
+  if (mode === Rounding.towardZero) return truncated;
+  const fraction = Math.abs(value - truncated);
+  const away = fraction > 0.5 || (fraction === 0.5 && (mode === Rounding.nearestAway || truncated % 2 !== 0));
+  return away ? truncated + Math.sign(value) : truncated;
+}
+
 export function toInteger(double: boolean, { bits, signed }: IntegerType): Execute {
   const min = signed ? -(2 ** (bits - 1)) : 0;
   const limit = 2 ** (signed ? bits - 1 : bits);
@@ -18,15 +29,15 @@ export function toInteger(double: boolean, { bits, signed }: IntegerType): Execu
     const { fpu, x } = hart;
     const mode = fpu.modeOf(i);
     const value = fpu.read(double, i.rs1);
-    // A C cast truncates, so that is the mode worth a fast path.
-    if (mode === Rounding.towardZero && value >= min && value < limit) {
-      const whole = Math.trunc(value);
+    if (mode > Rounding.nearestAway) return hart.raise(Cause.illegalInstruction);
+    const whole = roundToWhole(value, mode);
+    if (whole >= min && whole < limit) {
       if (whole !== value) fpu.flags |= Flag.inexact;
       return writeHalves(x, i.rd, bits === 32 ? whole >> 31 : Math.floor(whole / HALF_RANGE), whole);
     }
-    if (mode > Rounding.nearestAway) return hart.raise(Cause.illegalInstruction);
-    const integer = roundToInteger(fpu.readExact(double, i.rs1), mode, BigInt(min), BigInt(limit) - 1n, fpu);
-    x[i.rd] = BigInt.asIntN(bits, integer);
+    fpu.flags |= Flag.invalid;
+    // A NaN saturates upwards.
+    x[i.rd] = BigInt.asIntN(bits, value < 0 ? BigInt(min) : BigInt(limit) - 1n);
   };
 }
 

@@ -25,6 +25,12 @@ export function moderate(value: number): boolean {
   return magnitude < 1e135 && (magnitude > 1e-135 || magnitude === 0);
 }
 
+/** Whether a value has at most 26 significant bits. */
+export function isShort(value: number): boolean {
+  const scaled = SPLITTER * value;
+  return scaled - (scaled - value) === value;
+}
+
 const scratch = new Float64Array(1);
 const scratchHalves = new Int32Array(scratch.buffer);
 

@@ -185,17 +185,3 @@ export function round(format: Format, value: Value, mode: Rounding, status: Flag
   }
   return sign | magnitude;
 }
-
-/** The integer nearest to `value`, saturated to the range from `min` to `max`. */
-export function roundToInteger(value: Value, mode: Rounding, min: bigint, max: bigint, status: Flags): bigint {
-  if (value.kind === 'finite') {
-    const { units, exact } = roundToUnits(value, 0, mode);
-    const integer = value.negative ? -units : units;
-    if (integer >= min && integer <= max) {
-      if (!exact) status.flags |= Flag.inexact;
-      return integer;
-    }
-  }
-  status.flags |= Flag.invalid;
-  return value.negative ? min : max;
-}

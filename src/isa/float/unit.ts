@@ -3,9 +3,12 @@ import { DOUBLE, Flag, Rounding, round, SINGLE, unpack, type Value } from './exa
 
 export const FLOAT_REGISTER_BYTES = 32 * 8;
 
-const DYNAMIC_ROUNDING = 7;
+export const DYNAMIC_ROUNDING = 7;
+/** Between these magnitudes, rounding to a double can neither overflow nor underflow. */
+export const DOUBLE_RANGE = [1e-307, 1e307] as const;
+const [LEAST_DOUBLE, GREATEST_DOUBLE] = DOUBLE_RANGE;
 /** The high half of a register that holds a single. */
-export const NAN_BOX = -1;
+const NAN_BOX = -1;
 const CANONICAL_SINGLE_NAN = 0x7fc00000;
 
 /** The floating-point registers and `fcsr`. Wherever a method takes `double`, false means single precision. */
@@ -88,5 +91,5 @@ export class FloatUnit {
 /** Whether rounding the value to the format can neither overflow nor underflow. */
 export function isWellInRange(double: boolean, value: number): boolean {
   const magnitude = Math.abs(value);
-  return double ? magnitude > 1e-307 && magnitude < 1e307 : magnitude > 1.2e-38 && magnitude < 3.4e38;
+  return double ? magnitude > LEAST_DOUBLE && magnitude < GREATEST_DOUBLE : magnitude > 1.2e-38 && magnitude < 3.4e38;
 }
