@@ -88,7 +88,7 @@ export const OUTPUT_OPTIONS = {
 } satisfies Command['options'];
 
 export const RUN_OPTIONS = {
-  preset: valued('NAME', 'start from this machine: default or yardstick'),
+  preset: valued('NAME', 'start from this machine; `hartmesh settings` lists the presets'),
   config: valued('FILE', 'a YAML or JSON file of settings, which override the preset'),
   set: valued('NAME=VALUE', 'overrides the file; `hartmesh settings` lists the names'),
   seed: valued('N', 'seeds the guest’s random bytes'),
@@ -106,7 +106,9 @@ async function settingsOf(args: Arguments): Promise<Settings> {
   // The YAML parser is loaded only when it is needed, to keep start-up short.
   const { readConfigFile } =
     files.length > 0 ? await import('../machine/config-file.ts') : { readConfigFile: () => ({}) };
-  return Object.assign({}, ...files.map((file) => readConfigFile(file)), args.pairs('set', 'l1d.size=64KB'));
+  return Object.fromEntries(
+    [...files.map((file) => readConfigFile(file)), args.pairs('set', 'l1d.size=64KB')].flatMap(Object.entries),
+  );
 }
 
 /** Standard input is not touched until a guest reads it. */

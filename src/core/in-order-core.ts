@@ -9,7 +9,7 @@ import { Forwarding, StoreBuffer } from './store-buffer.ts';
 import { cyclesFrom } from './timeline.ts';
 
 export interface Pipeline {
-  /** By `Unit`, for the classes that only compute. */
+  /** By `Unit`, up to `system`. */
   readonly latencyCycles: readonly number[];
   readonly hitCycles: number;
   readonly fetchCycles: number;
@@ -70,7 +70,7 @@ export class InOrderCore extends Core {
     this.trace?.(hart, this.counters[Count.instructions], now);
 
     const { unit } = instruction;
-    if (unit <= Unit.floatDivide) {
+    if (unit <= Unit.system) {
       const next = instruction.execute(hart, instruction);
       if (next === STOP) this.trap();
       else this.retire(instruction, next, this.latencyCycles[unit]);
@@ -90,25 +90,40 @@ export class InOrderCore extends Core {
    */
   private retire(first: Instruction, jump: Instruction | undefined, firstCycles: number): void {
     const { hart, latencyCycles } = this;
-    let next = jump ?? first.next;
     let count = 1;
     let cycles = firstCycles;
-    for (let fallsThrough = jump === undefined; fallsThrough && next.runsAlone && this.isFetched(next); count++) {
+    hart.current = jump ?? first.next;
+    for (let fallsThrough = jump === undefined; fallsThrough && this.continuesRun(); count++) {
       if (!this.runsAhead) {
         this.inRun = true;
         break;
       }
-      const target = next.execute(hart, next);
+      const instruction = hart.current;
+      const target = instruction.execute(hart, instruction);
       if (target === STOP) break;
-      cycles += latencyCycles[next.unit];
+      cycles += latencyCycles[instruction.unit];
       fallsThrough = target === undefined;
-      next = target ?? next.next;
+      hart.current = target ?? instruction.next;
     }
-    hart.current = next;
     this.runFirst = first;
     this.runFirstCycles = firstCycles;
     this.timeline.run(count, cycles, count * this.fetchCycles);
     this.proceed();
+  }
+
+  private continuesRun(): boolean {
+    const { hart } = this;
+    if (hart.current.unit === Unit.unfetched) this.fetchEarly();
+    return hart.current.unit <= Unit.floatDivide && this.isFetched(hart.current);
+  }
+
+  /** Where a run ends must not depend on what other harts happen to have decoded. */
+  private fetchEarly(): void {
+    const { hart } = this;
+    if ((hart.frameAddress + hart.current.offset) >>> this.lineShift !== this.fetchedLine) return;
+    hart.aheadOfClock = true;
+    hart.fetch();
+    hart.aheadOfClock = false;
   }
 
   protected retireInTask(instruction: Instruction): void {
@@ -131,7 +146,7 @@ export class InOrderCore extends Core {
   /** Brings the registers to where the short cut would have, so that a report is the same without it. */
   override finishRun(): void {
     const { hart } = this;
-    for (let goesOn = this.inRun; goesOn && hart.current.runsAlone && this.isFetched(hart.current); ) {
+    for (let goesOn = this.inRun; goesOn && this.continuesRun(); ) {
       const { next } = hart.current;
       goesOn = hart.run(1) === 1 && hart.current === next;
     }

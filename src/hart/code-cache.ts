@@ -42,7 +42,6 @@ export class CodePage {
       if (instruction === undefined) continue;
       instruction.execute = UNFETCHED.execute;
       instruction.unit = UNFETCHED.unit;
-      instruction.runsAlone = false;
     }
   }
 }

@@ -48,9 +48,9 @@ export const PAUSE = fence('pause', '0000 0001 0000 00000 000 00000');
 const marker: Execute = (hart) => hart.raise(Cause.marker);
 
 /** The manual sets slti with rd = x0 aside as a hint for custom use. firmware/hartmesh.h uses the immediates 1 and 2. */
-export const REGION_HINT = define('slti', '0000000000.. ..... 010 00000 0010011', 'rd, rs1, imm', Unit.integer, marker);
+export const REGION_HINT = define('slti', '0000000000.. ..... 010 00000 0010011', 'rd, rs1, imm', Unit.system, marker);
 /** gem5's pseudo-instructions, whose function is in the top seven bits. */
-const GEM5_OPERATION = define('m5op', '....... 00000 00000 000 00000 1111011', 'funct7', Unit.integer, marker);
+const GEM5_OPERATION = define('m5op', '....... 00000 00000 000 00000 1111011', 'funct7', Unit.system, marker);
 
 const control: Definition[] = [
   define('lui', '.................... ..... 0110111', 'rd, upper', Unit.integer, ({ x }, { rd, imm }) => {
@@ -72,10 +72,8 @@ const control: Definition[] = [
   branch('bge', '101', ({ x }, i) => (x[i.rs1] >= x[i.rs2] ? i.target : undefined)),
   branch('bltu', '110', ({ halves }, i) => (isBelow(halves, i.rs1, i.rs2) ? i.target : undefined)),
   branch('bgeu', '111', ({ halves }, i) => (isBelow(halves, i.rs1, i.rs2) ? undefined : i.target)),
-  define('ecall', '000000000000 00000 000 00000 1110011', '', Unit.integer, (hart) =>
-    hart.raise(Cause.environmentCall),
-  ),
-  define('ebreak', '000000000001 00000 000 00000 1110011', '', Unit.integer, (hart) => hart.raise(Cause.breakpoint)),
+  define('ecall', '000000000000 00000 000 00000 1110011', '', Unit.system, (hart) => hart.raise(Cause.environmentCall)),
+  define('ebreak', '000000000001 00000 000 00000 1110011', '', Unit.system, (hart) => hart.raise(Cause.breakpoint)),
   REGION_HINT,
   GEM5_OPERATION,
   FENCE_I,

@@ -39,10 +39,10 @@ function bothForms(name: string, funct2: string, alwaysWrites: boolean, update: 
   const encoding = (immediate: string): string => `............ ..... ${immediate}${funct2} ..... 1110011`;
   const updateOf = (i: Instruction): Update | undefined => (alwaysWrites || i.rs1 !== 0 ? update : undefined);
   return [
-    define(name, encoding('0'), 'rd, csr, rs1', Unit.integer, (hart, i) =>
+    define(name, encoding('0'), 'rd, csr, rs1', Unit.system, (hart, i) =>
       access(hart, i, hart.halves[2 * i.rs1], updateOf(i)),
     ),
-    define(`${name}i`, encoding('1'), 'rd, csr, zimm', Unit.integer, (hart, i) => access(hart, i, i.rs1, updateOf(i))),
+    define(`${name}i`, encoding('1'), 'rd, csr, zimm', Unit.system, (hart, i) => access(hart, i, i.rs1, updateOf(i))),
   ];
 }
 

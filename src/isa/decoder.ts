@@ -30,9 +30,7 @@ export const PATTERNS: readonly Pattern[] = [
   ...BIT_MANIPULATION,
 ].map((definition) => ({ ...toBitPattern(definition.encoding), definition }));
 
-const SYSTEM_OPCODE = 0x73;
-
-export const ILLEGAL = define('illegal', '', '', Unit.integer, (hart) => hart.raise(Cause.illegalInstruction));
+export const ILLEGAL = define('illegal', '', '', Unit.system, (hart) => hart.raise(Cause.illegalInstruction));
 
 const DEFINITIONS: readonly Definition[] = [...PATTERNS.map(({ definition }) => definition), ILLEGAL];
 
@@ -61,7 +59,6 @@ export function decode(instruction: Instruction, bits: number): void {
   instruction.definition = definition;
   instruction.execute = definition.execute;
   instruction.unit = definition.unit;
-  instruction.runsAlone = definition.unit <= Unit.floatDivide && (expanded & OPCODE_MASK) !== SYSTEM_OPCODE;
   instruction.bytes = definition.bytes;
   instruction.bits = expanded;
   instruction.length = isCompressed(bits) ? 2 : 4;

@@ -8,6 +8,8 @@ export const enum Unit {
   divide,
   float,
   floatDivide,
+  /** Timed as `integer`, but it may read the clock or enter the environment. */
+  system,
   load,
   store,
   atomic,
@@ -97,8 +99,6 @@ export const UNFETCHED = define('unfetched', '', '', Unit.unfetched, () => STOP)
 export class Instruction {
   execute: Execute = UNFETCHED.execute;
   unit: Unit = Unit.unfetched;
-  /** Whether it only computes, and does not read the clock or enter the environment. */
-  runsAlone = false;
   rd = 0;
   rs1 = 0;
   rs2 = 0;

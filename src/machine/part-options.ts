@@ -11,7 +11,7 @@ import type { Config } from './settings.ts';
 const log2 = (power: number): number => Math.log2(power) | 0;
 
 export function pipelineOf(config: Config): Pipeline {
-  const classes = ['integer', 'branch', 'multiply', 'divide', 'float', 'floatDivide'] as const;
+  const classes = ['integer', 'branch', 'multiply', 'divide', 'float', 'floatDivide', 'integer'] as const;
   return {
     latencyCycles: classes.map((name) => config[`core.${name}Cycles`]),
     hitCycles: config['l1d.latencyCycles'],

@@ -1,0 +1,63 @@
+import { MemorySystem } from '../../src/coherence/memory-system.ts';
+import { findProtocol } from '../../src/coherence/registry.ts';
+import { resolveConfig } from '../../src/machine/config.ts';
+import { memorySystemOf } from '../../src/machine/part-options.ts';
+import { allocateOnHeap } from '../../src/memory/arena.ts';
+import { Image } from '../../src/memory/image.ts';
+import { Access, Op } from '../../src/memory/port.ts';
+import { Clock } from '../../src/support/clock.ts';
+import { Count } from '../../src/support/counters.ts';
+
+/** A memory system without cores, whose ports a test drives. */
+export class Rig {
+  constructor(settings = {}) {
+    this.config = resolveConfig('default', settings);
+    this.clock = new Clock(this.config.cores);
+    this.image = new Image(1 << 20, allocateOnHeap);
+    this.counters = Array.from({ length: this.config.cores }, () => new Float64Array(Count.total));
+    const controllers = findProtocol(this.config.protocol).controllers();
+    this.system = new MemorySystem(
+      controllers,
+      memorySystemOf(this.config),
+      this.clock,
+      this.image,
+      this.counters,
+      allocateOnHeap,
+    );
+  }
+
+  /** Starts an access. Its `cycles` are set once it completes. */
+  start(tile, op, address, value = 0n) {
+    const began = this.clock.now;
+    const outcome = {};
+    const completed = (access) => Object.assign(outcome, { cycles: this.clock.now - began, value: access.value });
+    const access = new Access({ completed }).describe(op, address, 8);
+    access.value = value;
+    if (this.system.dataPorts[tile].issue(access)) completed(access);
+    return outcome;
+  }
+
+  /** Runs one access alone until the chip is quiet, and adds the messages that it caused. */
+  run(...access) {
+    const before = this.messages();
+    const outcome = this.start(...access);
+    this.clock.run(Infinity);
+    const sent = Object.entries(this.messages()).map(([type, count]) => [type, count - before[type]]);
+    return { ...outcome, messages: Object.fromEntries(sent.filter(([, count]) => count > 0)) };
+  }
+
+  load(tile, address) {
+    return this.run(tile, Op.load, address);
+  }
+
+  store(tile, address, value) {
+    return this.run(tile, Op.store, address, value);
+  }
+
+  messages() {
+    const { types, messages } = this.system.fabric;
+    const total = ({ index }) =>
+      messages.reduce((sum, count, account) => sum + (account % types.length === index ? count : 0), 0);
+    return Object.fromEntries(types.map((type) => [type.name, total(type)]));
+  }
+}

@@ -1,0 +1,23 @@
+import { protocols } from '../../dist/index.js';
+
+export const PROTOCOL_NAMES = protocols().map(({ name }) => name);
+
+export const FEW_LINES = {
+  'l1i.size': 256,
+  'l1i.ways': 2,
+  'l1d.size': 256,
+  'l1d.ways': 2,
+  'l2.size': 512,
+  'l2.ways': 2,
+  'dram.latencyNanoseconds': 10,
+};
+
+/** The bundled kernels, at sizes of under a quarter of a million instructions. */
+export const SMALL_KERNELS = {
+  barnes: ['-n', '32', '-s', '2'],
+  fft: ['-n', '256'],
+  lu: ['-n', '32'],
+  ocean: ['-n', '16', '-s', '1'],
+  radix: ['-n', '1024'],
+  water: ['-n', '16', '-s', '2'],
+};
