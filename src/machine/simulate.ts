@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { resolve } from 'node:path';
 import { findProtocol } from '../coherence/registry.ts';
 import { readElf } from '../linux/program/elf.ts';
+import { Arena } from '../memory/arena.ts';
 import { PAGE_BYTES } from '../memory/image.ts';
 import { packageVersion } from '../support/package.ts';
 import { resolveConfig } from './config.ts';
@@ -71,6 +72,8 @@ export async function runSimulation(
   const peak = (controllers: readonly { peakQueue: number }[] = []): number =>
     Math.max(0, ...controllers.map((each) => each.peakQueue));
   const { 'host.shortcuts': shortcuts, ...machineConfig } = config;
+  const peakMemoryBytes = kernel.space.frames.peakInUse * PAGE_BYTES;
+  Arena.noteGarbage(peakMemoryBytes);
   const regions = machine.markers.finish();
   return {
     schema: SCHEMA,
@@ -91,7 +94,7 @@ export async function runSimulation(
     },
     output: { bytes: outputBytes, sha256: digest.digest('hex') },
     threads: kernel.threadsStarted,
-    peakMemoryBytes: kernel.space.frames.peakInUse * PAGE_BYTES,
+    peakMemoryBytes,
     peakQueue: { cache: peak(memorySystem?.caches), home: peak(memorySystem?.homes) },
     ...statistics.measures(statistics.snapshot()),
     regions,

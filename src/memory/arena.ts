@@ -28,12 +28,20 @@ export class Arena {
     if (totalBytes > MAX_BYTES)
       throw new InputError('guest memory and the L1 caches together exceed 4 GiB; lower memory.size or l1d.size');
     try {
-      this.memory = new WebAssembly.Memory({ initial: Math.ceil(totalBytes / WASM_PAGE_BYTES) });
+      const pages = Math.ceil(totalBytes / WASM_PAGE_BYTES);
+      // V8 counts an unshared memory as all in use, and collects so hard that it drops its optimised code: a short
+      // run then takes five times as long.
+      this.memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
     } catch {
       throw new InputError(
         'the host refused to reserve address space for guest memory; raise `ulimit -v` to 16 GiB or more',
       );
     }
+  }
+
+  /** Tells the collector, with an untouched buffer that it does count, how much freeing a finished arena would gain. */
+  static noteGarbage(bytes: number): void {
+    new ArrayBuffer(bytes);
   }
 
   readonly allocate: Allocate = (bytes) => {

@@ -1,8 +1,8 @@
 // TypeScript declares WebAssembly only among the browser's globals, which would hide mistakes in a Node program.
 declare namespace WebAssembly {
   class Memory {
-    constructor(descriptor: { initial: number });
-    readonly buffer: ArrayBuffer;
+    constructor(descriptor: { initial: number; maximum: number; shared: true });
+    readonly buffer: SharedArrayBuffer;
   }
 
   class Module {

@@ -129,6 +129,7 @@ export interface FunctionSpec {
 /** A module that exports the function as `run`, and imports its functions and `memory` from `host`. */
 export function encodeModule({ parameters, locals, imports, body }: FunctionSpec): Uint8Array {
   const [FUNCTION, MEMORY] = [0, 2];
+  const SHARED_OF_ANY_SIZE = [3, 0, unsigned(1 << 16)];
   const signature = (types: readonly Type[]): Code => [0x60, vector(types), vector([Type.i32])];
   const section = (id: number, entries: readonly Code[]): Code => [id, sized(vector(entries))];
   return Uint8Array.from(
@@ -137,7 +138,7 @@ export function encodeModule({ parameters, locals, imports, body }: FunctionSpec
       section(1, [signature([Type.i32]), signature(parameters)]),
       section(2, [
         ...imports.map((each) => [name('host'), name(each), FUNCTION, 0]),
-        [name('host'), name('memory'), MEMORY, 0, 0],
+        [name('host'), name('memory'), MEMORY, SHARED_OF_ANY_SIZE],
       ]),
       section(3, [1]),
       section(7, [[name('run'), FUNCTION, imports.length]]),
