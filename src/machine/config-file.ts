@@ -14,7 +14,6 @@ export function readConfigFile(path: string): Settings {
     new InputError(`${path}:${lineCounter.linePos(offset ?? 0).line}: ${message}`);
   const [error] = document.errors;
   if (error) throw problem(error.pos[0], `${error.message.split('\n')[0]}; the file must be YAML or JSON`);
-  if (document.contents === null) return {};
   if (!isMap(document.contents)) throw problem(0, 'expected a map of settings, such as "l1d.size: 32KB"');
 
   const settings: Record<string, string | number> = {};

@@ -22,7 +22,7 @@ export interface TraceOptions {
 /** Writes a line for each event that passes the filters. */
 export class Tracer {
   private readonly cores: ReadonlySet<number> | undefined;
-  private readonly lastRetired: number[] = [];
+  private readonly lastTried: { retired: number; pc: number }[] = [];
 
   constructor(
     private readonly options: TraceOptions,
@@ -55,8 +55,8 @@ export class Tracer {
   /** An instruction that stalls or faults is tried again, but appears once: when it is first tried. */
   readonly instruction = (hart: Hart, retired: number, cycle: number): void => {
     const { id, pc, current } = hart;
-    if (this.lastRetired[id] === retired) return;
-    this.lastRetired[id] = retired;
+    if (this.lastTried[id]?.retired === retired && this.lastTried[id].pc === pc) return;
+    this.lastTried[id] = { retired, pc };
     if (!this.passes(cycle, id)) return;
     const operand = current.bytes > 0 ? hart.operandAddress(current) : undefined;
     if (!this.touches(pc, current.length) && !(operand !== undefined && this.touches(operand, current.bytes))) return;

@@ -6,7 +6,13 @@ const MAX_BYTES = 2 ** 32;
 /** Hands out zeroed bytes, aligned for any view. */
 export type Allocate = (bytes: number) => Uint8Array;
 
-export const allocateOnHeap: Allocate = (bytes) => new Uint8Array(bytes);
+export const allocateOnHeap: Allocate = (bytes) => {
+  try {
+    return new Uint8Array(bytes);
+  } catch {
+    throw new InputError('the host has no memory left for the simulated caches; make them smaller, or use fewer cores');
+  }
+};
 
 export function int32View({ buffer, byteOffset, length }: Uint8Array): Int32Array {
   return new Int32Array(buffer, byteOffset, length / 4);

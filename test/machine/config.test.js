@@ -58,6 +58,7 @@ test.each([
   ['l1d.ways: 2\nl1d: {ways: 4}', /:2: l1d.ways is set twice/],
   ['version: 2', /:1: this release reads version 1 of the format, not 2/],
   ['cores: 4\n  seed: : 3', /:\d: .*must be YAML or JSON/],
+  ['', /:1: expected a map of settings/],
   ['l1d.size=32KB', /:1: expected a map of settings/],
   ['l1d: &a {ways: 2}\nl2: *a', /:2: l2 must have a single value/],
 ])('the file %j is refused with its line', (contents, message) => {
