@@ -19,7 +19,7 @@ test.runIf(hasTools)('the guide’s commands run, and show what it says that the
 
   const [run, ...comparisons] = outcomes;
   const share = (cause) => Number(run.stderr.match(new RegExp(`^ +${cause} +[\\d,]+ +([\\d.]+)%`, 'm'))[1]);
-  expect(run.stdout).toBe('counted 320000\n');
+  expect(run.stdout).toBe('counted 160000\n');
   expect(share('sharing') + share('upgrade')).toBeGreaterThan(90);
   const [shared, padded, longLines] = comparisons.map(({ stdout }) =>
     Number(stdout.match(/count_in_parallel +mesi +8 +\S+ +\S+ +(\S+)/)[1]),
