@@ -1,3 +1,4 @@
+import type { Routine } from '../core/environment.ts';
 import { hostErrorCode } from '../support/errors.ts';
 
 /** Linux's numbers, which differ from those of other hosts. */
@@ -59,6 +60,15 @@ export class CallFailure {
 
 export function fail(name: ErrorName): never {
   throw new CallFailure(name);
+}
+
+/** For steps whose failure Linux does not report. */
+export function* ignoringFailure(steps: Routine<unknown>): Routine {
+  try {
+    yield* steps;
+  } catch (error) {
+    toFailure(error);
+  }
 }
 
 /** What the guest is told of something thrown during its call. A fault of the simulator's own is thrown on. */

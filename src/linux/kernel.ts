@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import type { Environment, Processor, Routine } from '../core/environment.ts';
 import type { Context, Hart } from '../hart/hart.ts';
@@ -14,7 +13,7 @@ import { type Host, type KernelSettings, PROCESS_ID } from './host.ts';
 import type { AddressSpace } from './memory/address-space.ts';
 import { GuestMemory } from './memory/guest-memory.ts';
 import type { Region } from './memory/regions.ts';
-import type { Elf } from './program/elf.ts';
+import { type Elf, readProgramFile } from './program/elf.ts';
 import { type LoadedProgram, loadProgram } from './program/loader.ts';
 import { Symbols } from './program/symbols.ts';
 import { Cpu, Scheduler } from './scheduler.ts';
@@ -37,9 +36,14 @@ export interface Ending {
   readonly diagnosis?: string;
 }
 
+/** A guest can make up any number of call numbers and paths to be warned of. */
+const MAX_WARNINGS = 100;
+
 /** The system-call proxy: the state of one Linux process, and the entry point for its harts' traps. */
 export class Kernel implements Environment {
   readonly threads = new Map<number, Thread>();
+  /** The ids of threads that have left `threads` and are still giving up their robust locks. */
+  readonly exitingThreads = new Set<number>();
   readonly symbols = new Symbols();
   readonly descriptors = new Descriptors();
   readonly timers = new Map<number, Timer>();
@@ -157,14 +161,16 @@ export class Kernel implements Environment {
   }
 
   warnOnce(message: string): void {
-    if (!this.warnings.has(message)) this.host.warn(message);
+    if (this.warnings.has(message) || this.warnings.size > MAX_WARNINGS) return;
     this.warnings.add(message);
+    const isLast = this.warnings.size > MAX_WARNINGS;
+    this.host.warn(isLast ? 'further warnings are left out' : message.replace(/\p{Cc}/gu, '?'));
   }
 
   noteLibrary(guestPath: string, hostPath: string, { start, end }: Region): void {
     const read = (): Buffer => {
       try {
-        return readFileSync(hostPath);
+        return readProgramFile(hostPath);
       } catch {
         return Buffer.alloc(0);
       }

@@ -1,6 +1,7 @@
 import type { Routine } from '../core/environment.ts';
 import type { Context, Hart } from '../hart/hart.ts';
 import type { Cpu } from './scheduler.ts';
+import { PendingSignals } from './signals/pending.ts';
 import { ThreadSignals } from './signals/state.ts';
 
 /** Why a thread sleeps, for a report of deadlock. */
@@ -11,6 +12,9 @@ export interface Wait {
 }
 
 export type WakeReason = 'woken' | 'timeout' | 'signal';
+
+/** Without its terminator. */
+export const THREAD_NAME_BYTES = 15;
 
 export class Thread {
   name = 'program';
@@ -27,6 +31,7 @@ export class Thread {
   wasDescheduled = true;
 
   readonly signals = new ThreadSignals();
+  readonly pending = new PendingSignals();
   clearTidAddress = 0;
   robustList = 0;
   rseq: { readonly address: number; readonly length: number; readonly signature: number } | undefined;

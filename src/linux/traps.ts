@@ -3,7 +3,7 @@ import type { Routine } from '../core/environment.ts';
 import { Permission } from '../hart/tlb.ts';
 import { Cause } from '../isa/instruction.ts';
 import { hex } from '../support/format.ts';
-import { longs, Register } from './abi.ts';
+import { Register } from './abi.ts';
 import { Call } from './calls/call.ts';
 import { CALL_NAMES } from './calls/names.ts';
 import { CALLS } from './calls/table.ts';
@@ -14,7 +14,7 @@ import type { Kernel } from './kernel.ts';
 import type { PageFault } from './memory/address-space.ts';
 import { interruptSequence } from './rseq.ts';
 import { enterHandler } from './signals/frame.ts';
-import { ActionFlag, DEFAULT_ACTION, pendingSignal, SIG_DFL, Signal, signalName } from './signals/state.ts';
+import { ActionFlag, DEFAULT_ACTION, SIG_DFL, Signal, signalName } from './signals/state.ts';
 import type { Thread } from './thread.ts';
 
 const ECALL_BYTES = 4;
@@ -27,23 +27,11 @@ const PAGE_FAULT_SIGNALS: Record<PageFault, [Signal, number]> = {
   outOfMemory: [Signal.SIGKILL, 0],
 };
 
-function raiseFault(
-  kernel: Kernel,
-  thread: Thread,
-  signal: Signal,
-  code: number,
-  address: number,
-  explanation: string,
-): void {
-  kernel.signals.force({ ...pendingSignal(signal, code, longs(address)), explanation }, thread);
-}
-
 function* pageFault(kernel: Kernel, thread: Thread, permission: Permission): Routine {
   const address = thread.hart.faultAddress;
   const outcome = yield* kernel.space.resolve(address, permission);
   if (typeof outcome === 'number') return;
-  raiseFault(
-    kernel,
+  kernel.signals.raiseFault(
     thread,
     ...PAGE_FAULT_SIGNALS[outcome],
     address,
@@ -76,6 +64,7 @@ function* systemCall(kernel: Kernel, thread: Thread): Routine<boolean> {
   } catch (error) {
     result = toFailure(error);
   }
+  call.releaseFiles();
   if (trace) traceAs(result instanceof CallFailure ? `-${result.name}` : showValue(BigInt(result)));
   if (result instanceof CallFailure && result.name === 'ERESTARTSYS') return true;
   if (call.returnsValue) thread.hart.x[Register.a0] = BigInt(result instanceof CallFailure ? -result.number : result);
@@ -107,8 +96,7 @@ export function* handleTrap(kernel: Kernel, thread: Thread): Routine {
       yield* pageFault(kernel, thread, Permission.execute);
       break;
     case Cause.misalignedAtomic:
-      raiseFault(
-        kernel,
+      kernel.signals.raiseFault(
         thread,
         Signal.SIGBUS,
         1,
@@ -117,11 +105,10 @@ export function* handleTrap(kernel: Kernel, thread: Thread): Routine {
       );
       break;
     case Cause.illegalInstruction:
-      raiseFault(kernel, thread, Signal.SIGILL, 1, hart.pc, explainIllegal(kernel, hart.pc));
+      kernel.signals.raiseFault(thread, Signal.SIGILL, 1, hart.pc, explainIllegal(kernel, hart.pc));
       break;
     case Cause.breakpoint:
-      raiseFault(
-        kernel,
+      kernel.signals.raiseFault(
         thread,
         Signal.SIGTRAP,
         1,
@@ -136,21 +123,11 @@ export function* handleTrap(kernel: Kernel, thread: Thread): Routine {
   yield* returnToUser(kernel, thread, interrupted);
 }
 
-/** Runs steps that write to the thread's own memory. If that fails, the thread gets SIGSEGV. */
-function* orSegfault(kernel: Kernel, thread: Thread, steps: Routine, explanation: string): Routine<boolean> {
-  try {
-    yield* steps;
-    return true;
-  } catch (error) {
-    toFailure(error);
-    raiseFault(kernel, thread, Signal.SIGSEGV, 1, 0, explanation);
-    return false;
-  }
-}
-
 function* abortSequence(kernel: Kernel, thread: Thread): Routine {
   if (!thread.rseq) return;
-  if (!(yield* orSegfault(kernel, thread, interruptSequence(kernel.memory, thread), 'a bad restartable sequence')))
+  if (
+    !(yield* kernel.signals.orSegfault(thread, interruptSequence(kernel.memory, thread), 'a bad restartable sequence'))
+  )
     thread.rseq = undefined;
 }
 
@@ -182,7 +159,7 @@ export function* returnToUser(kernel: Kernel, thread: Thread, callInterrupted = 
     restarts = false;
     yield* abortSequence(kernel, thread);
     const explanation = `${pending.explanation ?? signalName(pending.signal)}, and its stack has no room for the signal's handler`;
-    const entered = yield* orSegfault(kernel, thread, enterHandler(kernel, thread, pending), explanation);
+    const entered = yield* kernel.signals.orSegfault(thread, enterHandler(kernel, thread, pending), explanation);
     if (!entered && pending.signal === Signal.SIGSEGV) signals.setAction(Signal.SIGSEGV, DEFAULT_ACTION);
   }
   if (restarts) thread.hart.pc -= ECALL_BYTES;

@@ -4,6 +4,7 @@ import type { Hart } from '../hart/hart.ts';
 import { REGION_HINT } from '../isa/base.ts';
 import { Register } from '../linux/abi.ts';
 import type { Kernel } from '../linux/kernel.ts';
+import { plainName } from '../linux/program/plain-name.ts';
 import type { Thread } from '../linux/thread.ts';
 import { ClockId } from '../linux/time.ts';
 import { InputError, unknownName } from '../support/errors.ts';
@@ -34,14 +35,6 @@ interface Activation {
   readonly name: string;
   readonly returnAddress: number;
   readonly stackPointer: bigint;
-}
-
-/** The name that a programmer wrote: without C++ mangling of a free function, or a suffix such as `.constprop.0`. */
-function plainName(symbol: string): string {
-  const [prefix, length] = /^_ZL?(\d+)/.exec(symbol) ?? [];
-  return prefix
-    ? symbol.slice(prefix.length, prefix.length + Number(length))
-    : symbol.replace(/(\.(constprop|isra|lto_priv)\.\d+)+$/, '');
 }
 
 export class Markers {

@@ -39,15 +39,20 @@ function packStatus({ mode, inode, links, bytes, accessed, modified }: Required<
   return Buffer.concat([longs(DEVICE, inode), ints(mode, links, USER_ID, USER_ID), sizes, ...times], 128);
 }
 
+/** With AT_NO_AUTOMOUNT and the two AT_STATX_SYNC bits, which have nothing to do here. */
+const STAT_FLAGS = At.noFollow | At.emptyPath | 0x6800;
+
 function* statAt(call: Call): Routine<number> {
-  const AT_NO_AUTOMOUNT = 0x800;
-  const subject = yield* subjectOf(call, call.flags(3, At.noFollow | At.emptyPath | AT_NO_AUTOMOUNT));
+  const subject = yield* subjectOf(call, call.flags(3, STAT_FLAGS));
   return yield* call.reply(2, packStatus(statusOf(call, subject)));
 }
 
 function* statx(call: Call): Routine<number> {
   const STATX_BASIC_STATS = 0x7ff;
-  const { mode, inode, links, bytes, accessed, modified } = statusOf(call, yield* subjectOf(call, call.int(2)));
+  const { mode, inode, links, bytes, accessed, modified } = statusOf(
+    call,
+    yield* subjectOf(call, call.flags(2, STAT_FLAGS)),
+  );
   const head = ints(STATX_BASIC_STATS, PAGE_BYTES, 0, 0, links, USER_ID, USER_ID, mode);
   const times = [accessed, 0n, modified, modified].map((time) => packTime(time));
   return yield* call.reply(
@@ -74,6 +79,8 @@ function* statFileSystem(call: Call, subject: Subject): Routine<number> {
   );
   return yield* call.reply(1, Buffer.concat([fields], 120));
 }
+
+const AT_EACCESS = 0x200;
 
 function* access(call: Call, flags: number): Routine<number> {
   const W_OK = 2;
@@ -123,6 +130,8 @@ function changeOwner(call: Call, subject: Subject, index: number): number {
 
 const UTIME_NOW = 2 ** 30 - 1;
 const UTIME_OMIT = 2 ** 30 - 2;
+/** Hosts differ in what they do with later dates. */
+const LAST_HOST_SECOND = 2 ** 32;
 
 function* changeTimes(call: Call): Routine<number> {
   const { files, time } = call.kernel;
@@ -139,7 +148,8 @@ function* changeTimes(call: Call): Routine<number> {
         ? time.now(ClockId.realtime)
         : parseTime(given.subarray(16 * index));
   });
-  const seconds = [Number(accessed) / 1e9, Number(modified) / 1e9] as const;
+  const onHost = (nanoseconds: bigint): number => Math.min(Number(nanoseconds) / 1e9, LAST_HOST_SECOND);
+  const seconds = [onHost(accessed), onHost(modified)] as const;
   change(
     call,
     subject,
@@ -162,7 +172,7 @@ export const ATTRIBUTE_CALLS: Calls = {
     },
   ],
   faccessat: [3, (call) => access(call, 0)],
-  faccessat2: [4, (call) => access(call, call.int(3))],
+  faccessat2: [4, (call) => access(call, call.flags(3, At.noFollow | AT_EACCESS | At.emptyPath))],
   fchmod: [2, (call) => changeMode(call, call.file(0), call.int(1))],
   fchmodat: [
     3,
@@ -174,7 +184,7 @@ export const ATTRIBUTE_CALLS: Calls = {
   fchownat: [
     5,
     function* (call) {
-      return changeOwner(call, yield* subjectOf(call, call.int(4)), 2);
+      return changeOwner(call, yield* subjectOf(call, call.flags(4, At.noFollow | At.emptyPath)), 2);
     },
   ],
   utimensat: [4, changeTimes],

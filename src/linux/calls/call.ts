@@ -13,6 +13,7 @@ export class Call implements Caller {
   readonly memory: GuestMemory;
   /** Cleared by a call that sets the registers itself. */
   returnsValue = true;
+  private readonly held: OpenFile[] = [];
 
   constructor(
     readonly kernel: Kernel,
@@ -40,9 +41,16 @@ export class Call implements Caller {
     return this.int(index) & ~known ? fail('EINVAL') : this.int(index);
   }
 
+  /** The file stays open until the call ends, though another thread may close its descriptor meanwhile. */
   file(index: number): OpenFile {
     const file = this.kernel.descriptors.get(this.int(index));
-    return file.flags & Open.pathOnly ? fail('EBADF') : file;
+    if (file.flags & Open.pathOnly) fail('EBADF');
+    this.held.push(file.retain());
+    return file;
+  }
+
+  releaseFiles(): void {
+    for (const file of this.held) file.release();
   }
 
   /** The deadline that a timespec sets, if the pointer is not null. It is relative unless a clock is given. */

@@ -85,11 +85,12 @@ const enum Control {
 const CHANGEABLE_FLAGS = Open.append | Open.nonBlocking;
 const MAX_PIPE_BYTES = 1 << 20;
 
-function resizePipe(file: OpenFile, wanted?: number): number {
+function resizePipe({ kernel }: Call, file: OpenFile, wanted?: number): number {
   const { pipe } = file instanceof PipeEnd ? file : fail('EBADF');
   if (wanted === undefined) return pipe.capacity;
   const capacity = wanted > MAX_PIPE_BYTES ? fail('EPERM') : 2 ** Math.ceil(Math.log2(Math.max(wanted, PAGE_BYTES)));
   pipe.capacity = capacity < pipe.bytes.length ? fail('EBUSY') : capacity;
+  pipe.forWriters.notify(kernel);
   return capacity;
 }
 
@@ -125,11 +126,18 @@ const fcntl: Handler = (call) => {
       return 0;
     case Control.setPipeSize:
     case Control.getPipeSize:
-      return resizePipe(file, command === Control.setPipeSize ? argument >>> 0 : undefined);
+      return resizePipe(call, file, command === Control.setPipeSize ? argument >>> 0 : undefined);
     default:
       return fail('EINVAL');
   }
 };
+
+/** Locks guard against other processes, of which there are none. */
+function flock(call: Call): number {
+  const [LOCK_SH, LOCK_EX, LOCK_NB, LOCK_UN] = [1, 2, 4, 8];
+  call.file(0);
+  return [LOCK_SH, LOCK_EX, LOCK_UN].includes(call.int(1) & ~LOCK_NB) ? 0 : fail('EINVAL');
+}
 
 const enum Request {
   getTerminal = 0x5401,
@@ -173,5 +181,6 @@ export const DESCRIPTOR_CALLS: Calls = {
   eventfd2: [2, eventfd],
   memfd_create: [2, memfd],
   fcntl: [3, fcntl],
+  flock: [2, flock],
   ioctl: [3, ioctl],
 };

@@ -1,6 +1,7 @@
 import type { Routine } from '../../core/environment.ts';
 import { Permission } from '../../hart/tlb.ts';
-import { CallFailure, fail } from '../errno.ts';
+import { longs } from '../abi.ts';
+import { fail, ignoringFailure } from '../errno.ts';
 import { ANY_BITS, type FutexWaiter } from '../futexes.ts';
 import type { Kernel } from '../kernel.ts';
 import type { Thread } from '../thread.ts';
@@ -109,7 +110,9 @@ function* lockPi(call: Call, deadline: number | 'try'): Routine<number> {
       const owner = old & Word.owner;
       if (owner === 0) return 0;
       if (owner === thread.id) fail('EDEADLK');
-      if (!kernel.threads.has(owner) && !waiter.woken) fail('ESRCH');
+      // The word has changed since it was read, and the wake-up must not be lost to a failure.
+      if (waiter.woken) continue;
+      if (!kernel.threads.has(owner) && !kernel.exitingThreads.has(owner)) fail('ESRCH');
       yield* sleep(call, waiter, deadline === 'try' ? fail('EAGAIN') : deadline, true);
     } finally {
       kernel.futexes.leave(waiter);
@@ -170,26 +173,30 @@ export function* releaseFutexes({ memory, space, futexes }: Kernel, thread: Thre
     const old = yield* memory.update(address, (word) => (isMine(word) ? (word & Word.waiters) | Word.ownerDied : word));
     if (old === 0 || (isMine(old) && old & Word.waiters)) futexes.wake(address, 1);
   }
-  try {
-    if (thread.robustList !== 0) {
-      const [first, offset, pending] = yield* memory.readLongs(thread.robustList, 3);
-      for (let entry = untagged(first), count = 0; entry !== thread.robustList && count < ROBUST_LIST_LIMIT; count++) {
-        const [next] = yield* memory.readLongs(entry, 1);
-        if (entry !== untagged(pending)) yield* abandon(entry + offset);
-        entry = untagged(next);
-      }
-      if (pending !== 0) yield* abandon(untagged(pending) + offset);
+  function* abandonAll(): Routine {
+    const [first, offset, pending] = yield* memory.readLongs(thread.robustList, 3);
+    for (let entry = untagged(first), count = 0; entry !== thread.robustList && count < ROBUST_LIST_LIMIT; count++) {
+      const [next] = yield* memory.readLongs(entry, 1);
+      if (entry !== untagged(pending)) yield* abandon(entry + offset);
+      entry = untagged(next);
     }
-  } catch (error) {
-    if (!(error instanceof CallFailure)) throw error;
+    if (pending !== 0) yield* abandon(untagged(pending) + offset);
   }
+  if (thread.robustList !== 0) yield* ignoringFailure(abandonAll());
   const address = thread.clearTidAddress;
   const physical = address % 4 === 0 ? yield* space.resolve(address, Permission.write) : undefined;
   if (typeof physical === 'number') yield { kind: 'write', address: physical, bytes: new Uint8Array(4) };
   futexes.wake(address, 1);
 }
 
+function* getRobustList(call: Call): Routine<number> {
+  const thread = call.int(0) === 0 ? call.thread : (call.kernel.threads.get(call.int(0)) ?? fail('ESRCH'));
+  yield* call.reply(2, longs(ROBUST_HEAD_BYTES));
+  return yield* call.reply(1, longs(thread.robustList));
+}
+
 export const FUTEX_CALLS: Calls = {
+  get_robust_list: [3, getRobustList],
   futex: [6, futex],
   set_robust_list: [
     2,

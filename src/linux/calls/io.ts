@@ -101,8 +101,6 @@ function transfer(piece: Transfer, form: { vectored?: true; positioned?: true })
     if (!(piece === readPiece ? file.readable : file.writable)) fail('EBADF');
     const buffers = yield* buffersOf(call, form.vectored === true);
     let moved = 0;
-    // Another thread may close the descriptor meanwhile.
-    file.retain();
     try {
       while (buffers.remaining > 0) {
         const wanted = Math.min(buffers.remaining, PIECE_BYTES);
@@ -112,8 +110,6 @@ function transfer(piece: Transfer, form: { vectored?: true; positioned?: true })
       }
     } catch (error) {
       if (moved === 0 || !(error instanceof CallFailure)) throw error;
-    } finally {
-      file.release();
     }
     return moved;
   };
@@ -125,6 +121,7 @@ function* sendFile(call: Call): Routine<number> {
   if (!(input instanceof HostFile) || output.flags & Open.append) fail('EINVAL');
   const [start] = call.unsigned(2) === 0 ? [input.position ?? 0] : yield* call.memory.readLongs(call.unsigned(2), 1);
   if (start < 0) fail('EINVAL');
+  if (call.long(3) < 0) fail('EINVAL');
   let moved = 0;
   for (let more = true; more && moved < call.unsigned(3); ) {
     const bytes = yield* readFile(call, input, Math.min(call.unsigned(3) - moved, PIECE_BYTES), start + moved);
@@ -194,5 +191,6 @@ export const IO_CALLS: Calls = {
   fsync: [1, sync],
   fdatasync: [1, sync],
   sync: [0, () => 0],
+  syncfs: [1, (call) => call.file(0) && 0],
   fadvise64: [4, (call) => (call.file(0).position === undefined ? fail('ESPIPE') : 0)],
 };

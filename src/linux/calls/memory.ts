@@ -3,6 +3,7 @@ import { PAGE_BYTES } from '../../memory/image.ts';
 import { fail } from '../errno.ts';
 import { HostFile } from '../files/host-file.ts';
 import type { Kernel } from '../kernel.ts';
+import type { AddressSpace } from '../memory/address-space.ts';
 import {
   ADDRESS_SPACE_BYTES,
   LOWEST_ADDRESS,
@@ -66,8 +67,14 @@ function mappedRangeOf(call: Call): [start: number, end: number] {
   return call.kernel.space.regions.covers(start, end) ? [start, end] : fail('ENOMEM');
 }
 
+/** For a call that may make more regions of the address space, by adding one or by cutting one in pieces. */
+function requireSpareRegion({ regions }: AddressSpace): void {
+  if (regions.list.length >= MAX_REGIONS) fail('ENOMEM');
+}
+
 function place({ space }: Kernel, hint: number, bytes: number, flags: number): number {
-  if (space.regions.list.length >= MAX_REGIONS || bytes > ADDRESS_SPACE_BYTES) fail('ENOMEM');
+  requireSpareRegion(space);
+  if (bytes > ADDRESS_SPACE_BYTES) fail('ENOMEM');
   if (!(flags & (Mapping.fixed | Mapping.fixedNoReplace))) {
     const wanted = pageDown(hint);
     return space.regions.isFree(wanted, wanted + bytes)
@@ -116,6 +123,7 @@ function mmap(call: Call): number {
     offset,
     name: '',
     shared: isShared ? new SharedPages() : undefined,
+    isStack: (flags & Mapping.stack) !== 0,
   };
   const isSparse = flags & (Mapping.noReserve | Mapping.stack) || !(protection & Protection.write);
   if (flags & Mapping.anonymous && !isSparse) requireMemory(kernel, bytes);
@@ -126,7 +134,10 @@ function mmap(call: Call): number {
 function munmap(call: Call): number {
   const [start, end] = rangeOf(call);
   if (start === end || end > ADDRESS_SPACE_BYTES) fail('EINVAL');
-  call.kernel.space.unmap(start, end);
+  const { space } = call.kernel;
+  const region = space.regions.at(start);
+  if (region && region.start < start && end < region.end) requireSpareRegion(space);
+  space.unmap(start, end);
   return 0;
 }
 
@@ -134,8 +145,12 @@ function mprotect(call: Call): number {
   const { space } = call.kernel;
   const protection = call.flags(2, ANY_PROTECTION | PROT_GROWSDOWN);
   const [start, end] = mappedRangeOf(call);
-  if (protection & Protection.write && space.regions.within(start, end).some((region) => region.neverWritable))
-    fail('EACCES');
+  requireSpareRegion(space);
+  const opened = space.regions.within(start, end).filter((part) => protection & ~part.protection & Protection.write);
+  if (opened.some((part) => part.neverWritable)) fail('EACCES');
+  // This is how malloc grows the arenas of threads.
+  const fresh = opened.filter((part) => !part.source && !part.isStack && !space.isResident(part.start));
+  for (const part of fresh) requireMemory(call.kernel, part.end - part.start);
   space.protect(
     protection & PROT_GROWSDOWN ? (space.regions.at(start)?.start ?? start) : start,
     end,
@@ -217,10 +232,12 @@ function msync(call: Call): number {
   return 0;
 }
 
-function mincore(call: Call): Routine<number> {
+function* mincore(call: Call): Routine<number> {
   const [start, end] = mappedRangeOf(call);
-  const resident = (_: number, page: number): number => Number(call.kernel.space.isResident(start + page * PAGE_BYTES));
-  return call.reply(2, new Uint8Array((end - start) / PAGE_BYTES).map(resident));
+  const residency = (from: number, count: number): Uint8Array =>
+    new Uint8Array(count).map((_, page) => Number(call.kernel.space.isResident(start + (from + page) * PAGE_BYTES)));
+  yield* call.memory.generate(call.unsigned(2), (end - start) / PAGE_BYTES, residency);
+  return 0;
 }
 
 /** Nothing is ever swapped out, so every page is as good as locked. */

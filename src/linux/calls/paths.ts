@@ -5,7 +5,6 @@ import type { Routine } from '../../core/environment.ts';
 import { cString, longs } from '../abi.ts';
 import { fail } from '../errno.ts';
 import { MODE_BITS } from '../files/file-system.ts';
-import { HostFile } from '../files/host-file.ts';
 import { FileType, Open } from '../files/open-file.ts';
 import type { Location } from '../files/paths.ts';
 import { Directory } from '../files/simple-files.ts';
@@ -18,7 +17,10 @@ function* open(call: Call): Routine<number> {
     call.int(2) & Open.pathOnly
       ? call.int(2) & (Open.pathOnly | Open.directory | Open.noFollow | Open.closeOnExec)
       : call.int(2);
-  const location = yield* locate(call, 0, !(flags & Open.noFollow || (flags & Open.create && flags & Open.exclusive)));
+  const path = yield* call.memory.readString(call.unsigned(1));
+  if (flags & Open.create && path.endsWith('/')) fail('EISDIR');
+  const follows = !(flags & Open.noFollow || (flags & Open.create && flags & Open.exclusive));
+  const location = resolveAt(call, call.int(0), path, follows);
   const number = descriptors.lowestFree();
   return descriptors.add(files.open(location, flags, call.int(3)), flags, number);
 }
@@ -36,6 +38,15 @@ function oldName({ kernel: { files } }: Call, location: Location): string {
   return hostPath;
 }
 
+/** A name that is to be removed or moved is the last component itself, even if a slash follows a link. */
+function resolveName(call: Call, descriptor: number, path: string): Location {
+  const location = resolveAt(call, descriptor, path.replace(/(?<=[^/])\/+$/, ''), false);
+  const type = call.kernel.files.paths.typeOf(location) ?? FileType.directory;
+  return path.endsWith('/') && type !== FileType.directory ? fail('ENOTDIR') : location;
+}
+
+const isDots = (path: string): boolean => ['.', '..'].includes(basename(path));
+
 function* makeDirectory(call: Call): Routine<number> {
   const { files } = call.kernel;
   const hostPath = newName(call, yield* locate(call, 0, false));
@@ -48,24 +59,24 @@ function* makeDirectory(call: Call): Routine<number> {
 function* unlink(call: Call): Routine<number> {
   const removesDirectory = call.flags(2, At.removeDirectory) !== 0;
   const path = yield* call.memory.readString(call.unsigned(1));
-  const location = resolveAt(call, call.int(0), path, false);
-  if (removesDirectory && basename(path) === '.') fail('EINVAL');
+  const location = resolveName(call, call.int(0), path);
+  if (removesDirectory && isDots(path)) fail(basename(path) === '.' ? 'EINVAL' : 'ENOTEMPTY');
   if (!removesDirectory && call.kernel.files.paths.typeOf(location) === FileType.directory) fail('EISDIR');
   (removesDirectory ? rmdirSync : unlinkSync)(oldName(call, location));
   return 0;
 }
 
 /** Both names are read before either is resolved, since other threads run meanwhile and could swap in a link. */
-function* locateBoth(call: Call, followFirst: boolean): Routine<[Location, Location]> {
-  const first = yield* call.memory.readString(call.unsigned(1));
-  const second = yield* call.memory.readString(call.unsigned(3));
-  return [resolveAt(call, call.int(0), first, followFirst), resolveAt(call, call.int(2), second, false)];
+function* readBothPaths(call: Call): Routine<[string, string]> {
+  return [yield* call.memory.readString(call.unsigned(1)), yield* call.memory.readString(call.unsigned(3))];
 }
 
 function* rename(call: Call): Routine<number> {
   const RENAME_NOREPLACE = 1;
   const mustBeNew = call.flags(4, RENAME_NOREPLACE) !== 0;
-  const [from, to] = yield* locateBoth(call, false);
+  const paths = yield* readBothPaths(call);
+  const [from, to] = paths.map((path, index) => resolveName(call, call.int(2 * index), path));
+  if (paths.some(isDots)) fail('EBUSY');
   const replaces = !mustBeNew && call.kernel.files.paths.typeOf(to) !== undefined;
   renameSync(oldName(call, from), (replaces ? oldName : newName)(call, to));
   return 0;
@@ -74,7 +85,9 @@ function* rename(call: Call): Routine<number> {
 /** A second name would make a file writable, so the first must be already. */
 function* link(call: Call): Routine<number> {
   const { files } = call.kernel;
-  const [from, to] = yield* locateBoth(call, (call.flags(4, At.follow | At.emptyPath) & At.follow) !== 0);
+  const follows = (call.flags(4, At.follow | At.emptyPath) & At.follow) !== 0;
+  const [first, second] = yield* readBothPaths(call);
+  const [from, to] = [resolveAt(call, call.int(0), first, follows), resolveName(call, call.int(2), second)];
   if (files.paths.typeOf(from) === undefined) fail('ENOENT');
   linkSync(files.writablePath(from), newName(call, to));
   return 0;
@@ -97,13 +110,8 @@ function* readLink(call: Call): Routine<number> {
 
 function* truncate(call: Call): Routine<number> {
   if (call.long(1) < 0) fail('EINVAL');
-  const file = call.kernel.files.open(yield* locatePath(call), Open.writeOnly, 0).retain();
-  try {
-    (file instanceof HostFile ? file : fail('EINVAL')).truncate(call.long(1));
-    return 0;
-  } finally {
-    file.release();
-  }
+  call.kernel.files.truncate(yield* locatePath(call), call.long(1));
+  return 0;
 }
 
 function enter({ kernel: { files } }: Call, location: Location): number {
@@ -145,8 +153,8 @@ function* listDirectory(call: Call): Routine<number> {
     records.push(record);
     total += record.length;
   }
-  directory.position = position;
   yield* call.reply(1, Buffer.concat(records));
+  directory.position = position;
   return total;
 }
 

@@ -1,10 +1,8 @@
 // poll, select and epoll.
 import type { Routine } from '../../core/environment.ts';
 import { ints } from '../abi.ts';
-import { fail } from '../errno.ts';
-import { HostFile } from '../files/host-file.ts';
+import { fail, ignoringFailure } from '../errno.ts';
 import { type FileStatus, Open, OpenFile, plainStatus, Ready, WaitQueue, waitFor } from '../files/open-file.ts';
-import { Directory } from '../files/simple-files.ts';
 import { packTime } from '../time.ts';
 import type { Call, Calls } from './call.ts';
 import { maskTemporarily } from './signals.ts';
@@ -25,11 +23,15 @@ function* awaitAny(
 ): Routine<number[]> {
   const look = (): number[] => interests.map(({ file, events }) => (file?.poll() ?? Ready.invalid) & events);
   const queues = interests.flatMap(({ file }) => file?.queues ?? []);
-  yield* waitFor(call, 'poll or select', queues, () => look().some(Boolean) || undefined, deadline, 'EINTR');
-  const ready = look();
-  call.kernel.signals.restoreBlocked(call.thread);
-  if (deadline !== Infinity) yield* call.reply(timeoutArgument, packTime(call.kernel.time.until(deadline)));
-  return ready;
+  try {
+    yield* waitFor(call, 'poll or select', queues, () => look().some(Boolean) || undefined, deadline, 'EINTR');
+    call.kernel.signals.restoreBlocked(call.thread);
+    return look();
+  } finally {
+    // The timeout may be in read-only memory.
+    if (deadline !== Infinity)
+      yield* ignoringFailure(call.reply(timeoutArgument, packTime(call.kernel.time.until(deadline))));
+  }
 }
 
 function* ppoll(call: Call): Routine<number> {
@@ -146,7 +148,7 @@ function* controlEpoll(call: Call): Routine<number> {
   const [operation, number] = [call.int(1), call.int(2)];
   const event = operation === Epoll.remove ? undefined : yield* call.memory.read(call.unsigned(3), EVENT_BYTES);
   const [epoll, file] = [epollOf(call), call.file(2)];
-  if (file instanceof HostFile || file instanceof Directory) fail('EPERM');
+  if (file.position !== undefined) fail('EPERM');
   if (file instanceof EpollFile || operation < Epoll.add || operation > Epoll.modify) fail('EINVAL');
   const isWatched = epoll.watches.get(number)?.file === file;
   if (isWatched === (operation === Epoll.add)) fail(isWatched ? 'EEXIST' : 'ENOENT');

@@ -6,6 +6,7 @@ import { type ErrorName, fail } from '../errno.ts';
 import { PROCESS_ID, USER_ID } from '../host.ts';
 import type { Kernel } from '../kernel.ts';
 import { MAX_QUEUED_SIGNALS } from '../signals/signals.ts';
+import { THREAD_NAME_BYTES } from '../thread.ts';
 import { ClockId } from '../time.ts';
 import type { Call, Calls, Handler } from './call.ts';
 import { MAX_THREADS } from './threads.ts';
@@ -27,10 +28,11 @@ function sysinfo(call: Call): Routine<number> {
 }
 
 function* getRandom(call: Call): Routine<number> {
-  call.flags(2, 7);
-  const bytes = call.kernel.random.bytes(Math.min(call.unsigned(1), 1 << 25));
-  yield* call.reply(0, bytes);
-  return bytes.length;
+  const RANDOM_AND_INSECURE = 6;
+  if ((call.flags(2, 7) & RANDOM_AND_INSECURE) === RANDOM_AND_INSECURE) fail('EINVAL');
+  const length = Math.min(call.unsigned(1), 1 << 25);
+  yield* call.memory.generate(call.unsigned(0), length, (_, count) => call.kernel.random.bytes(count));
+  return length;
 }
 
 const enum Limit {
@@ -79,10 +81,11 @@ function* changeLimit(
 const isSelf = (call: Call, id: number): boolean => id === 0 || call.kernel.threads.has(id);
 
 function* prctl(call: Call): Routine<number> {
-  const [PR_SET_NAME, PR_GET_NAME, NAME_BYTES] = [15, 16, 16];
-  if (call.int(0) === PR_GET_NAME) return yield* call.reply(1, Buffer.concat([cString(call.thread.name)], NAME_BYTES));
+  const [PR_SET_NAME, PR_GET_NAME] = [15, 16];
+  if (call.int(0) === PR_GET_NAME)
+    return yield* call.reply(1, Buffer.concat([cString(call.thread.name)], THREAD_NAME_BYTES + 1));
   if (call.int(0) !== PR_SET_NAME) fail('EINVAL');
-  call.thread.name = yield* call.memory.readString(call.unsigned(1), NAME_BYTES - 1);
+  call.thread.name = yield* call.memory.readString(call.unsigned(1), THREAD_NAME_BYTES);
   return 0;
 }
 
@@ -113,9 +116,17 @@ function refuse(error: ErrorName, what: string): Handler {
 
 const ownId: Handler = (call) => (isSelf(call, call.int(0)) ? PROCESS_ID : fail('ESRCH'));
 const keepId: Handler = (call) => (call.int(0) === USER_ID ? 0 : fail('EPERM'));
+const openSocket = refuse('EAFNOSUPPORT', 'open a socket, but it has no network');
 const startProgram = refuse('ENOSYS', 'run another program, which it cannot');
 /** The kernel's form of a nice value of 0. */
 const DEFAULT_PRIORITY = 20;
+
+function getPriority(call: Call): number {
+  const PRIO_USER = 2;
+  const [which, who] = [call.int(0), call.int(1)];
+  if (which < 0 || which > PRIO_USER) fail('EINVAL');
+  return isSelf(call, who) ? DEFAULT_PRIORITY : fail('ESRCH');
+}
 
 export const PROCESS_CALLS: Calls = {
   getpid: [0, () => PROCESS_ID],
@@ -128,11 +139,11 @@ export const PROCESS_CALLS: Calls = {
   getegid: [0, () => USER_ID],
   getresuid: [3, getAllIds],
   getresgid: [3, getAllIds],
-  getgroups: [2, () => 0],
+  getgroups: [2, (call) => (call.int(0) < 0 ? fail('EINVAL') : 0)],
   setuid: [1, keepId],
   setgid: [1, keepId],
-  getpriority: [2, () => DEFAULT_PRIORITY],
-  setpriority: [3, (call) => (call.int(2) < 0 ? fail('EACCES') : 0)],
+  getpriority: [2, getPriority],
+  setpriority: [3, (call) => getPriority(call) && (call.int(2) < 0 ? fail('EACCES') : 0)],
   uname: [1, uname],
   sysinfo: [1, sysinfo],
   getrandom: [3, getRandom],
@@ -149,5 +160,6 @@ export const PROCESS_CALLS: Calls = {
   waitid: [5, () => fail('ECHILD')],
   execve: [3, startProgram],
   execveat: [5, startProgram],
-  socket: [3, refuse('EAFNOSUPPORT', 'open a socket, but it has no network')],
+  socket: [3, openSocket],
+  socketpair: [4, openSocket],
 };

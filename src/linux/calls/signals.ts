@@ -60,6 +60,12 @@ export function* maskTemporarily({ kernel, thread, memory }: Call, address: numb
   kernel.signals.setBlocked(thread, mask);
 }
 
+function sigpending(call: Call): Routine<number> {
+  const { kernel, thread } = call;
+  if (call.unsigned(1) > SIGSET_BYTES) fail('EINVAL');
+  return call.reply(0, longs(kernel.signals.pendingSet(thread) & thread.signals.blocked).subarray(0, call.unsigned(1)));
+}
+
 function* sigsuspend(call: Call): Routine<number> {
   yield* maskTemporarily(call, call.unsigned(0) || fail('EFAULT'), call.unsigned(1));
   yield* waitFor(call, 'a signal', [], () => undefined, Infinity, 'EINTR');
@@ -90,8 +96,13 @@ function* sigaltstack(call: Call): Routine<number> {
 }
 
 function* sigreturn(call: Call): Routine<number> {
-  yield* leaveHandler(call.kernel, call.thread);
+  const { kernel, thread } = call;
   call.returnsValue = false;
+  yield* kernel.signals.orSegfault(
+    thread,
+    leaveHandler(kernel, thread),
+    'a return from a signal with a bad stack pointer',
+  );
   return 0;
 }
 
@@ -110,7 +121,8 @@ function requireOwnProcess(id: number): void {
 }
 
 function kill(call: Call): number {
-  requireOwnProcess(Math.abs(call.int(0)) || PROCESS_ID);
+  // As on Linux, the id of any of its threads names the process.
+  if (!call.kernel.threads.has(call.int(0))) requireOwnProcess(Math.abs(call.int(0)) || PROCESS_ID);
   return send(call, fromProcess(call.int(1), Origin.user));
 }
 
@@ -130,10 +142,7 @@ function* queue(call: Call, signalArgument: number, target?: Thread): Routine<nu
 export const SIGNAL_CALLS: Calls = {
   rt_sigaction: [4, sigaction],
   rt_sigprocmask: [4, sigprocmask],
-  rt_sigpending: [
-    2,
-    (call) => call.reply(0, longs(call.kernel.signals.pendingSet(call.thread) & call.thread.signals.blocked)),
-  ],
+  rt_sigpending: [2, sigpending],
   rt_sigsuspend: [2, sigsuspend],
   rt_sigtimedwait: [4, sigtimedwait],
   rt_sigreturn: [0, sigreturn],

@@ -1,9 +1,10 @@
 import type { Routine } from '../../core/environment.ts';
 import { PAGE_BYTES } from '../../memory/image.ts';
 import { ints, longs, Register } from '../abi.ts';
-import { fail } from '../errno.ts';
+import { fail, ignoringFailure } from '../errno.ts';
 import { rseq } from '../rseq.ts';
 import type { Thread } from '../thread.ts';
+import { packTime } from '../time.ts';
 import type { Call, Calls } from './call.ts';
 import { releaseFutexes } from './futex.ts';
 
@@ -49,8 +50,8 @@ function* createThread(
   if (stack !== 0) context.x[Register.sp] = BigInt(stack);
   if (flags & Clone.setTls) context.x[Register.tp] = tls;
   const id = kernel.newThreadId();
-  if (flags & Clone.parentSetTid) yield* memory.write(parentTid, ints(id));
-  if (flags & Clone.childSetTid) yield* memory.write(childTid, ints(id));
+  if (flags & Clone.parentSetTid) yield* ignoringFailure(memory.write(parentTid, ints(id)));
+  if (flags & Clone.childSetTid) yield* ignoringFailure(memory.write(childTid, ints(id)));
   const child = kernel.addThread(id, context, thread.affinity);
   child.name = thread.name;
   child.signals.blocked = thread.signals.blocked;
@@ -80,7 +81,9 @@ function* exit(call: Call): Routine<number> {
   const { kernel, thread } = call;
   // A thread that has been joined must be gone, so it leaves the table first.
   kernel.removeThread(thread);
+  kernel.exitingThreads.add(thread.id);
   yield* releaseFutexes(kernel, thread);
+  kernel.exitingThreads.delete(thread.id);
   if (kernel.threads.size === 0) kernel.exit(call.int(0));
   yield* kernel.scheduler.retire(thread);
   return 0;
@@ -93,7 +96,7 @@ function* exitGroup(call: Call): Routine<number> {
 }
 
 /** The thread whose id is the first argument, where 0 means the caller. */
-export function namedThread(call: Call): Thread {
+function namedThread(call: Call): Thread {
   if (call.int(0) < 0) fail('EINVAL');
   return call.int(0) === 0 ? call.thread : (call.kernel.threads.get(call.int(0)) ?? fail('ESRCH'));
 }
@@ -176,6 +179,12 @@ function* setScheduling(call: Call, policy: number, parameter: number): Routine<
   return fail(policy < 0 || policy > Policy.last ? 'EINVAL' : 'EPERM');
 }
 
+function getTimeSlice(call: Call): Routine<number> {
+  const { time, settings } = call.kernel;
+  namedThread(call);
+  return call.reply(1, packTime(time.nanoseconds(settings.timeSliceCycles)));
+}
+
 export const THREAD_CALLS: Calls = {
   clone: [5, clone],
   clone3: [2, clone3],
@@ -199,6 +208,7 @@ export const THREAD_CALLS: Calls = {
   sched_getparam: [2, (call) => namedThread(call) && call.reply(1, ints(0))],
   sched_setscheduler: [3, (call) => setScheduling(call, call.int(1), call.unsigned(2))],
   sched_setparam: [2, (call) => setScheduling(call, Policy.other, call.unsigned(1))],
+  sched_rr_get_interval: [2, getTimeSlice],
   sched_get_priority_min: [1, priorityLimit(1)],
   sched_get_priority_max: [1, priorityLimit(99)],
 };

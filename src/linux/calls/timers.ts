@@ -5,6 +5,7 @@ import { fail } from '../errno.ts';
 import { CounterFile } from '../files/counter-file.ts';
 import { Open } from '../files/open-file.ts';
 import type { Kernel } from '../kernel.ts';
+import { MAX_QUEUED_SIGNALS } from '../signals/signals.ts';
 import { Origin, type PendingSignal, pendingSignal, Signal } from '../signals/state.ts';
 import { type TimeBase, Timer } from '../signals/timer.ts';
 import type { Thread } from '../thread.ts';
@@ -97,6 +98,7 @@ function* createTimer(call: Call): Routine<number> {
   const { kernel } = call;
   const base = baseOf(call, call.int(0));
   const given = call.unsigned(1) === 0 ? undefined : yield* call.memory.read(call.unsigned(1), 20);
+  if (kernel.timers.size >= MAX_QUEUED_SIGNALS) fail('EAGAIN');
   const id = kernel.newTimerId();
   const event = given ?? ints(id, 0, Signal.SIGALRM, Notify.signal, 0);
   const [signal, notify, threadId] = [8, 12, 16].map((offset) => event.readInt32LE(offset));
@@ -135,8 +137,9 @@ class TimerFile extends CounterFile {
   }
 
   set(call: Call): Routine<number> {
+    const absolute = (call.flags(1, 3) & TIMER_ABSTIME) !== 0;
     this.count = 0n;
-    return set(call, this.timer, 2, (call.flags(1, 3) & TIMER_ABSTIME) !== 0);
+    return set(call, this.timer, 2, absolute);
   }
 
   protected override close(): void {

@@ -86,6 +86,7 @@ export class FileSystem {
   open(location: Location, flags: number, mode: number): OpenFile {
     const type = this.paths.typeOf(location);
     const writes = (flags & Open.accessMode) !== Open.readOnly;
+    if (flags & Open.create && flags & Open.directory) fail('EINVAL');
     if (type === undefined && !(flags & Open.create)) fail('ENOENT');
     if (type !== undefined && flags & Open.create && flags & Open.exclusive) fail('EEXIST');
     if (type === FileType.link) fail('ELOOP');
@@ -93,7 +94,7 @@ export class FileSystem {
     const kept = flags & ~(Open.create | Open.exclusive | Open.truncate | Open.closeOnExec);
     if (type === FileType.directory) {
       if (flags & Open.temporary) return writes ? this.createUnnamed(kept) : fail('EINVAL');
-      if (writes || flags & Open.create) fail('EISDIR');
+      if (writes || flags & (Open.create | Open.truncate)) fail('EISDIR');
       return new Directory(
         kept,
         location,
@@ -102,20 +103,29 @@ export class FileSystem {
       );
     }
     const { node } = location;
-    if (node && 'open' in node) return writes && node.type === FileType.regular ? fail('EACCES') : node.open(kept);
+    if (node && 'open' in node) return node.open(kept);
     // A host's pipe, socket or device could block the simulator or reach beyond the files.
     if (type !== undefined && type !== FileType.regular) fail('EACCES');
 
-    const changes = writes || type === undefined || (flags & Open.truncate) !== 0;
+    const changes = writes || type === undefined;
     const hostPath = changes ? this.writablePath(location) : (location.hostPath as string);
     const access = [constants.O_RDONLY, constants.O_WRONLY, constants.O_RDWR, constants.O_RDWR][
       flags & Open.accessMode
     ];
-    const creation =
-      type === undefined ? constants.O_CREAT | constants.O_EXCL : flags & Open.truncate ? constants.O_TRUNC : 0;
+    const creation = type === undefined ? constants.O_CREAT | constants.O_EXCL : 0;
+    if (type !== undefined && flags & Open.truncate) this.truncate(location, 0);
     const descriptor = openSync(hostPath, access | creation | constants.O_NOFOLLOW, 0o600);
     if (type === undefined) fchmodSync(descriptor, mode & ~this.umask & MODE_BITS);
     return this.adopt(kept, descriptor, hostPath, type === undefined);
+  }
+
+  truncate(location: Location, bytes: number): void {
+    const file = this.open(location, Open.writeOnly, 0).retain();
+    try {
+      (file instanceof HostFile ? file : fail('EINVAL')).truncate(bytes);
+    } finally {
+      file.release();
+    }
   }
 
   createUnnamed(flags: number): HostFile {

@@ -34,7 +34,12 @@ export class HostFile extends OpenFile {
   override read(_caller: Caller, length: number, offset: number): Uint8Array {
     this.saveMappedPages();
     const bytes = new Uint8Array(length);
-    return bytes.subarray(0, readSync(this.descriptor, bytes, 0, length, offset));
+    return bytes.subarray(0, this.readAt(offset, bytes));
+  }
+
+  /** No file reaches the offsets that Node cannot express. */
+  private readAt(offset: number, into: Uint8Array): number {
+    return offset + into.length > Number.MAX_SAFE_INTEGER ? 0 : readSync(this.descriptor, into, 0, into.length, offset);
   }
 
   override *write(_caller: Caller, bytes: Uint8Array, offset: number): Routine<number> {
@@ -57,6 +62,10 @@ export class HostFile extends OpenFile {
 
   truncate(bytes: number): void {
     if (bytes > Number.MAX_SAFE_INTEGER) fail('EFBIG');
+    const { space } = this.kernel;
+    const shared = space.sharedPagesOf(this.inode);
+    // The page that holds the old or the new end must be read afresh too, since its tail is now zeros.
+    if (shared) space.evictShared(shared, pageDown(Math.min(bytes, this.status().bytes)));
     ftruncateSync(this.descriptor, bytes);
     this.noteChange();
   }
@@ -68,8 +77,9 @@ export class HostFile extends OpenFile {
   /** A mapping keeps the file open. */
   override mapSource(): PageSource {
     const { descriptor } = this.retain();
+    this.saveMappedPages();
     return {
-      readPage: (offset, into) => readSync(descriptor, into, 0, PAGE_BYTES, offset) > 0,
+      readPage: (offset, into) => this.readAt(offset, into) > 0,
       writePage: (offset, from) => {
         const bytes = Math.min(PAGE_BYTES, fstatSync(descriptor).size - offset);
         if (bytes > 0) writeSync(descriptor, from, 0, bytes, offset);

@@ -67,6 +67,8 @@ export class Paths {
 
   guestPathOf(hostPath: string): string {
     if (hostPath === this.program) return PROGRAM_PATH;
+    const inSysroot = this.sysroot === undefined ? '' : `/${relative(this.sysroot, hostPath)}`;
+    if (SYSTEM_PATH.test(inSysroot)) return inSysroot;
     return isInside(hostPath, this.startDirectory)
       ? join(START_DIRECTORY, relative(this.startDirectory, hostPath))
       : hostPath;

@@ -35,12 +35,17 @@ export class Directory extends OpenFile {
   }
 }
 
-/** A file of /proc or /sys. */
+/** A file of /proc or /sys. What is written to it goes to `store`. */
 export class TextFile extends OpenFile {
   private readonly bytes: Buffer;
 
-  constructor(flags: number, text: string) {
+  constructor(
+    flags: number,
+    text: string,
+    private readonly store?: (bytes: Buffer) => void,
+  ) {
     super(flags);
+    if (this.writable && !store) fail('EACCES');
     this.position = 0;
     this.bytes = Buffer.from(text);
   }
@@ -51,6 +56,11 @@ export class TextFile extends OpenFile {
 
   override read(_caller: Caller, length: number, offset: number): Uint8Array {
     return this.bytes.subarray(offset, offset + length);
+  }
+
+  override write(_caller: Caller, bytes: Uint8Array): number {
+    this.store?.(Buffer.from(bytes));
+    return bytes.length;
   }
 }
 

@@ -3,6 +3,7 @@ import { PAGE_BYTES } from '../../memory/image.ts';
 import { PROCESS_ID, PROGRAM_PATH } from '../host.ts';
 import type { Kernel } from '../kernel.ts';
 import { Protection, type Region } from '../memory/regions.ts';
+import { THREAD_NAME_BYTES, type Thread } from '../thread.ts';
 import { HostFile } from './host-file.ts';
 import { FileType, type OpenFile } from './open-file.ts';
 import { DEVICES, Device, Directory, TextFile } from './simple-files.ts';
@@ -22,6 +23,14 @@ const link = (target: string): VirtualNode => ({ type: FileType.link, target: ()
 const text = (contents: () => string): VirtualNode => ({
   type: FileType.regular,
   open: (flags) => new TextFile(flags, `${contents()}\n`),
+});
+
+const threadName = (thread: Thread): VirtualNode => ({
+  type: FileType.regular,
+  open: (flags) =>
+    new TextFile(flags, `${thread.name}\n`, (bytes) => {
+      thread.name = bytes.toString('utf8', 0, THREAD_NAME_BYTES);
+    }),
 });
 
 function mapsLine({ start, end, protection, shared, source, offset, name }: Region): string {
@@ -90,7 +99,7 @@ export function virtualTree(kernel: Kernel): Record<string, VirtualNode> {
     ),
     task: directory(() =>
       Object.fromEntries(
-        [...kernel.threads.values()].map((thread) => [thread.id, directory(() => ({ comm: text(() => thread.name) }))]),
+        [...kernel.threads.values()].map((thread) => [thread.id, directory(() => ({ comm: threadName(thread) }))]),
       ),
     ),
   }));

@@ -67,7 +67,8 @@ export class AddressSpace implements PageTable {
       if (frame.reused) yield { kind: 'write', address: frame.number * PAGE_BYTES, bytes };
       else if (region.source) this.image.frame(frame.number).set(bytes);
       const now = this.regions.at(address);
-      const stillWanted = now !== undefined && now.source === region.source && now.shared === region.shared;
+      const sameBytes = now !== undefined && now.source === region.source && now.shared === region.shared;
+      const stillWanted = sameBytes && offsetIn(now, address) === offset;
       if (!stillWanted || this.pages.has(page) || region.shared?.frames.has(offset)) this.frames.give(frame.number);
       else if (region.shared) region.shared.frames.set(offset, frame.number);
       else this.pages.set(page, frame.number);
@@ -113,17 +114,23 @@ export class AddressSpace implements PageTable {
     else this.regions.remove(start, end);
     const { list } = this.regions;
     for (const { shared } of parts)
-      if (shared && !list.some((region) => region.shared === shared)) this.releaseShared(shared);
+      if (shared && !list.some((region) => region.shared === shared)) this.evictShared(shared, 0);
     for (const source of new Set(parts.flatMap((part) => [part.source, part.shared?.writer]))) {
       if (source && !list.some((region) => region.source === source || region.shared?.writer === source))
         source.release?.();
     }
   }
 
-  private releaseShared(shared: SharedPages): void {
+  /** Saves shared pages, and frees those from an offset on. */
+  evictShared(shared: SharedPages, from: number): void {
     this.save(shared);
-    for (const frame of shared.frames.values()) this.frames.give(frame);
-    shared.frames.clear();
+    for (const { start, end, offset } of this.regions.list.filter((region) => region.shared === shared))
+      this.discard(Math.min(end, start + Math.max(0, from - offset)), end);
+    for (const [offset, frame] of shared.frames) {
+      if (offset < from) continue;
+      this.frames.give(frame);
+      shared.frames.delete(offset);
+    }
   }
 
   /** Writes shared pages to their file. The host's disk is outside the simulated machine, so this takes no time. */

@@ -34,6 +34,12 @@ export class GuestMemory {
     return this.copy('write', address, bytes);
   }
 
+  /** Writes bytes that are made a page at a time, so that a huge length with a bad address costs nothing. */
+  *generate(address: number, length: number, make: (from: number, count: number) => Uint8Array): Routine {
+    for (let from = 0; from < length; from += PAGE_BYTES)
+      yield* this.write(address + from, make(from, Math.min(PAGE_BYTES, length - from)));
+  }
+
   *readInt(address: number): Routine<number> {
     return (yield* this.read(address, 4)).readInt32LE();
   }

@@ -43,6 +43,8 @@ export interface Region {
   readonly shared?: SharedPages;
   /** A shared mapping of a file that was not opened for writing. */
   readonly neverWritable?: boolean;
+  /** Mapped with MAP_STACK, so that little of it is likely to be touched. */
+  readonly isStack?: boolean;
 }
 
 function slice(region: Region, start: number, end: number): Region {
@@ -57,6 +59,7 @@ function continues(first: Region, second: Region): boolean {
     first.end === second.start &&
     first.protection === second.protection &&
     first.name === second.name &&
+    first.isStack === second.isStack &&
     sameBytes &&
     inStep
   );

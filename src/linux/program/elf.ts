@@ -39,7 +39,7 @@ const SYMBOL_BYTES = 24;
 const PT_GNU_STACK = 0x6474e551;
 const MAX_FILE_BYTES = 1 << 30;
 
-function readProgramFile(path: string): Buffer {
+export function readProgramFile(path: string): Buffer {
   let reason: string;
   try {
     const status = statSync(path);

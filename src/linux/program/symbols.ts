@@ -1,5 +1,6 @@
 import { hex } from '../../support/format.ts';
 import { type ElfSymbol, readSymbols } from './elf.ts';
+import { plainName } from './plain-name.ts';
 
 interface LoadedObject {
   readonly name: string;
@@ -46,7 +47,7 @@ export class Symbols {
   /** Such as `counter+0x8` or `libc.so.6+0x7a10`. A return address belongs to the function of the call before it. */
   name(address: number, isReturnAddress = false): string | undefined {
     const symbol = this.covering(address - Number(isReturnAddress));
-    if (symbol) return symbol.name + (address > symbol.address ? `+${hex(address - symbol.address)}` : '');
+    if (symbol) return plainName(symbol.name) + (address > symbol.address ? `+${hex(address - symbol.address)}` : '');
     const object = this.objectAt(address);
     return object && `${object.name}+${hex(address - object.bias)}`;
   }

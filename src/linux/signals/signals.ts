@@ -1,10 +1,16 @@
+import type { Routine } from '../../core/environment.ts';
+import { longs } from '../abi.ts';
+import { toFailure } from '../errno.ts';
 import type { Scheduler } from '../scheduler.ts';
 import type { Thread } from '../thread.ts';
+import { PendingSignals } from './pending.ts';
 import {
   bitOf,
   DEFAULT_ACTION,
   isIgnoredByDefault,
+  Origin,
   type PendingSignal,
+  pendingSignal,
   SIG_DFL,
   SIG_IGN,
   Signal,
@@ -19,7 +25,7 @@ export const MAX_QUEUED_SIGNALS = 4096;
 export class Signals {
   private readonly actions = new Array<SignalAction>(Signal.last + 1).fill(DEFAULT_ACTION);
   /** Those that any thread may take. */
-  private readonly pending: PendingSignal[] = [];
+  private readonly pending = new PendingSignals();
 
   constructor(
     private readonly threads: ReadonlyMap<number, Thread>,
@@ -36,9 +42,8 @@ export class Signals {
   }
 
   withdraw(matches: (pending: PendingSignal) => boolean): void {
-    for (const queue of [this.pending, ...[...this.threads.values()].map((thread) => thread.signals.pending)]) {
-      for (let index = queue.findIndex(matches); index >= 0; index = queue.findIndex(matches))
-        queue.splice(index, 1)[0].onTaken?.();
+    for (const queue of [this.pending, ...[...this.threads.values()].map((thread) => thread.pending)]) {
+      while (queue.take(matches));
     }
   }
 
@@ -50,13 +55,13 @@ export class Signals {
   /** Sends to one thread, or to the process. A standard signal that is already pending is merged with it. */
   send(pending: PendingSignal, target?: Thread): 'queued' | 'dropped' | 'full' {
     const { signal } = pending;
-    const queue = target ? target.signals.pending : this.pending;
+    const queue = target?.pending ?? this.pending;
     const candidates = target ? [target] : [...this.threads.values()];
     const isBlocked = candidates.some(({ signals }) => signals.blocked & bitOf(signal));
     if (this.isIgnored(signal) && !isBlocked) return 'dropped';
-    if (signal < Signal.firstRealTime && queue.some((other) => other.signal === signal)) return 'dropped';
-    if (queue.length >= MAX_QUEUED_SIGNALS) return 'full';
-    queue.push(pending);
+    if (signal < Signal.firstRealTime && queue.set & bitOf(signal)) return 'dropped';
+    if (signal >= Signal.firstRealTime && queue.length >= MAX_QUEUED_SIGNALS) return 'full';
+    queue.add(pending);
     this.notify(candidates, signal);
     return 'queued';
   }
@@ -68,11 +73,22 @@ export class Signals {
   }
 
   /** A fault cannot be put off: if its signal is blocked or ignored, it kills. */
-  force(pending: PendingSignal, thread: Thread): void {
-    const { signal } = pending;
+  raiseFault(thread: Thread, signal: Signal, code: number, address: number, explanation: string): void {
     if (thread.signals.blocked & bitOf(signal) || this.isIgnored(signal)) this.actions[signal] = DEFAULT_ACTION;
     thread.signals.blocked &= ~bitOf(signal);
-    thread.signals.pending.unshift(pending);
+    thread.pending.add({ ...pendingSignal(signal, code, longs(address)), explanation });
+  }
+
+  /** Runs steps that use the thread's own memory. If they fail, the thread gets SIGSEGV. */
+  *orSegfault(thread: Thread, steps: Routine, explanation: string): Routine<boolean> {
+    try {
+      yield* steps;
+      return true;
+    } catch (error) {
+      toFailure(error);
+      this.raiseFault(thread, Signal.SIGSEGV, Origin.kernel, 0, explanation);
+      return false;
+    }
   }
 
   setBlocked(thread: Thread, blocked: bigint): void {
@@ -89,30 +105,20 @@ export class Signals {
 
   /** Finds takers for the process's signals again, since the thread that was told may have blocked them or exited. */
   redirect(): void {
-    for (const { signal } of this.pending) this.notify([...this.threads.values()], signal);
+    for (const signal of this.pending.among(-1n)) this.notify([...this.threads.values()], signal);
   }
 
-  pendingSet({ signals }: Thread): bigint {
-    return [...signals.pending, ...this.pending].reduce((set, { signal }) => set | bitOf(signal), 0n);
+  pendingSet(thread: Thread): bigint {
+    return thread.pending.set | this.pending.set;
   }
 
-  hasDeliverable(thread: Thread): boolean {
-    if (thread.signals.pending.length + this.pending.length === 0) return false;
-    const deliverable = ({ signal }: PendingSignal): boolean =>
-      !(thread.signals.blocked & bitOf(signal)) && !this.isIgnored(signal);
-    return thread.signals.pending.some(deliverable) || this.pending.some(deliverable);
+  hasDeliverable({ pending, signals: { blocked } }: Thread): boolean {
+    return [pending, this.pending].some((queue) => queue.among(~blocked).some((signal) => !this.isIgnored(signal)));
   }
 
-  /** Takes one of the set: the thread's own before the process's, and faults, then lower numbers, first. */
+  /** Takes one of the set, the thread's own before the process's. */
   take(thread: Thread, set: bigint): PendingSignal | undefined {
-    const rank = ({ signal, explanation }: PendingSignal): number => (explanation === undefined ? signal : 0);
-    for (const queue of [thread.signals.pending, this.pending]) {
-      const [first] = queue.filter(({ signal }) => set & bitOf(signal)).sort((a, b) => rank(a) - rank(b));
-      if (!first) continue;
-      queue.splice(queue.indexOf(first), 1);
-      first.onTaken?.();
-      return first;
-    }
-    return undefined;
+    const queue = thread.pending.set & set ? thread.pending : this.pending;
+    return queue.set & set ? queue.take(({ signal }) => (set & bitOf(signal)) !== 0n) : undefined;
   }
 }

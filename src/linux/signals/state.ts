@@ -94,7 +94,6 @@ export class ThreadSignals {
   savedBlocked: bigint | undefined;
   /** The signals that sigtimedwait is waiting for. */
   awaited = 0n;
-  readonly pending: PendingSignal[] = [];
   alternateStack = NO_ALTERNATE_STACK;
 
   isOnAlternateStack(stackPointer: number): boolean {

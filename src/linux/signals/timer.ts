@@ -10,7 +10,10 @@ export interface TimeBase {
   advancing(): boolean;
 }
 
-/** How often a timer on processor time is looked at, at most; like a kernel's tick, this makes it a little late. */
+/**
+ * How often a periodic timer, or one on processor time, is looked at, at most. Like a kernel's tick, this makes it a
+ * little late, and the periods that it misses are counted.
+ */
 const POLL_CYCLES = 1000;
 
 /** An interval timer. Its times are in cycles of its time base. */
@@ -38,13 +41,13 @@ export class Timer {
   }
 
   /** Also for a timer that stopped looking because its base stood still. */
-  arm(): void {
+  arm(leastDelay = 1): void {
     this.cancel?.();
     this.cancel = undefined;
     if (this.expiry === undefined) return;
     const { maxRate } = this.base;
     const delay = maxRate === 1 ? this.remaining : Math.max(POLL_CYCLES, Math.floor(this.remaining / maxRate));
-    this.cancel = this.time.at(this.time.cycle + delay, () => this.look());
+    this.cancel = this.time.at(this.time.cycle + Math.max(delay, leastDelay), () => this.look());
   }
 
   get isDormant(): boolean {
@@ -59,6 +62,6 @@ export class Timer {
       this.expiry = this.interval > 0 ? (this.expiry as number) + periods * this.interval : undefined;
       this.expire(periods);
     }
-    if (this.base.advancing()) this.arm();
+    if (this.base.advancing()) this.arm(POLL_CYCLES);
   }
 }
