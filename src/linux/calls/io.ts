@@ -120,11 +120,11 @@ function* sendFile(call: Call): Routine<number> {
   if (!input.readable || !output.writable) fail('EBADF');
   if (!(input instanceof HostFile) || output.flags & Open.append) fail('EINVAL');
   const [start] = call.unsigned(2) === 0 ? [input.position ?? 0] : yield* call.memory.readLongs(call.unsigned(2), 1);
-  if (start < 0) fail('EINVAL');
-  if (call.long(3) < 0) fail('EINVAL');
+  if (start < 0 || call.long(3) < 0) fail('EINVAL');
+  const wanted = Math.min(call.long(3), MAX_TRANSFER_BYTES);
   let moved = 0;
-  for (let more = true; more && moved < call.unsigned(3); ) {
-    const bytes = yield* readFile(call, input, Math.min(call.unsigned(3) - moved, PIECE_BYTES), start + moved);
+  for (let more = true; more && moved < wanted; ) {
+    const bytes = yield* readFile(call, input, Math.min(wanted - moved, PIECE_BYTES), start + moved);
     const count = bytes.length > 0 ? yield* writeFile(call, output, bytes) : 0;
     moved += count;
     more = count === PIECE_BYTES;
