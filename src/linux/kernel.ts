@@ -47,6 +47,7 @@ export class Kernel implements Environment {
   readonly symbols = new Symbols();
   readonly descriptors = new Descriptors();
   readonly timers = new Map<number, Timer>();
+  readonly fileTimers = new Set<Timer>();
   readonly limits = new Map<number, readonly [soft: bigint, hard: bigint]>();
   readonly time: Time;
   readonly random: Random;
@@ -137,9 +138,9 @@ export class Kernel implements Environment {
     );
   }
 
-  /** Processor time moves again, so the timers that count it must. */
+  /** A thread runs again, so the timers that lay dormant must. */
   rearmTimers(): void {
-    for (const timer of this.timers.values()) if (timer.isDormant) timer.arm();
+    for (const timer of [...this.timers.values(), ...this.fileTimers]) if (timer.isDormant) timer.arm();
   }
 
   exit(status: number): void {

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { compare } from '../../dist/index.js';
 import { compile, newFile, qemu, STATIC, withoutHost } from '../support/programs.js';
 import { hasTools } from '../support/tools.js';
 import { build, DYNAMIC, expectSuccess, MACHINES, run } from './guests.js';
@@ -83,6 +84,14 @@ describe.runIf(hasTools)('naming a function', () => {
     await expect(measure('calls', { roi: ['kernal'] })).rejects.toThrow(/did you mean "kernel"/);
     await expect(measure('calls', { roi: ['kernel'] }, [...STATIC, '-s'])).rejects.toThrow(/has been stripped/);
   });
+});
+
+it.runIf(hasTools)('a comparison says which span it used', async () => {
+  const spansOf = async (options) => {
+    const common = { programs: [build('regions.c')], protocols: ['none'], cores: [1], args: ['calls'], jobs: 1 };
+    return (await compare({ ...common, ...options })).runs.map(({ span }) => span);
+  };
+  expect([await spansOf({}), await spansOf({ roi: ['kernel'] })]).toEqual([['run'], ['kernel']]);
 });
 
 it.runIf(hasTools)('the marks of hartmesh.h do nothing under qemu', () => {

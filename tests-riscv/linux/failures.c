@@ -2,6 +2,7 @@
 #include "modes.h"
 #include <semaphore.h>
 #include <sys/mman.h>
+#include <sys/timerfd.h>
 
 volatile int returns;
 int *volatile nowhere;
@@ -70,8 +71,11 @@ NAMED void short_barrier(void) {
 
 NAMED void empty_pipe(void) {
   int ends[2];
-  /* A timer that was called off must not hold up the discovery. */
+  /* Timers that were called off, or that wake no thread, must not hold up the discovery. */
   alarm(1000), alarm(0);
+  signal(SIGALRM, SIG_IGN);
+  ualarm(10, 10);
+  timerfd_settime(timerfd_create(CLOCK_MONOTONIC, 0), 0, &(struct itimerspec){{0, 5000}, {0, 5000}}, NULL);
   returns = pipe(ends) + read(ends[0], pair, 1);
 }
 
@@ -91,7 +95,8 @@ NAMED void spinning(void) {
 }
 
 NAMED void working(void) {
-  for (;;) returns++;
+  static volatile char filled[PAGE];
+  for (long at = 0;; at++) filled[at % PAGE] = ready;
 }
 
 int main(int argc, char **argv) {

@@ -7,7 +7,7 @@
 #include <sys/time.h>
 #include <sys/timerfd.h>
 
-enum { LAST_CALL = 460, FIRST_FILE = 3, FILES = 9, WORDS = 16 };
+enum { LAST_CALL = 460, FIRST_FILE = 3, FILES = 9, PROGRESS_FILE = 1000, WORDS = 16 };
 #define COUNT(array) (sizeof array / sizeof *array)
 #define ANY(array) array[random() % COUNT(array)]
 
@@ -35,11 +35,11 @@ static void interrupt(int signal, siginfo_t *info, void *context) {}
 /* Undoes what the last call's tries may have done. The timer ends those that would block for ever. */
 static void prepare(void) {
   int ends[2];
-  close_range(FIRST_FILE, ~0U, 0);
+  close_range(FIRST_FILE, PROGRESS_FILE - 1, 0);
   chmod(".", 0700), chmod("folder", 0700), umask(0);
   unlink("file"), mkdir("folder", 0700);
-  int failures = symlink("file", "link") + pipe(ends);
-  failures += write(open("file", O_CREAT | O_RDWR, 0600), "text", 4);
+  long results = symlink("file", "link") + pipe(ends);
+  results += write(open("file", O_CREAT | O_RDWR, 0600), "text", 4);
   open("folder", O_RDONLY), open("/dev/zero", O_RDWR), open("/proc/self/maps", O_RDONLY);
   eventfd(1, 0), epoll_create1(0), timerfd_create(CLOCK_MONOTONIC, 0);
   handle(SIGALRM, interrupt, 0);
@@ -50,10 +50,11 @@ static void prepare(void) {
 int main(int argc, char **argv) {
   srandom(atoi(argv[1]));
   int tries = atoi(argv[3]);
+  dup2(2, PROGRESS_FILE);
   /* One page, with nothing after it. */
   pages = mmap((void *)(1L << 36), PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   for (int call = atoi(argv[2]); call <= LAST_CALL; call++) {
-    dprintf(2, "\ncall %d\n", call);
+    dprintf(PROGRESS_FILE, "\ncall %d\n", call);
     prepare();
     for (int try = 0, unknown = 0; try < tries && (unknown < 8 || unknown < try); try++) {
       for (int word = 0; word < WORDS; word++) pages[word] = any_value();

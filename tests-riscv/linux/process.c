@@ -23,6 +23,8 @@ static void surroundings(void) {
   long noise;
   CHECK(getrandom(&noise, sizeof noise, 0) == sizeof noise);
   printf("%s %d %ld %lx %p\n", getcwd(path, sizeof path), getpid(), now(CLOCK_REALTIME), noise, (void *)path);
+  mmap(NULL, PAGE, PROT_READ, MAP_SHARED, create("/dev/shm/object", "text"), 0);
+  fputs(contents_of("/proc/self/maps"), stdout);
   DIR *directory = opendir(".");
   for (struct dirent *entry; (entry = readdir(directory));) {
     OK(stat(entry->d_name, &status));

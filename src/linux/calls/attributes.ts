@@ -103,7 +103,7 @@ function change(
   const { files } = call.kernel;
   statusOf(call, subject);
   if (subject instanceof HostFile) {
-    files.writablePath({ guestPath: files.paths.guestPathOf(subject.hostPath), hostPath: subject.hostPath });
+    files.writablePath(subject.location);
     byDescriptor(subject.descriptor);
   } else if (subject instanceof Directory) {
     byPath(files.writablePath(files.paths.resolve('.', subject.location, true)));

@@ -94,9 +94,9 @@ function mapFile(call: Call, region: Region, isShared: boolean): Region {
   if (!file.readable || (neverWritable && region.protection & Protection.write)) fail('EACCES');
   const source = file.mapSource();
   if (!(file instanceof HostFile)) return region;
-  const name = kernel.files.paths.guestPathOf(file.hostPath);
+  const { guestPath: name, hostPath } = file.location;
   // A dynamic linker maps a library's whole extent first, from the start of its file.
-  if (region.offset === 0 && region.protection & Protection.execute) kernel.noteLibrary(name, file.hostPath, region);
+  if (region.offset === 0 && region.protection & Protection.execute) kernel.noteLibrary(name, hostPath, region);
   const shared = isShared ? (kernel.space.sharedPagesOf(file.inode) ?? new SharedPages(file.inode)) : undefined;
   if (shared && file.writable) shared.writer ??= source;
   return { ...region, name, source, shared, neverWritable };

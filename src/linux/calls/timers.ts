@@ -15,14 +15,14 @@ import { ownerOfClock, TIMER_ABSTIME } from './clocks.ts';
 
 function baseOf(call: Call, clock: number): TimeBase {
   const { kernel } = call;
-  if (Time.isElapsedTime(clock)) return { clock, now: () => kernel.time.cycle, maxRate: 1, advancing: () => true };
-  const owner = ownerOfClock(call, clock);
+  const isElapsed = Time.isElapsedTime(clock);
+  const owner = isElapsed ? 'process' : ownerOfClock(call, clock);
   const isAwake = ({ state }: Thread): boolean => state !== 'sleeping' && state !== 'exited';
   return {
     clock,
-    now: () => kernel.processorCycles(owner),
-    maxRate: kernel.settings.cores + 1,
-    advancing: () => (owner === 'process' ? [...kernel.threads.values()] : [owner]).some(isAwake),
+    now: () => (isElapsed ? kernel.time.cycle : kernel.processorCycles(owner)),
+    maxRate: isElapsed ? 1 : kernel.settings.cores + 1,
+    isAwake: () => (owner === 'process' ? [...kernel.threads.values()] : [owner]).some(isAwake),
   };
 }
 
@@ -128,7 +128,11 @@ function deleteTimer(call: Call): number {
 class TimerFile extends CounterFile {
   readonly timer: Timer;
 
-  constructor(flags: number, kernel: Kernel, base: TimeBase) {
+  constructor(
+    flags: number,
+    private readonly kernel: Kernel,
+    base: TimeBase,
+  ) {
     super(flags, 0n, false);
     this.timer = new Timer(kernel.time, base, (periods) => {
       this.count += BigInt(periods);
@@ -139,11 +143,13 @@ class TimerFile extends CounterFile {
   set(call: Call): Routine<number> {
     const absolute = (call.flags(1, 3) & TIMER_ABSTIME) !== 0;
     this.count = 0n;
+    this.kernel.fileTimers.add(this.timer);
     return set(call, this.timer, 2, absolute);
   }
 
   protected override close(): void {
     this.timer.set(undefined, 0);
+    this.kernel.fileTimers.delete(this.timer);
   }
 }
 

@@ -6,7 +6,7 @@ import { Register } from '../abi.ts';
 import { CALL_NAMES } from '../calls/names.ts';
 
 const STEPS = 20_000;
-/** A loop that reads more places than this is doing work. */
+/** A loop that reads more places than this is doing work, as is one that touches four times as many. */
 const MOST_WATCHED = 12;
 /** What a spin loop may call between looks. */
 const PAUSING_CALLS = ['sched_yield', 'nanosleep', 'clock_nanosleep'];
@@ -20,6 +20,7 @@ export interface Watched {
 class Rehearsal {
   /** By virtual address. A place whose value changed has none. */
   readonly reads = new Map<number, bigint | undefined>();
+  readonly touched = new Set<number>();
   private readonly undo: { at: number; bytes: Uint8Array }[] = [];
   private readonly image: Uint8Array;
 
@@ -53,6 +54,7 @@ class Rehearsal {
     const value = BigInt.asIntN(8 * bytes, Buffer.concat([old], 8).readBigInt64LE());
     if (unit !== Unit.load) this.undo.push({ at, bytes: old });
     const address = hart.operandAddress(instruction);
+    this.touched.add(address);
     if (unit !== Unit.store)
       this.reads.set(address, this.reads.has(address) && this.reads.get(address) !== value ? undefined : value);
     if (!definition.atomic) return hart.run(1) === 1;
@@ -64,6 +66,11 @@ class Rehearsal {
     hart.x[rd] = atomic === 'storeConditional' ? 0n : value;
     hart.current = instruction.next;
     return true;
+  }
+
+  forget(): void {
+    this.reads.clear();
+    this.touched.clear();
   }
 
   rollBack(): void {
@@ -78,10 +85,10 @@ export function spinningOn(hart: Hart, context: Context): Watched[] {
   hart.restore(context);
   let steps = 0;
   // The first half lets it reach its loop.
-  for (; steps < STEPS && rehearsal.step(); steps++) if (steps === STEPS / 2) rehearsal.reads.clear();
+  for (; steps < STEPS && rehearsal.step(); steps++) if (steps === STEPS / 2) rehearsal.forget();
   rehearsal.rollBack();
   hart.restore(own);
-  if (steps < STEPS || rehearsal.reads.size > 4 * MOST_WATCHED) return [];
+  if (steps < STEPS || rehearsal.touched.size > 4 * MOST_WATCHED) return [];
   const stackPointer = Number(context.x[Register.sp]);
   const steady = [...rehearsal.reads].flatMap(([address, value]) => (value === undefined ? [] : [{ address, value }]));
   // Its own frames hold saved registers and unoptimised locals, which are seldom what it waits for.

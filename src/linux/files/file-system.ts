@@ -19,7 +19,7 @@ import { ClockId } from '../time.ts';
 import { HostFile } from './host-file.ts';
 import { HostStatus } from './host-status.ts';
 import { type FileStatus, FileType, Open, type OpenFile, plainStatus } from './open-file.ts';
-import { type Location, Paths } from './paths.ts';
+import { type HostLocation, type Location, Paths } from './paths.ts';
 import { Directory, type DirectoryEntry } from './simple-files.ts';
 import { virtualTree } from './virtual-tree.ts';
 
@@ -116,7 +116,7 @@ export class FileSystem {
     if (type !== undefined && flags & Open.truncate) this.truncate(location, 0);
     const descriptor = openSync(hostPath, access | creation | constants.O_NOFOLLOW, 0o600);
     if (type === undefined) fchmodSync(descriptor, mode & ~this.umask & MODE_BITS);
-    return this.adopt(kept, descriptor, hostPath, type === undefined);
+    return this.adopt(kept, descriptor, { ...location, hostPath }, type === undefined);
   }
 
   truncate(location: Location, bytes: number): void {
@@ -129,15 +129,16 @@ export class FileSystem {
   }
 
   createUnnamed(flags: number): HostFile {
-    const hostPath = join(this.scratchDirectory(), `.unnamed-${this.unnamedFiles++}`);
+    const name = `.unnamed-${this.unnamedFiles++}`;
+    const hostPath = join(this.scratchDirectory(), name);
     const descriptor = openSync(hostPath, 'wx+', 0o600);
     unlinkSync(hostPath);
-    return this.adopt(flags, descriptor, hostPath, true);
+    return this.adopt(flags, descriptor, { guestPath: `/dev/shm/${name}`, hostPath }, true);
   }
 
-  private adopt(flags: number, descriptor: number, hostPath: string, isNew: boolean): HostFile {
+  private adopt(flags: number, descriptor: number, location: HostLocation, isNew: boolean): HostFile {
     if (isNew) this.statuses.created(fstatSync(descriptor, { bigint: true }), this.kernel.time.now(ClockId.realtime));
-    const file = new HostFile(flags, descriptor, hostPath, this.kernel);
+    const file = new HostFile(flags, descriptor, location, this.kernel);
     this.openHostFiles.add(file);
     return file;
   }

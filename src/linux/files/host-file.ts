@@ -6,6 +6,7 @@ import type { Kernel } from '../kernel.ts';
 import { type PageSource, pageDown } from '../memory/regions.ts';
 import { ClockId } from '../time.ts';
 import { type Caller, type FileStatus, OpenFile } from './open-file.ts';
+import type { HostLocation } from './paths.ts';
 
 /** A regular file of the host. Reads and writes agree with its shared mappings, as through a page cache. */
 export class HostFile extends OpenFile {
@@ -14,7 +15,8 @@ export class HostFile extends OpenFile {
   constructor(
     flags: number,
     readonly descriptor: number,
-    readonly hostPath: string,
+    /** Where it was when it was opened. */
+    readonly location: HostLocation,
     private readonly kernel: Kernel,
   ) {
     super(flags);

@@ -15,6 +15,8 @@ export interface Location {
   readonly node?: Exclude<VirtualNode, { type: 'mount' }>;
 }
 
+export type HostLocation = Location & { readonly hostPath: string };
+
 const MAX_LINKS = 40;
 const NAME_MAX = 255;
 const ROOT: Location = { guestPath: '/', hostPath: '/' };
@@ -63,15 +65,6 @@ export class Paths {
   mayWrite(hostPath: string): boolean {
     const real = join(realPath(dirname(hostPath)), basename(hostPath));
     return this.writable.some((directory) => isInside(real, directory));
-  }
-
-  guestPathOf(hostPath: string): string {
-    if (hostPath === this.program) return PROGRAM_PATH;
-    const inSysroot = this.sysroot === undefined ? '' : `/${relative(this.sysroot, hostPath)}`;
-    if (SYSTEM_PATH.test(inSysroot)) return inSysroot;
-    return isInside(hostPath, this.startDirectory)
-      ? join(START_DIRECTORY, relative(this.startDirectory, hostPath))
-      : hostPath;
   }
 
   resolve(path: string, from: Location, followLast: boolean): Location {

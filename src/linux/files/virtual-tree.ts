@@ -42,9 +42,9 @@ function mapsLine({ start, end, protection, shared, source, offset, name }: Regi
   return name ? fields.padEnd(73) + name : fields;
 }
 
-function descriptorNode(kernel: Kernel, file: OpenFile): VirtualNode {
-  if (file instanceof HostFile) return link(kernel.files.paths.guestPathOf(file.hostPath));
-  return file instanceof Directory ? link(file.location.guestPath) : { type: FileType.pipe, open: () => file };
+function descriptorNode(file: OpenFile): VirtualNode {
+  const hasPath = file instanceof HostFile || file instanceof Directory;
+  return hasPath ? link(file.location.guestPath) : { type: FileType.pipe, open: () => file };
 }
 
 export function virtualTree(kernel: Kernel): Record<string, VirtualNode> {
@@ -93,9 +93,7 @@ export function virtualTree(kernel: Kernel): Record<string, VirtualNode> {
       ].join('\n'),
     ),
     fd: directory(() =>
-      Object.fromEntries(
-        [...kernel.descriptors.open].map(([number, { file }]) => [number, descriptorNode(kernel, file)]),
-      ),
+      Object.fromEntries([...kernel.descriptors.open].map(([number, { file }]) => [number, descriptorNode(file)])),
     ),
     task: directory(() =>
       Object.fromEntries(

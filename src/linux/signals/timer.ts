@@ -6,8 +6,8 @@ export interface TimeBase {
   now(): number;
   /** The most that it can advance in one cycle: the number of cores, for the process's processor time. */
   readonly maxRate: number;
-  /** Whether it can still advance. Processor time cannot once every thread sleeps. */
-  advancing(): boolean;
+  /** Whether any of the threads that it concerns is not asleep. */
+  isAwake(): boolean;
 }
 
 /**
@@ -40,7 +40,7 @@ export class Timer {
     this.arm();
   }
 
-  /** Also for a timer that stopped looking because its base stood still. */
+  /** Also for a dormant timer, which then counts the periods that it missed. */
   arm(leastDelay = 1): void {
     this.cancel?.();
     this.cancel = undefined;
@@ -62,6 +62,8 @@ export class Timer {
       this.expiry = this.interval > 0 ? (this.expiry as number) + periods * this.interval : undefined;
       this.expire(periods);
     }
-    if (this.base.advancing()) this.arm(POLL_CYCLES);
+    // Processor time stands still while threads sleep, and if one period woke none, nor will the next. So the timer lies
+    // dormant until a thread runs, and does not hide a deadlock.
+    if (this.base.isAwake()) this.arm(POLL_CYCLES);
   }
 }
