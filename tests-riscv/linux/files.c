@@ -32,6 +32,8 @@ static void reading_and_writing(void) {
   CHECK(sendfile(create("copy", ""), file, &(off_t){1}, 3) == 3 && !strcmp(contents_of("copy"), "ell"));
   OK(fsync(file) | flock(file, LOCK_EX) | lockf(file, F_LOCK, 0));
   FAILS(flock(file, 0), EINVAL);
+  FAILS(fcntl(appender, F_SETLK, &(struct flock){F_RDLCK}), EBADF);
+  CHECK(posix_fadvise(file, 0, 0, POSIX_FADV_RANDOM) == 0 && posix_fadvise(file, 0, 0, 99) == EINVAL);
   CHECK(open("data", O_WRONLY | O_TRUNC) >= 0 && stat("data", &status) == 0 && status.st_size == 0);
 }
 
@@ -110,8 +112,11 @@ static void attributes(void) {
   CHECK(fstat(file, &status) == 0 && status.st_mode == (S_IFREG | 0640) && status.st_uid == getuid());
   OK(fchmod(file, 0604) | futimens(file, (struct timespec[]){{0, UTIME_OMIT}, {1234, 0}}));
   OK(statx(AT_FDCWD, "private", 0, STATX_BASIC_STATS, &extended));
-  CHECK(extended.stx_mode == (S_IFREG | 0604) && extended.stx_mtime.tv_sec == 1234 && extended.stx_ino == status.st_ino);
+  CHECK(extended.stx_mode == (S_IFREG | 0604) && extended.stx_mtime.tv_sec == 1234);
+  CHECK(extended.stx_ino == status.st_ino);
   FAILS(fstatat(AT_FDCWD, "private", &status, 1), EINVAL);
+  FAILS(statx(AT_FDCWD, "private", 0, STATX__RESERVED, &extended), EINVAL);
+  FAILS(syscall(SYS_utimensat, file, NULL, NULL, AT_SYMLINK_NOFOLLOW), EINVAL);
   FAILS(access("private", 8), EINVAL);
   CHECK(statvfs(".", &system) == 0 && system.f_namemax == 255);
 }

@@ -55,6 +55,10 @@ static void timeouts(void) {
   CHECK(now(CLOCK_MONOTONIC) - start >= 3 * MILLISECOND);
 }
 
+static void relative_timeout_on_the_wall_clock(void) {
+  FAILS(futex(&word, FUTEX_WAIT | FUTEX_CLOCK_REALTIME, 0, &(struct timespec){0, 1000}, NULL, 0), ETIMEDOUT);
+}
+
 static void counts_and_bitsets(void) {
   start_waiters();
   CHECK(futex(&word, FUTEX_WAKE_BITSET_PRIVATE, INT_MAX, NULL, NULL, 0x30) == 0);
@@ -122,6 +126,7 @@ static void robust_list(void) {
 int main(int argc, char **argv) {
   CASE(errors);
   CASE(timeouts);
+  CASE_BEYOND_QEMU(relative_timeout_on_the_wall_clock);
   /* These count waiters, and only simulated time can promise that all have blocked. */
   CASE_BEYOND_QEMU(counts_and_bitsets);
   CASE_BEYOND_QEMU(requeue);

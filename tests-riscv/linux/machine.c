@@ -38,6 +38,10 @@ static void identity(void) {
   FAILS(getpriority(7, 0), EINVAL);
   FAILS(getrlimit(99, &(struct rlimit){0}), EINVAL);
   FAILS(setrlimit(RLIMIT_CORE, &(struct rlimit){2, 1}), EINVAL);
+  FAILS(syscall(SYS_getrlimit, RLIMIT_CORE, NULL), EFAULT);
+  FAILS(sched_getparam(0, NULL), EINVAL);
+  FAILS(sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){0}), EINVAL);
+  OK(sched_rr_get_interval(0, &(struct timespec){0}));
   CHECK(sched_getscheduler(0) == SCHED_OTHER && sched_get_priority_max(SCHED_FIFO) == 99);
 }
 
@@ -80,11 +84,13 @@ static void raw_clone3(void) {
   static char stack[PAGE] __attribute__((aligned(16)));
   static volatile int child, ran;
   struct clone_args arguments = {
-      .flags = CLONE_VM | CLONE_FS | CLONE_FILES | CLONE_SIGHAND | CLONE_THREAD | CLONE_PARENT_SETTID | CLONE_CHILD_CLEARTID,
+      .flags = CLONE_VM | CLONE_FS | CLONE_FILES | CLONE_SIGHAND | CLONE_THREAD | CLONE_PARENT_SETTID |
+               CLONE_CHILD_CLEARTID,
       .parent_tid = (long)&child, .child_tid = (long)&child, .stack = (long)stack, .stack_size = sizeof stack};
   FAILS(syscall(SYS_clone3, &arguments, 8), EINVAL);
   FAILS(syscall(SYS_clone3, &arguments, 2 * PAGE), E2BIG);
   FAILS(syscall(SYS_clone3, &(struct clone_args){.flags = CLONE_THREAD}, sizeof arguments), EINVAL);
+  FAILS(syscall(SYS_clone, arguments.flags | CLONE_NEWPID, stack, NULL, NULL, NULL), EINVAL);
   register long a0 __asm__("a0") = (long)&arguments, a1 __asm__("a1") = sizeof arguments;
   /* The child stores its stack pointer and exits. */
   __asm__ volatile("li a7, 435; ecall; bnez a0, 1f; sw sp, (%2); li a7, 93; ecall; 1:"

@@ -43,6 +43,9 @@ static void errors_that_qemu_omits(void) {
   FAILS(mmap(pages, PAGE, WRITABLE, ANONYMOUS | MAP_FIXED_NOREPLACE, -1, 0), EEXIST);
   FAILS(mremap(pages, PAGE, 2 * PAGE, 0), ENOMEM);
   FAILS(madvise(pages, PAGE, 99), EINVAL);
+  FAILS(mlockall(MCL_ONFAULT), EINVAL);
+  FAILS(mlock(pages, -1), EINVAL);
+  FAILS(memfd_create(memset(pages, 'n', 250), 0), EINVAL);
   OK(munmap(pages + PAGE, PAGE));
   FAILS(madvise(pages, 2 * PAGE, MADV_NORMAL), ENOMEM);
   FAILS(mremap(pages + PAGE, PAGE, PAGE, 0), EFAULT);

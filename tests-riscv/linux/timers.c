@@ -81,8 +81,9 @@ static void post(union sigval semaphore) { sem_post(semaphore.sival_ptr); }
 
 static void timer_threads(void) {
   sem_t fired;
-  struct sigevent event = {.sigev_notify = SIGEV_THREAD, .sigev_notify_function = post, .sigev_value.sival_ptr = &fired};
+  struct sigevent event = {.sigev_notify = SIGEV_THREAD, .sigev_notify_function = post};
   timer_t timer;
+  event.sigev_value.sival_ptr = &fired;
   sem_init(&fired, 0, 0);
   OK(timer_create(CLOCK_REALTIME, &event, &timer));
   OK(timer_settime(timer, TIMER_ABSTIME, &(struct itimerspec){{0}, from_now(CLOCK_REALTIME, MILLISECOND)}, NULL));
@@ -101,6 +102,17 @@ static void timer_files(void) {
   close(file);
 }
 
+/* A timer that wakes no thread lies dormant, and must catch up. */
+static void unread_periods(void) {
+  uint64_t periods;
+  int file = timerfd_create(CLOCK_MONOTONIC, 0);
+  OK(timerfd_settime(file, 0, &(struct itimerspec){{0, MILLISECOND}, {0, MILLISECOND}}, NULL));
+  sleep(1000);
+  CHECK(read(file, &periods, 8) == 8 && periods == 1000000);
+  CHECK(read(file, &periods, 8) == 8 && periods == 1);
+  close(file);
+}
+
 static void too_many_timers(void) {
   int timer;
   while (syscall(SYS_timer_create, CLOCK_MONOTONIC, NULL, &timer) == 0) {}
@@ -115,5 +127,6 @@ int main(int argc, char **argv) {
   CASE(posix_timers);
   CASE_BEYOND_QEMU(timer_threads);
   CASE(timer_files);
+  CASE_BEYOND_QEMU(unread_periods);
   CASE_BEYOND_QEMU(too_many_timers);
 }

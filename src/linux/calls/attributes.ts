@@ -48,7 +48,8 @@ function* statAt(call: Call): Routine<number> {
 }
 
 function* statx(call: Call): Routine<number> {
-  const STATX_BASIC_STATS = 0x7ff;
+  const [STATX_BASIC_STATS, STATX_RESERVED] = [0x7ff, 1 << 31];
+  call.flags(3, ~STATX_RESERVED);
   const { mode, inode, links, bytes, accessed, modified } = statusOf(
     call,
     yield* subjectOf(call, call.flags(2, STAT_FLAGS)),
@@ -135,7 +136,7 @@ const LAST_HOST_SECOND = 2 ** 32;
 
 function* changeTimes(call: Call): Routine<number> {
   const { files, time } = call.kernel;
-  const flags = call.flags(3, At.noFollow | At.emptyPath);
+  const flags = call.flags(3, call.unsigned(1) === 0 ? 0 : At.noFollow | At.emptyPath);
   const given =
     call.unsigned(2) === 0 ? longs(0, UTIME_NOW, 0, UTIME_NOW) : yield* call.memory.read(call.unsigned(2), 32);
   const subject = call.unsigned(1) === 0 ? call.file(0) : yield* subjectOf(call, flags);

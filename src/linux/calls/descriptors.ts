@@ -61,9 +61,11 @@ function eventfd(call: Call): number {
   return call.kernel.descriptors.add(file, flags);
 }
 
-function memfd(call: Call): number {
+function* memfd(call: Call): Routine<number> {
+  const MAX_NAME_BYTES = 249;
   const { descriptors, files } = call.kernel;
   const flags = call.flags(1, 3) & 1 ? Open.closeOnExec : 0;
+  if ((yield* call.memory.readString(call.unsigned(0), MAX_NAME_BYTES + 1)).length > MAX_NAME_BYTES) fail('EINVAL');
   const number = descriptors.lowestFree();
   return descriptors.add(files.createUnnamed(Open.readWrite), flags, number);
 }
@@ -92,6 +94,13 @@ function resizePipe({ kernel }: Call, file: OpenFile, wanted?: number): number {
   pipe.capacity = capacity < pipe.bytes.length ? fail('EBUSY') : capacity;
   pipe.forWriters.notify(kernel);
   return capacity;
+}
+
+function* setLock(call: Call): Routine<number> {
+  const file = call.file(0);
+  const type = (yield* call.memory.read(call.unsigned(2), 2)).readUInt16LE();
+  // F_RDLCK, F_WRLCK and F_UNLCK.
+  return ([file.readable, file.writable, true].at(type) ?? fail('EINVAL')) ? 0 : fail('EBADF');
 }
 
 const fcntl: Handler = (call) => {
@@ -123,7 +132,7 @@ const fcntl: Handler = (call) => {
       return call.reply(2, Uint8Array.of(2, 0));
     case Control.setLock:
     case Control.awaitLock:
-      return 0;
+      return setLock(call);
     case Control.setPipeSize:
     case Control.getPipeSize:
       return resizePipe(call, file, command === Control.setPipeSize ? argument >>> 0 : undefined);

@@ -132,7 +132,7 @@ function* futex(call: Call): Routine<number> {
   const operation = call.int(1) & ~(Futex.private | Futex.realtime);
   const realtime = (call.int(1) & Futex.realtime) !== 0;
   const clock = realtime ? ClockId.realtime : ClockId.monotonic;
-  if (realtime && operation !== Futex.waitBitset && operation !== Futex.lockPi2) fail('ENOSYS');
+  if (realtime && ![Futex.wait, Futex.waitBitset, Futex.lockPi2].includes(operation)) fail('ENOSYS');
   switch (operation) {
     case Futex.wait:
       return yield* wait(call, ANY_BITS);

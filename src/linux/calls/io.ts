@@ -172,6 +172,12 @@ function allocate(call: Call): number {
   return 0;
 }
 
+function advise(call: Call): number {
+  const POSIX_FADV_NOREUSE = 5;
+  if (call.file(0).position === undefined) fail('ESPIPE');
+  return call.long(2) < 0 || call.int(3) >>> 0 > POSIX_FADV_NOREUSE ? fail('EINVAL') : 0;
+}
+
 /** Every write has reached the host by the time that it returns. */
 const sync: Handler = (call) => (call.file(0).position === undefined ? fail('EINVAL') : 0);
 
@@ -192,5 +198,5 @@ export const IO_CALLS: Calls = {
   fdatasync: [1, sync],
   sync: [0, () => 0],
   syncfs: [1, (call) => call.file(0) && 0],
-  fadvise64: [4, (call) => (call.file(0).position === undefined ? fail('ESPIPE') : 0)],
+  fadvise64: [4, advise],
 };

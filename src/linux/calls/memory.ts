@@ -240,9 +240,12 @@ function* mincore(call: Call): Routine<number> {
   return 0;
 }
 
+const MCL_ONFAULT = 4;
+
 /** Nothing is ever swapped out, so every page is as good as locked. */
 function lock(call: Call): number {
   const start = call.unsigned(0);
+  if (start + call.unsigned(1) >= 2 ** 64) fail('EINVAL');
   return call.kernel.space.regions.covers(pageDown(start), pageUp(start + call.unsigned(1))) ? 0 : fail('ENOMEM');
 }
 
@@ -257,7 +260,7 @@ export const MEMORY_CALLS: Calls = {
   mincore: [3, mincore],
   mlock: [2, lock],
   munlock: [2, lock],
-  mlockall: [1, (call) => (call.flags(0, 7) === 0 ? fail('EINVAL') : 0)],
+  mlockall: [1, (call) => (call.flags(0, 7) % MCL_ONFAULT === 0 ? fail('EINVAL') : 0)],
   munlockall: [0, () => 0],
   // The caller's stores have drained, and each discarded the code that it overwrote.
   riscv_flush_icache: [3, (call) => call.flags(2, 1) && 0],

@@ -147,8 +147,8 @@ export const PROCESS_CALLS: Calls = {
   uname: [1, uname],
   sysinfo: [1, sysinfo],
   getrandom: [3, getRandom],
-  getrlimit: [2, (call) => changeLimit(call, call.int(0), 0, call.unsigned(1))],
-  setrlimit: [2, (call) => changeLimit(call, call.int(0), call.unsigned(1), 0)],
+  getrlimit: [2, (call) => changeLimit(call, call.int(0), 0, call.unsigned(1) || fail('EFAULT'))],
+  setrlimit: [2, (call) => changeLimit(call, call.int(0), call.unsigned(1) || fail('EFAULT'), 0)],
   prlimit64: [
     4,
     (call) =>

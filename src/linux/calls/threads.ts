@@ -16,6 +16,8 @@ const enum Clone {
   parentSetTid = 0x100000,
   childClearTid = 0x200000,
   childSetTid = 0x1000000,
+  /** CLONE_PIDFD, and the new namespaces. */
+  notForThreads = 0x7e021000,
 }
 
 /** RLIMIT_NPROC. */
@@ -44,6 +46,7 @@ function* createThread(
     );
     fail('ENOSYS');
   }
+  if (flags & Clone.notForThreads) fail('EINVAL');
   if (kernel.threads.size >= MAX_THREADS) fail('EAGAIN');
   const context = thread.hart.save();
   context.x[Register.a0] = 0n;
@@ -163,20 +166,20 @@ const enum Policy {
   last = 6,
 }
 
-function priorityLimit(realTimeLimit: number): (call: Call) => number {
-  return (call) => {
-    const policy = call.int(0);
-    if (policy < 0 || policy > Policy.last || policy === 4) fail('EINVAL');
-    return policy === Policy.fifo || policy === Policy.roundRobin ? realTimeLimit : 0;
-  };
+function prioritiesOf(policy: number): { readonly lowest: number; readonly highest: number } {
+  if (policy < 0 || policy > Policy.last || policy === 4) fail('EINVAL');
+  return policy === Policy.fifo || policy === Policy.roundRobin
+    ? { lowest: 1, highest: 99 }
+    : { lowest: 0, highest: 0 };
 }
 
 /** All threads have one policy and priority, and the guest is not privileged to change them. */
 function* setScheduling(call: Call, policy: number, parameter: number): Routine<number> {
   namedThread(call);
   const priority = yield* call.memory.readInt(parameter || fail('EINVAL'));
-  if (policy === Policy.other) return priority === 0 ? 0 : fail('EINVAL');
-  return fail(policy < 0 || policy > Policy.last ? 'EINVAL' : 'EPERM');
+  const { lowest, highest } = prioritiesOf(policy);
+  if (priority < lowest || priority > highest) fail('EINVAL');
+  return policy === Policy.other ? 0 : fail('EPERM');
 }
 
 function getTimeSlice(call: Call): Routine<number> {
@@ -205,10 +208,13 @@ export const THREAD_CALLS: Calls = {
   sched_getaffinity: [3, getAffinity],
   sched_setaffinity: [3, setAffinity],
   sched_getscheduler: [1, (call) => namedThread(call) && Policy.other],
-  sched_getparam: [2, (call) => namedThread(call) && call.reply(1, ints(0))],
+  sched_getparam: [
+    2,
+    (call) => namedThread(call) && (call.unsigned(1) === 0 ? fail('EINVAL') : call.reply(1, ints(0))),
+  ],
   sched_setscheduler: [3, (call) => setScheduling(call, call.int(1), call.unsigned(2))],
   sched_setparam: [2, (call) => setScheduling(call, Policy.other, call.unsigned(1))],
   sched_rr_get_interval: [2, getTimeSlice],
-  sched_get_priority_min: [1, priorityLimit(1)],
-  sched_get_priority_max: [1, priorityLimit(99)],
+  sched_get_priority_min: [1, (call) => prioritiesOf(call.int(0)).lowest],
+  sched_get_priority_max: [1, (call) => prioritiesOf(call.int(0)).highest],
 };
