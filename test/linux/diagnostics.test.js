@@ -43,11 +43,8 @@ describe.runIf(hasTools).each(BUILDS)('a fault, built %s', (_name, flags) => {
 });
 
 describe.runIf(hasTools)('a fault', () => {
-  const QEMU_OPTIONS = { env: { PATH: process.env.PATH } };
-
-  // qemu 7.2 answers a misaligned atomic differently from Linux, depending on whether the guest has threads.
-  it.each(FAULTS.filter(([mode]) => mode !== 'misaligned'))('%s has the status that qemu gives', (mode, status) => {
-    expect(qemu(build('failures.c'), [mode], QEMU_OPTIONS).status).toBe(status);
+  it.each(FAULTS)('%s has the status that qemu gives', (mode, status) => {
+    expect(qemu(build('failures.c'), [mode]).status).toBe(status);
   });
 
   it.each(MACHINES)('names hart, thread and instruction under $protocol on $cores', async (machine) => {

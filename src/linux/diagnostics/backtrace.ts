@@ -19,7 +19,7 @@ interface Frame {
   readonly x: number[];
 }
 
-export function instructionAt({ space }: Kernel, pc: number): Instruction {
+function instructionAt({ space }: Kernel, pc: number): Instruction {
   const instruction = new Instruction(0);
   decode(instruction, space.peek(pc, 4).readInt32LE());
   return instruction;

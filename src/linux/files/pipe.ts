@@ -5,7 +5,7 @@ import { ByteQueue } from './byte-queue.ts';
 import { type Caller, type FileStatus, FileType, Open, OpenFile, plainStatus, Ready, WaitQueue } from './open-file.ts';
 
 /** Writes of up to this many bytes are never split. */
-export const PIPE_BUF = 4096;
+const PIPE_BUF = 4096;
 
 export class Pipe {
   capacity = 65536;
