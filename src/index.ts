@@ -1,19 +1,19 @@
 // The library. Everything exported here is kept working in later releases; nothing else is.
 import { PROTOCOLS } from './coherence/registry.ts';
 import { COMPARE_OPTIONS, checkOptions, SIMULATE_OPTIONS } from './library-options.ts';
-import { describeProtocol, type ProtocolDescription } from './machine/catalogue.ts';
-import type { RunResult } from './machine/result.ts';
-import { runSimulation, type SimulateOptions } from './machine/simulate.ts';
+import { describeProtocol } from './machine/catalogue.ts';
+import type { SimulateOptions } from './machine/options.ts';
+import type { ProtocolDescription, RunResult } from './machine/result.ts';
+import { runSimulation } from './machine/simulate.ts';
 import { WORKLOADS, type Workload } from './machine/workloads.ts';
 import { type CompareOptions, type CompareResult, runComparison } from './study/compare.ts';
 
-export type { Consistency } from './coherence/protocol.ts';
+export type { Consistency } from './coherence/consistency.ts';
 export { disassemble } from './isa/disassembler.ts';
 export { readConfigFile } from './machine/config-file.ts';
+export type { Progress, TraceOptions } from './machine/options.ts';
 export type { CoreMeasures, Measures, RegionResult, StopReason } from './machine/result.ts';
-export type { Progress } from './machine/run-loop.ts';
 export type { Config, Settings } from './machine/settings.ts';
-export type { TraceOptions } from './machine/tracer.ts';
 export type { CompareProgress } from './study/compare.ts';
 export type { ComparedRun } from './study/speedups.ts';
 export { InputError } from './support/errors.ts';

@@ -1,6 +1,6 @@
 // Checks the options of callers that no type checker has seen.
 import { z } from 'zod';
-import { TRACE_KINDS } from './machine/tracer.ts';
+import { TRACE_KINDS } from './machine/options.ts';
 import { InputError, unknownName } from './support/errors.ts';
 
 const text = z.string().refine((value) => !value.includes('\0'), 'a NUL character cannot be passed on');

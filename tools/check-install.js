@@ -28,16 +28,21 @@ const USE_LIBRARY = `
   export const misspelt = () => simulate({ program: 'lu', settings: { 'l1d.sise': 1 } });
   console.log(result.stopReason);`;
 
-for (const [index, source] of [tarball, `git+${pathToFileURL(clone)}`].entries()) {
-  const project = join(work, `project-${index}`);
-  mkdirSync(project);
-  writeFileSync(join(project, 'package.json'), '{ "type": "module" }');
-  run(project, 'npm', 'install', '--silent', source);
-  const hartmesh = join(project, 'node_modules', '.bin', 'hartmesh');
+const gitUrl = `git+${pathToFileURL(clone)}`;
+
+function useCommand(hartmesh) {
   assert.match(
     run(work, hartmesh, 'compare', 'fft', '--protocols', 'msi,mesi', '--cores', '4'),
     /^fft +parallel +mesi +4 /m,
   );
+}
+
+for (const [index, source] of [tarball, gitUrl].entries()) {
+  const project = join(work, `project-${index}`);
+  mkdirSync(project);
+  writeFileSync(join(project, 'package.json'), '{ "type": "module" }');
+  run(project, 'npm', 'install', '--loglevel=error', source);
+  useCommand(join(project, 'node_modules', '.bin', 'hartmesh'));
   writeFileSync(join(project, 'use.ts'), USE_LIBRARY);
   run(
     project,
@@ -50,7 +55,9 @@ for (const [index, source] of [tarball, `git+${pathToFileURL(clone)}`].entries()
     'use.ts',
   );
   assert.equal(run(project, process.execPath, 'use.js'), 'exit\n');
-  console.log(
-    `Installed from ${index === 0 ? 'a tarball' : 'a git URL'}: the command, the library and its types work.`,
-  );
 }
+
+const prefix = join(work, 'global');
+run(work, 'npm', 'install', '--loglevel=error', '--global', '--prefix', prefix, gitUrl);
+useCommand(join(prefix, 'bin', 'hartmesh'));
+console.log('The command, the library and its types work from a tarball and from a git URL.');

@@ -1,6 +1,16 @@
 // Installs the dependencies if they are missing, and compiles the source if it has changed.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -12,6 +22,20 @@ function runOrExit(command, args, options) {
   // Standard output is left to the command that this prepares for.
   const { status } = spawnSync(command, args, { cwd: root, stdio: ['ignore', 2, 2], ...options });
   if (status !== 0) process.exit(status ?? 1);
+}
+
+// To prepare a git dependency of `npm install --global`, npm by mistake installs its temporary clone globally, as a link
+// that the real installation then falls through. That is undone here, and npm runs this again to build.
+if (process.env._PACOTE_NO_PREPARE_ && process.env.npm_config_global === 'true') {
+  const installed = join(
+    process.env.npm_config_global_prefix,
+    process.platform === 'win32' ? '' : 'lib',
+    'node_modules',
+    'hartmesh',
+  );
+  if (lstatSync(installed, { throwIfNoEntry: false })?.isSymbolicLink()) rmSync(installed, { force: true });
+  mkdirSync(installed, { recursive: true });
+  process.exit(0);
 }
 
 const { dependencies, devDependencies } = JSON.parse(readFileSync(inRoot('package.json'), 'utf8'));

@@ -1,9 +1,9 @@
 // The options that the commands share, and their way from text to values.
 import { isatty } from 'node:tty';
 import { parseSetting } from '../machine/config.ts';
+import type { SimulateOptions } from '../machine/options.ts';
 import { parseNumber } from '../machine/setting-types.ts';
 import type { Settings } from '../machine/settings.ts';
-import type { SimulateOptions } from '../machine/simulate.ts';
 import { InputError } from '../support/errors.ts';
 import type { Terminal } from './terminal.ts';
 

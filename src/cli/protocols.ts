@@ -1,5 +1,6 @@
 import { findProtocol, PROTOCOLS } from '../coherence/registry.ts';
-import { describeProtocol, type ProtocolDescription } from '../machine/catalogue.ts';
+import { describeProtocol } from '../machine/catalogue.ts';
+import type { ProtocolDescription } from '../machine/result.ts';
 import { SETTINGS } from '../machine/settings.ts';
 import { list } from './listing.ts';
 import { type Command, OUTPUT_OPTIONS, valued } from './options.ts';

@@ -1,6 +1,6 @@
 import { openSync } from 'node:fs';
+import { type Range, TRACE_KINDS, type TraceKind, type TraceOptions } from '../machine/options.ts';
 import { parseNumber } from '../machine/setting-types.ts';
-import { type Range, TRACE_KINDS, type TraceKind, type TraceOptions } from '../machine/tracer.ts';
 import { MAX_CORES } from '../support/clock.ts';
 import { hostErrorReason, InputError, unknownName } from '../support/errors.ts';
 import { requireWritable } from './json-output.ts';

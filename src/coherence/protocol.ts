@@ -1,17 +1,10 @@
 import type { DataPort } from '../memory/port.ts';
 import type { CacheParts } from './cache-controller.ts';
+import type { Consistency } from './consistency.ts';
 import type { Receiver } from './fabric.ts';
 import type { HomeParts } from './home-controller.ts';
 import type { MessageType } from './message.ts';
 import type { Table } from './table.ts';
-
-/** Strongest first. Under `non-atomic`, stores reach harts at different times; `unsafe` is deliberately broken. */
-export const CONSISTENCY_MODELS = ['sc', 'tso', 'rvwmo', 'non-atomic', 'unsafe'] as const;
-export type Consistency = (typeof CONSISTENCY_MODELS)[number];
-
-export function weaker(a: Consistency, b: Consistency): Consistency {
-  return CONSISTENCY_MODELS.indexOf(a) > CONSISTENCY_MODELS.indexOf(b) ? a : b;
-}
 
 export interface RunningController extends Receiver {
   readonly peakQueue: number;

@@ -1,28 +1,11 @@
 // What the `protocols` command and the library say about each protocol.
 
 import { COMMON } from '../coherence/message.ts';
-import type { Consistency, ControllerKind, Protocol } from '../coherence/protocol.ts';
+import type { ControllerKind, Protocol } from '../coherence/protocol.ts';
 import { resolveConfig } from './config.ts';
 import { consistencyOf } from './machine.ts';
+import type { ControllerDescription, ProtocolDescription } from './result.ts';
 import { SETTINGS } from './settings.ts';
-
-export interface ControllerDescription {
-  name: string;
-  /** Beside the tag and data of each line, at the number of cores asked for. */
-  storageBitsPerLine: number;
-  states: { name: string; description: string }[];
-}
-
-export interface ProtocolDescription {
-  name: string;
-  summary: string;
-  /** With default settings. */
-  consistency: Consistency;
-  /** The settings that can change its results. */
-  settings: string[];
-  controllers: ControllerDescription[];
-  messages: { name: string; class: string; carriesLine: boolean; description: string }[];
-}
 
 const FUNCTIONAL_SETTINGS = /^(cores|seed|core\.gigahertz|(functional|memory|linux)\..*)$/;
 const TIMED_SETTINGS = /^(?!protocol$|functional\.|host\.)/;

@@ -1,24 +1,10 @@
 // What a run gives its guest, checked and with `{cores}` filled in.
+
 import { createReadStream, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Host } from '../linux/host.ts';
 import { hostErrorReason, InputError } from '../support/errors.ts';
-
-/** `{cores}` in `args`, in the values of `env` and in `stdinFile` becomes the run's core count. */
-export interface GuestOptions {
-  readonly args?: readonly string[];
-  /** The guest's whole environment. The host's is never passed on. */
-  readonly env?: Readonly<Record<string, string>>;
-  /** Empty by default. */
-  readonly stdin?: string | Uint8Array | AsyncIterable<Uint8Array>;
-  readonly stdinFile?: string;
-  /** The guest's working directory; by default the host's. */
-  readonly cwd?: string;
-  readonly sysroot?: string;
-  /** Where else the guest may write, besides its working directory and the temporary one. */
-  readonly allowWrite?: readonly string[];
-  readonly tty?: boolean;
-}
+import type { GuestOptions } from './options.ts';
 
 function existing(path: string, role: string, kind: 'file' | 'directory'): string {
   let problem = `it is not a ${kind}`;

@@ -1,5 +1,6 @@
+import { type Consistency, weaker } from '../coherence/consistency.ts';
 import { l1Bytes, MemorySystem } from '../coherence/memory-system.ts';
-import { type Consistency, type Protocol, weaker } from '../coherence/protocol.ts';
+import type { Protocol } from '../coherence/protocol.ts';
 import type { Core, CoreParts } from '../core/core.ts';
 import { FunctionalCore } from '../core/functional-core.ts';
 import { InOrderCore } from '../core/in-order-core.ts';
@@ -18,11 +19,12 @@ import { Image, PAGE_BYTES } from '../memory/image.ts';
 import { Clock } from '../support/clock.ts';
 import { Count } from '../support/counters.ts';
 import { Markers } from './markers.ts';
+import type { TraceKind, TraceOptions } from './options.ts';
 import { kernelSettingsOf, memorySystemOf, pipelineOf } from './part-options.ts';
 import { Regions } from './regions.ts';
 import type { Config } from './settings.ts';
 import { Statistics } from './statistics.ts';
-import { type TraceKind, type TraceOptions, Tracer } from './tracer.ts';
+import { Tracer } from './tracer.ts';
 
 /** The weaker of the protocol's model and the core's. */
 export function consistencyOf(protocol: Protocol, config: Config): Consistency {

@@ -1,5 +1,5 @@
-// The JSON of a run. docs/results.md gives each field's meaning and unit. Fields are added, and never changed.
-import type { Consistency } from '../coherence/protocol.ts';
+// The JSON that the commands write. docs/results.md gives each field's meaning and unit. Fields are added, and never changed.
+import type { Consistency } from '../coherence/consistency.ts';
 import type { Config } from './settings.ts';
 
 export const SCHEMA = 1;
@@ -79,4 +79,22 @@ export interface RunResult extends Measures {
   peakQueue: { cache: number; home: number };
   regions: RegionResult[];
   host: { seconds: number; program: string; version: string; node: string; shortcuts: boolean };
+}
+
+export interface ControllerDescription {
+  name: string;
+  /** Beside the tag and data of each line, at the number of cores asked for. */
+  storageBitsPerLine: number;
+  states: { name: string; description: string }[];
+}
+
+export interface ProtocolDescription {
+  name: string;
+  summary: string;
+  /** With default settings. */
+  consistency: Consistency;
+  /** The settings that can change its results. */
+  settings: string[];
+  controllers: ControllerDescription[];
+  messages: { name: string; class: string; carriesLine: boolean; description: string }[];
 }

@@ -1,23 +1,12 @@
 // Drives a machine in slices, between which the host gets its turn: input, progress, interruption.
+
 import { setImmediate } from 'node:timers/promises';
 import { describeThreads } from '../linux/diagnostics/threads.ts';
 import { MachineError } from '../support/errors.ts';
 import { grouped } from '../support/format.ts';
 import type { Machine } from './machine.ts';
+import type { RunControls } from './options.ts';
 import { Status, type StopReason } from './result.ts';
-
-export interface Progress {
-  readonly cycles: number;
-  readonly instructions: number;
-}
-
-export interface RunControls {
-  readonly maxCycles?: number;
-  /** Aborting it ends the run with the results so far. */
-  readonly signal?: AbortSignal;
-  /** Called about twenty times a second. */
-  readonly onProgress?: (progress: Progress) => void;
-}
 
 export interface Stop {
   readonly stopReason: StopReason;

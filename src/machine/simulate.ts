@@ -6,33 +6,13 @@ import { Arena } from '../memory/arena.ts';
 import { PAGE_BYTES } from '../memory/image.ts';
 import { packageVersion } from '../support/package.ts';
 import { resolveConfig } from './config.ts';
-import { type GuestOptions, guestInputs } from './guest-inputs.ts';
+import { guestInputs } from './guest-inputs.ts';
 import { consistencyOf, Machine, type MachineOptions } from './machine.ts';
+import type { MachineChoice, SimulateOptions } from './options.ts';
 import { type RunResult, SCHEMA } from './result.ts';
-import { type RunControls, runToEnd } from './run-loop.ts';
-import type { Config, Settings } from './settings.ts';
-import type { TraceOptions } from './tracer.ts';
+import { runToEnd } from './run-loop.ts';
+import type { Config } from './settings.ts';
 import { findProgram } from './workloads.ts';
-
-/** The machine: `settings` override the preset, and `cores`, `protocol` and `seed` override both. */
-export interface MachineChoice {
-  readonly preset?: string;
-  readonly settings?: Settings;
-  readonly cores?: number;
-  readonly protocol?: string;
-  readonly seed?: number;
-}
-
-export interface SimulateOptions extends MachineChoice, GuestOptions, RunControls {
-  /** The path of an ELF file or, where there is no such file, the name of a bundled workload. */
-  readonly program: string;
-  /** Functions whose calls are regions of interest. */
-  readonly roi?: readonly string[];
-  readonly trace?: TraceOptions;
-  readonly onStdout?: (bytes: Uint8Array) => void;
-  readonly onStderr?: (bytes: Uint8Array) => void;
-  readonly onWarning?: (message: string) => void;
-}
 
 export function configOf({ preset, settings = {}, cores, protocol, seed }: MachineChoice): Config {
   return resolveConfig(preset, settings, { cores, protocol, seed });

@@ -2,22 +2,7 @@ import type { Message } from '../coherence/message.ts';
 import type { Hart } from '../hart/hart.ts';
 import { disassemble } from '../isa/disassembler.ts';
 import { hex } from '../support/format.ts';
-
-export const TRACE_KINDS = ['instructions', 'messages', 'syscalls'] as const;
-export type TraceKind = (typeof TRACE_KINDS)[number];
-
-/** Both ends are included. */
-export type Range = readonly [first: number, last: number];
-
-export interface TraceOptions {
-  /** All three by default. */
-  readonly kinds?: readonly TraceKind[];
-  readonly cores?: readonly number[];
-  /** Virtual. An instruction matches by its own address or its operand's, and a system call by any argument. */
-  readonly addresses?: Range;
-  readonly cycles?: Range;
-  readonly write: (line: string) => void;
-}
+import type { TraceKind, TraceOptions } from './options.ts';
 
 /** Writes a line for each event that passes the filters. */
 export class Tracer {

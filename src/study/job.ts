@@ -1,6 +1,6 @@
+import type { Progress, SimulateOptions } from '../machine/options.ts';
 import type { RunResult } from '../machine/result.ts';
-import type { Progress } from '../machine/run-loop.ts';
-import { runSimulation, type SimulateOptions } from '../machine/simulate.ts';
+import { runSimulation } from '../machine/simulate.ts';
 import { readChunks, type SharedInput } from './shared-input.ts';
 
 /** A run as plain data, which can be sent to another thread. */

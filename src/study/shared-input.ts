@@ -1,4 +1,4 @@
-import type { GuestOptions } from '../machine/guest-inputs.ts';
+import type { GuestOptions } from '../machine/options.ts';
 
 /** Gives every run the same standard input, reading its source only as far as some guest does. */
 export class SharedInput {

@@ -1,6 +1,6 @@
 // What a pool's threads run. The port carries a job's link: progress and requests for input out, aborts and input in.
 import type { MessagePort } from 'node:worker_threads';
-import type { Progress } from '../machine/run-loop.ts';
+import type { Progress } from '../machine/options.ts';
 import { InputError } from '../support/errors.ts';
 import { type Job, type JobResult, runJob } from './job.ts';
 

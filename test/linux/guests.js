@@ -5,9 +5,7 @@ import { compile, newDirectory, STATIC } from '../support/programs.js';
 
 export const DYNAMIC = ['-O2', '-pthread'];
 
-/** Naming firmware/ again as a last resort keeps its string.h from hiding the C library's. */
-export const build = (name, flags = STATIC) =>
-  compile(`tests-riscv/linux/${name}`, [...flags, '-idirafter', 'firmware']);
+export const build = (name, flags = STATIC) => compile(`tests-riscv/linux/${name}`, flags);
 
 export const MACHINES = [
   { cores: 1, protocol: 'mesi' },

@@ -45,7 +45,7 @@ export function compile(source, flags = STATIC) {
     const output = join(newDirectory(), basename(source).replace(/\.\w+$/, ''));
     const { status, stderr } = execute(
       source.endsWith('.cpp') ? CXX : CC,
-      [source, '-Ifirmware', '-o', output, ...flags],
+      [source, '-idirafter', 'firmware', '-o', output, ...flags],
       { cwd: root },
     );
     if (status !== 0) throw new Error(`${source} does not compile:\n${stderr}`);

@@ -3,6 +3,7 @@
 #include <poll.h>
 #include <setjmp.h>
 #include <sys/mman.h>
+#include <sys/signalfd.h>
 #include <ucontext.h>
 
 static volatile int calls, taker;
@@ -69,6 +70,29 @@ static void queues(void) {
   for (int value = 1; value <= 3; value++)
     CHECK(sigwaitinfo(&set, &last) == SIGRTMIN && last.si_code == SI_QUEUE && last.si_int == value);
   FAILS(sigtimedwait(&set, NULL, &brief), EAGAIN);
+}
+
+static void *queue_a_signal(void *unused) {
+  OK(sigqueue(getpid(), SIGRTMIN, (union sigval){42}));
+  return NULL;
+}
+
+static void through_a_descriptor(void) {
+  struct signalfd_siginfo taken[2];
+  sigset_t set;
+  pthread_t thread;
+  sigemptyset(&set);
+  sigaddset(&set, SIGRTMIN);
+  mask(SIG_BLOCK, SIGRTMIN);
+  struct pollfd file = {signalfd(-1, &set, SFD_NONBLOCK), POLLIN};
+  FAILS(read(file.fd, taken, sizeof taken), EAGAIN);
+  FAILS(read(file.fd, taken, 8), EINVAL);
+  FAILS(signalfd(1, &set, 0), EINVAL);
+  OK(pthread_create(&thread, NULL, queue_a_signal, NULL));
+  CHECK(poll(&file, 1, -1) == 1 && read(file.fd, taken, sizeof taken) == sizeof taken[0]);
+  CHECK(taken->ssi_signo == SIGRTMIN && taken->ssi_code == SI_QUEUE && taken->ssi_pid == getpid());
+  CHECK(taken->ssi_int == 42);
+  join(thread);
 }
 
 static void full_queue(void) {
@@ -208,6 +232,7 @@ int main(int argc, char **argv) {
   CASE(handlers);
   CASE(masks);
   CASE(queues);
+  CASE(through_a_descriptor);
   CASE_BEYOND_QEMU(full_queue);
   CASE(to_threads);
   CASE_BEYOND_QEMU(restarts);

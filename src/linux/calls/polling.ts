@@ -3,6 +3,7 @@ import type { Routine } from '../../core/environment.ts';
 import { ints } from '../abi.ts';
 import { fail, ignoringFailure } from '../errno.ts';
 import { type FileStatus, Open, OpenFile, plainStatus, Ready, WaitQueue, waitFor } from '../files/open-file.ts';
+import type { Thread } from '../thread.ts';
 import { packTime } from '../time.ts';
 import type { Call, Calls } from './call.ts';
 import { maskTemporarily } from './signals.ts';
@@ -21,7 +22,7 @@ function* awaitAny(
   deadline: number,
   timeoutArgument: number,
 ): Routine<number[]> {
-  const look = (): number[] => interests.map(({ file, events }) => (file?.poll() ?? Ready.invalid) & events);
+  const look = (): number[] => interests.map(({ file, events }) => (file?.poll(call.thread) ?? Ready.invalid) & events);
   const queues = interests.flatMap(({ file }) => file?.queues ?? []);
   try {
     yield* waitFor(call, 'poll or select', queues, () => look().some(Boolean) || undefined, deadline, 'EINTR');
@@ -112,24 +113,24 @@ class EpollFile extends OpenFile {
     return [this.changed, ...[...this.watches.values()].flatMap(({ file }) => file.queues)];
   }
 
-  ready(): [number, Watch][] {
+  ready(thread: Thread): [number, Watch][] {
     const isNews = (watch: Watch): boolean =>
       !(watch.events & Epoll.edgeTriggered) || watch.reportedAt !== changesOf(watch);
     return [...this.watches].filter(
-      ([, watch]) => !watch.file.isClosed && watch.file.poll() & watch.events && isNews(watch),
+      ([, watch]) => !watch.file.isClosed && watch.file.poll(thread) & watch.events && isNews(watch),
     );
   }
 
-  override poll(): number {
-    return this.ready().length > 0 ? Ready.readable : 0;
+  override poll(thread: Thread): number {
+    return this.ready(thread).length > 0 ? Ready.readable : 0;
   }
 
   /** What is reported goes to the back, so that a short array starves no file. */
-  report(most: number): Buffer[] {
-    return this.ready()
+  report(thread: Thread, most: number): Buffer[] {
+    return this.ready(thread)
       .slice(0, most)
       .map(([number, watch]) => {
-        const event = Buffer.concat([ints(watch.file.poll() & watch.events, 0), watch.data]);
+        const event = Buffer.concat([ints(watch.file.poll(thread) & watch.events, 0), watch.data]);
         watch.reportedAt = changesOf(watch);
         if (watch.events & Epoll.oneShot) watch.events = 0;
         this.watches.delete(number);
@@ -164,13 +165,14 @@ function* awaitEpoll(call: Call): Routine<number> {
   const deadline = call.int(3) < 0 ? Infinity : call.kernel.time.deadline(BigInt(call.int(3)) * 1_000_000n);
   yield* maskTemporarily(call, call.unsigned(4), call.unsigned(5));
   // The wait starts again whenever the list of watches changes, to listen to the new files too.
-  for (let more = true; more && epoll.poll() === 0; ) {
+  for (let more = true; more && epoll.poll(call.thread) === 0; ) {
     const { changes } = epoll.changed;
-    const check = (): true | undefined => epoll.poll() !== 0 || epoll.changed.changes !== changes || undefined;
+    const check = (): true | undefined =>
+      epoll.poll(call.thread) !== 0 || epoll.changed.changes !== changes || undefined;
     more = (yield* waitFor(call, 'epoll', epoll.queues, check, deadline, 'EINTR')) === true;
   }
   call.kernel.signals.restoreBlocked(call.thread);
-  const events = epoll.report(call.int(2));
+  const events = epoll.report(call.thread, call.int(2));
   yield* call.reply(1, Buffer.concat(events));
   return events.length;
 }

@@ -1,7 +1,8 @@
 import type { Routine } from '../../core/environment.ts';
 import { ints, longAt, longs } from '../abi.ts';
 import { fail } from '../errno.ts';
-import { waitFor } from '../files/open-file.ts';
+import { Open, waitFor } from '../files/open-file.ts';
+import { SignalFile } from '../files/signal-file.ts';
 import { PROCESS_ID, USER_ID } from '../host.ts';
 import { leaveHandler, packAlternateStack, setAlternateStack } from '../signals/frame.ts';
 import {
@@ -89,6 +90,18 @@ function* sigtimedwait(call: Call): Routine<number> {
   }
 }
 
+function* signalFile(call: Call): Routine<number> {
+  const { descriptors, signals } = call.kernel;
+  const flags = call.flags(3, Open.nonBlocking | Open.closeOnExec);
+  requireSetSize(call.unsigned(2));
+  const set = (yield* call.memory.readBits(call.unsigned(1))) & ~UNBLOCKABLE;
+  const isNew = call.int(0) === -1;
+  const file = isNew ? new SignalFile(flags & Open.nonBlocking, signals) : call.file(0);
+  (file instanceof SignalFile ? file : fail('EINVAL')).set = set;
+  signals.arrivals.notify(call.kernel);
+  return isNew ? descriptors.add(file, flags) : call.int(0);
+}
+
 function* sigaltstack(call: Call): Routine<number> {
   const old = packAlternateStack(call.thread);
   if (call.unsigned(0) !== 0) setAlternateStack(call.thread, yield* call.memory.read(call.unsigned(0), 24));
@@ -146,6 +159,7 @@ export const SIGNAL_CALLS: Calls = {
   rt_sigsuspend: [2, sigsuspend],
   rt_sigtimedwait: [4, sigtimedwait],
   rt_sigreturn: [0, sigreturn],
+  signalfd4: [4, signalFile],
   sigaltstack: [2, sigaltstack],
   kill: [2, kill],
   tkill: [

@@ -56,7 +56,7 @@ export class WaitQueue {
   /** How many changes there have been, for edge-triggered polling. */
   changes = 0;
 
-  notify({ scheduler }: Kernel): void {
+  notify({ scheduler }: Pick<Kernel, 'scheduler'>): void {
     this.changes++;
     for (const thread of this.threads) scheduler.wake(thread, 'woken');
   }
@@ -126,7 +126,7 @@ export abstract class OpenFile {
   }
 
   /** Its `Ready` bits. */
-  poll(): number {
+  poll(_thread: Thread): number {
     return Ready.readable | Ready.writable;
   }
 

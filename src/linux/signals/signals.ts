@@ -1,6 +1,7 @@
 import type { Routine } from '../../core/environment.ts';
 import { longs } from '../abi.ts';
 import { toFailure } from '../errno.ts';
+import { WaitQueue } from '../files/open-file.ts';
 import type { Scheduler } from '../scheduler.ts';
 import type { Thread } from '../thread.ts';
 import { PendingSignals } from './pending.ts';
@@ -26,6 +27,8 @@ export class Signals {
   private readonly actions = new Array<SignalAction>(Signal.last + 1).fill(DEFAULT_ACTION);
   /** Those that any thread may take. */
   private readonly pending = new PendingSignals();
+  /** For those who wait on a signalfd. */
+  readonly arrivals = new WaitQueue();
 
   constructor(
     private readonly threads: ReadonlyMap<number, Thread>,
@@ -63,6 +66,7 @@ export class Signals {
     if (signal >= Signal.firstRealTime && queue.length >= MAX_QUEUED_SIGNALS) return 'full';
     queue.add(pending);
     this.notify(candidates, signal);
+    this.arrivals.notify({ scheduler: this.scheduler });
     return 'queued';
   }
 

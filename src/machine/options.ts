@@ -1,0 +1,67 @@
+// What a caller may ask of a run. The library's types lead here, and so must not lead on into the machine.
+import type { Settings } from './settings.ts';
+
+export const TRACE_KINDS = ['instructions', 'messages', 'syscalls'] as const;
+export type TraceKind = (typeof TRACE_KINDS)[number];
+
+/** Both ends are included. */
+export type Range = readonly [first: number, last: number];
+
+export interface TraceOptions {
+  /** All three by default. */
+  readonly kinds?: readonly TraceKind[];
+  readonly cores?: readonly number[];
+  /** Virtual. An instruction matches by its own address or its operand's, and a system call by any argument. */
+  readonly addresses?: Range;
+  readonly cycles?: Range;
+  readonly write: (line: string) => void;
+}
+
+/** `{cores}` in `args`, in the values of `env` and in `stdinFile` becomes the run's core count. */
+export interface GuestOptions {
+  readonly args?: readonly string[];
+  /** The guest's whole environment. The host's is never passed on. */
+  readonly env?: Readonly<Record<string, string>>;
+  /** Empty by default. */
+  readonly stdin?: string | Uint8Array | AsyncIterable<Uint8Array>;
+  readonly stdinFile?: string;
+  /** The guest's working directory; by default the host's. */
+  readonly cwd?: string;
+  readonly sysroot?: string;
+  /** Where else the guest may write, besides its working directory and the temporary one. */
+  readonly allowWrite?: readonly string[];
+  readonly tty?: boolean;
+}
+
+export interface Progress {
+  readonly cycles: number;
+  readonly instructions: number;
+}
+
+export interface RunControls {
+  readonly maxCycles?: number;
+  /** Aborting it ends the run with the results so far. */
+  readonly signal?: AbortSignal;
+  /** Called about twenty times a second. */
+  readonly onProgress?: (progress: Progress) => void;
+}
+
+/** The machine: `settings` override the preset, and `cores`, `protocol` and `seed` override both. */
+export interface MachineChoice {
+  readonly preset?: string;
+  readonly settings?: Settings;
+  readonly cores?: number;
+  readonly protocol?: string;
+  readonly seed?: number;
+}
+
+export interface SimulateOptions extends MachineChoice, GuestOptions, RunControls {
+  /** The path of an ELF file or, where there is no such file, the name of a bundled workload. */
+  readonly program: string;
+  /** Functions whose calls are regions of interest. */
+  readonly roi?: readonly string[];
+  readonly trace?: TraceOptions;
+  readonly onStdout?: (bytes: Uint8Array) => void;
+  readonly onStderr?: (bytes: Uint8Array) => void;
+  readonly onWarning?: (message: string) => void;
+}
