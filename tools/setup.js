@@ -25,7 +25,8 @@ function runOrExit(command, args, options) {
 }
 
 // To prepare a git dependency of `npm install --global`, npm by mistake installs its temporary clone globally, as a link
-// that the real installation then falls through. That is undone here, and npm runs this again to build.
+// that the real installation then falls through. That is undone here, and npm runs this again to build. The same mistake
+// deletes the dependencies that npm had installed, which is why the package bundles them.
 if (process.env._PACOTE_NO_PREPARE_ && process.env.npm_config_global === 'true') {
   const installed = join(
     process.env.npm_config_global_prefix,
