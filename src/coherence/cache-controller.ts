@@ -1,6 +1,6 @@
 import { NO_SLOT } from '../memory/cache-array.ts';
 import type { Image } from '../memory/image.ts';
-import { type Access, type DataPort, Op } from '../memory/port.ts';
+import { type Access, type DataPort, type DirectHits, Op } from '../memory/port.ts';
 import { Alarm } from '../support/clock.ts';
 import { Count, type Counters } from '../support/counters.ts';
 import { Controller, type ControllerParts } from './controller.ts';
@@ -30,6 +30,7 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
   private readonly rights: Uint8Array;
   private readonly lineShift: number;
   private readonly misses: Access[] = [];
+  private beforeChange: (() => void) | undefined = undefined;
   private issuing: Access | undefined = undefined;
 
   /** Zero while there is no reservation. */
@@ -65,15 +66,30 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
       access.settleConditional(false);
       return true;
     }
-    const { array } = this;
-    const line = address >>> this.lineShift;
-    const slot = array.find(line);
-    if (slot !== NO_SLOT && this.rights[array.states[slot]] >= (op === Op.load ? Rights.read : Rights.write)) {
+    const slot = this.slotFor(address, op !== Op.load);
+    if (slot !== NO_SLOT) {
       this.perform(slot, access);
       if (op === Op.storeConditional) this.dropReservation();
       return true;
     }
-    return this.issueToTable(access, line);
+    return this.issueToTable(access, address >>> this.lineShift);
+  }
+
+  slotFor(address: number, writes: boolean): number {
+    const { array } = this;
+    const slot = array.find((address >>> this.lineShift) | 0);
+    return slot !== NO_SLOT && this.rights[array.states[slot]] >= (writes ? Rights.write : Rights.read)
+      ? slot
+      : NO_SLOT;
+  }
+
+  allowDirectHits(beforeChange: () => void): DirectHits {
+    this.beforeChange = beforeChange;
+    return this;
+  }
+
+  protected override changing(slot: number): void {
+    if (this.rights[this.array.states[slot]] !== Rights.none) this.beforeChange?.();
   }
 
   private issueToTable(access: Access, line: number): boolean {

@@ -60,6 +60,9 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
     return false;
   }
 
+  /** Called before each transition of a line that is present. */
+  protected changing(_slot: number): void {}
+
   /** Called after the actions of each transition that changes the line's state. */
   protected changed(_message: Message, _from: number, _to: number): void {}
 
@@ -130,6 +133,7 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
   }
 
   private apply({ actions, next }: Entry<Self>, slot: number, message: Message): void {
+    if (slot !== NO_SLOT) this.changing(slot);
     for (let index = 0; index < actions.length; index++) actions[index](this as unknown as Self, slot, message);
     if (slot === NO_SLOT) return;
     const state = this.array.states[slot];

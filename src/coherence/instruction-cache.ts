@@ -1,3 +1,4 @@
+import type { CacheArray } from '../memory/cache-array.ts';
 import type { FetchPort } from '../memory/port.ts';
 import type { TagArray } from '../memory/tag-array.ts';
 import { Alarm } from '../support/clock.ts';
@@ -45,6 +46,10 @@ export class InstructionCache implements FetchPort, Receiver {
     parts.fabric.recycle(message);
     this.filled = undefined;
     filled?.();
+  }
+
+  get array(): CacheArray {
+    return this.parts.tags.array;
   }
 
   flush(): void {

@@ -4,6 +4,7 @@ import { ACQUIRE_BIT, RELEASE_BIT } from '../isa/atomic.ts';
 import { Cause, type Instruction, Unit } from '../isa/instruction.ts';
 import { writeHalves } from '../isa/shifts.ts';
 import { dataView } from '../memory/arena.ts';
+import type { Image } from '../memory/image.ts';
 import { Access, type Client, type DataPort, Op } from '../memory/port.ts';
 import type { Clock, Steppable } from '../support/clock.ts';
 import { Count, type Counters } from '../support/counters.ts';
@@ -12,6 +13,7 @@ import { Timeline } from './timeline.ts';
 
 export interface CoreParts {
   readonly hart: Hart;
+  readonly image: Image;
   readonly port: DataPort;
   readonly clock: Clock;
   readonly counters: Counters;
@@ -58,16 +60,15 @@ export abstract class Core implements Processor, Steppable, Client {
 
   /** Charges an instruction that a task has dealt with, and asks to be stepped after it. */
   protected abstract retireInTask(instruction: Instruction): void;
-  /** Takes out of a copy of the counters what the latest run of instructions does from this cycle on. */
-  protected abstract takeBack(copy: Counters, runStart: number): void;
+
+  /** Undoes what the core has done ahead of the clock. Whoever is about to affect it or look at it calls this. */
+  synchronise(): void {}
 
   /** The counters as they stand at the start of this cycle. */
   snapshot(): Counters {
-    return this.timeline.snapshot(this.clock.now, (copy, runStart) => this.takeBack(copy, runStart));
+    this.synchronise();
+    return this.timeline.snapshot(this.clock.now);
   }
-
-  /** Called once the simulation has stopped, before anyone looks at the registers. */
-  finishRun(): void {}
 
   wake(): void {
     this.timeline.resume(this.clock.now + 1);
@@ -75,6 +76,7 @@ export abstract class Core implements Processor, Steppable, Client {
   }
 
   interrupt(): void {
+    this.synchronise();
     this.interrupted = true;
   }
 

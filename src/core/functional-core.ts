@@ -4,20 +4,21 @@ import type { Image } from '../memory/image.ts';
 import { Op } from '../memory/port.ts';
 import { Count, type Counters } from '../support/counters.ts';
 import { Core, type CoreParts, type Task } from './core.ts';
-import { cyclesFrom } from './timeline.ts';
 
 /**
  * One cycle an instruction, and no caches. A turn runs up to a quantum of instructions at once, and then sleeps for as
  * many cycles. Whatever needs the true time, a trap or a counter, ends the turn and opens the next.
  */
 export class FunctionalCore extends Core {
+  private readonly image: Image;
+
   constructor(
     parts: CoreParts,
-    private readonly image: Image,
     private readonly quantum: number,
     private readonly translator: Translator | undefined,
   ) {
     super(parts);
+    this.image = parts.image;
   }
 
   step(): void {
@@ -65,10 +66,11 @@ export class FunctionalCore extends Core {
     this.proceed();
   }
 
-  protected takeBack(copy: Counters, runStart: number): void {
-    const ahead = cyclesFrom(this.clock.now, runStart, this.timeline.until);
-    copy[Count.instructions] -= ahead;
-    copy[Count.compute] -= ahead;
+  /** Of a turn, only the instructions before this cycle count. */
+  override snapshot(): Counters {
+    const copy = super.snapshot();
+    copy[Count.instructions] = copy[Count.compute];
+    return copy;
   }
 
   /** No access is ever left in flight. */

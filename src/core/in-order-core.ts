@@ -1,38 +1,20 @@
 import { Permission } from '../hart/tlb.ts';
 import { FENCE_I, FENCE_TSO, PAUSE } from '../isa/base.ts';
 import { type Instruction, STOP, Unit } from '../isa/instruction.ts';
-import { PAGE_MASK } from '../memory/image.ts';
 import { CONSTRAINED_LOOP_INSTRUCTIONS, FenceSet, type FetchPort, Op } from '../memory/port.ts';
-import { Count, type Counters } from '../support/counters.ts';
+import { Count } from '../support/counters.ts';
 import { Core, type CoreParts, type Task } from './core.ts';
+import { Fetcher } from './fetcher.ts';
+import type { Pipeline } from './pipeline.ts';
+import { RunAhead } from './run-ahead.ts';
 import { Forwarding, StoreBuffer } from './store-buffer.ts';
-import { cyclesFrom } from './timeline.ts';
-
-export interface Pipeline {
-  /** By `Unit`, up to `system`. */
-  readonly latencyCycles: readonly number[];
-  readonly hitCycles: number;
-  readonly fetchCycles: number;
-  readonly pauseCycles: number;
-  readonly storeBufferEntries: number;
-  readonly lineShift: number;
-  readonly shortcuts: boolean;
-}
 
 /** One instruction at a time: each waits for the one before, and only stores are left behind in a buffer. */
 export class InOrderCore extends Core {
   private readonly stores: StoreBuffer;
-  private readonly latencyCycles: Int32Array;
-  private readonly lineShift: number;
-  private readonly fetchCycles: number;
-  /** The line that the last instruction came from, which needs no second look in the L1-I. */
-  private fetchedLine = 0;
+  private readonly fetcher: Fetcher;
+  private readonly ahead: RunAhead;
   private readonly runsAhead: boolean;
-  /** The first of the instructions that were last charged together. */
-  private runFirst = STOP;
-  private runFirstCycles = 0;
-  /** Set between instructions that the short cut would have run together. */
-  private inRun = false;
   private awaitsStores = false;
   private lastConditionalFailed = false;
   /** Instructions up to this number come from the loop buffer. */
@@ -40,137 +22,88 @@ export class InOrderCore extends Core {
 
   constructor(
     parts: CoreParts,
-    private readonly fetchPort: FetchPort,
+    fetchPort: FetchPort,
     private readonly pipeline: Pipeline,
   ) {
     super(parts);
-    this.latencyCycles = Int32Array.from(pipeline.latencyCycles);
-    this.runsAhead = pipeline.shortcuts && !parts.trace;
-    this.lineShift = pipeline.lineShift;
-    this.fetchCycles = pipeline.fetchCycles;
-    this.stores = new StoreBuffer(pipeline.storeBufferEntries, parts.port, parts.clock, parts.hart.id, () => {
+    const { hart, port, clock, image, counters } = parts;
+    this.fetcher = new Fetcher(fetchPort, pipeline.lineShift);
+    this.stores = new StoreBuffer(pipeline.storeBufferEntries, port, clock, hart.id, () => {
       if (!this.awaitsStores) return;
       this.awaitsStores = false;
       this.resume();
     });
+    this.runsAhead = pipeline.shortcuts && !parts.trace;
+    const hits = port.allowDirectHits?.(() => this.synchronise());
+    this.ahead = new RunAhead({
+      hart,
+      image,
+      hits,
+      counters,
+      pipeline,
+      fetcher: this.fetcher,
+      timeline: this.timeline,
+    });
   }
 
   step(now: number): void {
-    const { hart, timeline } = this;
-    if (this.stores.issueAt === now) this.stores.issueOldest();
+    const { hart, timeline, ahead, stores } = this;
+    if (stores.issueAt === now) stores.issueOldest();
+    if (ahead.length > 0) {
+      if (ahead.end > now) return;
+      ahead.finish();
+    }
     if (timeline.until > now || timeline.waiting) return;
-    if ((this.task !== undefined || (this.interrupted && !this.inRun)) && !this.attendToTask()) return;
-    this.inRun = false;
+    if ((this.task !== undefined || this.interrupted) && !this.attendToTask()) return;
     if (hart.current.unit === Unit.unfetched && !hart.fetch()) {
       this.trap();
       return;
     }
-    const instruction = hart.current;
-    if (!this.isFetched(instruction) && !this.fetchLines(instruction)) return;
-    this.trace?.(hart, this.counters[Count.instructions], now);
+    const inLoopBuffer = this.counters[Count.instructions] <= this.loopBufferUntil;
+    if (this.runsAhead && !inLoopBuffer) ahead.run(stores.count === 0);
+    if (ahead.length > 0) this.clock.wake(hart.id, ahead.end);
+    else if (inLoopBuffer || this.fetcher.fetch(hart.frameAddress, hart.current, this.resume))
+      this.execute(hart.current, now);
+    else timeline.wait(Count.fetchStall);
+  }
 
+  private execute(instruction: Instruction, now: number): void {
     const { unit } = instruction;
+    this.trace?.(this.hart, this.counters[Count.instructions], now);
     if (unit <= Unit.system) {
-      const next = instruction.execute(hart, instruction);
+      const next = instruction.execute(this.hart, instruction);
       if (next === STOP) this.trap();
-      else this.retire(instruction, next, this.latencyCycles[unit]);
+      else this.retire(next ?? instruction.next, this.pipeline.latencyCycles[unit]);
     } else if (unit === Unit.load) this.load(instruction);
     else if (unit === Unit.store) this.store(instruction);
     else if (unit === Unit.atomic) this.atomic(instruction);
     else this.fence(instruction);
   }
 
-  private isFetched({ offset, length }: Instruction): boolean {
-    return (this.hart.frameAddress + offset + length - 1) >>> this.lineShift === this.fetchedLine;
-  }
-
-  /**
-   * Charges an instruction, which may have jumped. What follows it in the same line and only computes can affect no
-   * other core, so the short cut runs that at once. Either way an interrupt waits for the end of such a run.
-   */
-  private retire(first: Instruction, jump: Instruction | undefined, firstCycles: number): void {
-    const { hart, latencyCycles } = this;
-    let count = 1;
-    let cycles = firstCycles;
-    hart.current = jump ?? first.next;
-    for (let fallsThrough = jump === undefined; fallsThrough && this.continuesRun(); count++) {
-      if (!this.runsAhead) {
-        this.inRun = true;
-        break;
-      }
-      const instruction = hart.current;
-      const target = instruction.execute(hart, instruction);
-      if (target === STOP) break;
-      cycles += latencyCycles[instruction.unit];
-      fallsThrough = target === undefined;
-      hart.current = target ?? instruction.next;
-    }
-    this.runFirst = first;
-    this.runFirstCycles = firstCycles;
-    this.timeline.run(count, cycles, count * this.fetchCycles);
+  override synchronise(): void {
+    const { hart, ahead } = this;
+    if (ahead.length === 0) return;
+    const horizon = this.clock.nextTurnOf(hart.id);
+    const store = ahead.rewind(horizon);
+    if (store)
+      hart.beginStore(store, this.stores.push(hart.locate(store, store.bytes, Permission.write), store.bytes, horizon));
     this.proceed();
   }
 
-  private continuesRun(): boolean {
-    const { hart } = this;
-    if (hart.current.unit === Unit.unfetched) this.fetchEarly();
-    return hart.current.unit <= Unit.floatDivide && this.isFetched(hart.current);
-  }
-
-  /** Where a run ends must not depend on what other harts happen to have decoded. */
-  private fetchEarly(): void {
-    const { hart } = this;
-    if ((hart.frameAddress + hart.current.offset) >>> this.lineShift !== this.fetchedLine) return;
-    hart.aheadOfClock = true;
-    hart.fetch();
-    hart.aheadOfClock = false;
+  private retire(next: Instruction, cycles: number): void {
+    this.hart.current = next;
+    this.timeline.run(1, cycles, this.pipeline.fetchCycles);
+    this.proceed();
   }
 
   protected retireInTask(instruction: Instruction): void {
-    this.retire(instruction, instruction.next, 1);
-  }
-
-  protected takeBack(copy: Counters, runStart: number): void {
-    const { now } = this.clock;
-    let latency = this.runFirstCycles;
-    for (let start = runStart, instruction = this.runFirst; start < this.timeline.until; ) {
-      if (start >= now) copy[Count.instructions]--;
-      copy[Count.compute] -= cyclesFrom(now, start, start + latency);
-      copy[Count.fetchStall] -= cyclesFrom(now, start + latency, start + latency + this.fetchCycles);
-      start += latency + this.fetchCycles;
-      instruction = instruction.next;
-      latency = this.pipeline.latencyCycles[instruction.definition.unit];
-    }
-  }
-
-  /** Brings the registers to where the short cut would have, so that a report is the same without it. */
-  override finishRun(): void {
-    const { hart } = this;
-    for (let goesOn = this.inRun; goesOn && this.continuesRun(); ) {
-      const { next } = hart.current;
-      goesOn = hart.run(1) === 1 && hart.current === next;
-    }
+    this.retire(instruction.next, 1);
   }
 
   private readonly resume = (): void => {
     this.timeline.resume(this.clock.now);
     this.proceed();
   };
-
-  /** Returns whether the L1-I has the instruction. The half of one that lies in the next page is not charged for. */
-  private fetchLines({ offset, length }: Instruction): boolean {
-    if (this.counters[Count.instructions] <= this.loopBufferUntil) return true;
-    const { frameAddress } = this.hart;
-    const first = (frameAddress + offset) >>> this.lineShift;
-    const last = (frameAddress + Math.min(offset + length - 1, PAGE_MASK)) >>> this.lineShift;
-    for (let line = this.fetchedLine === first ? first + 1 : first; line <= last; line++) {
-      this.fetchedLine = line;
-      if (this.fetchPort.fetch(line, this.resume)) continue;
-      this.timeline.wait(Count.fetchStall);
-      return false;
-    }
-    return true;
-  }
 
   /** The instruction is tried again whenever a store leaves the buffer. */
   private awaitStores(activity: Count): void {
@@ -202,8 +135,8 @@ export class InOrderCore extends Core {
     if (address < 0) {
       this.trap();
     } else if (stores.count < stores.capacity) {
-      hart.beginStore(instruction, stores.push(address, instruction.bytes));
-      this.retire(instruction, undefined, 1);
+      hart.beginStore(instruction, stores.push(address, instruction.bytes, this.clock.now + 1));
+      this.retire(instruction.next, 1);
     } else if (stores.capacity > 0) {
       this.awaitStores(Count.storeStall);
     } else {
@@ -224,7 +157,7 @@ export class InOrderCore extends Core {
     const { definition, imm: sets } = instruction;
     if (definition === PAUSE) {
       this.timeline.spend(Count.fenceStall, this.pipeline.pauseCycles - 1);
-      this.retire(instruction, undefined, 1);
+      this.retire(instruction.next, 1);
       return;
     }
     const access = this.access.describe(Op.fence, 0, 0);
@@ -237,10 +170,7 @@ export class InOrderCore extends Core {
       this.awaitStores(Count.fenceStall);
       return;
     }
-    if (definition === FENCE_I) {
-      this.fetchPort.flush();
-      this.fetchedLine = 0;
-    }
+    if (definition === FENCE_I) this.fetcher.flush();
     this.issue(instruction, Count.fenceStall);
   }
 
@@ -267,7 +197,7 @@ export class InOrderCore extends Core {
     const { op } = this.access;
     if (op === Op.load) this.hart.finishLoad(instruction, this.access);
     else if (op !== Op.store && op !== Op.fence) this.finishAtomic(instruction);
-    this.retire(instruction, undefined, 1);
+    this.retire(instruction.next, 1);
   }
 
   /**

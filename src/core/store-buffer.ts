@@ -33,14 +33,14 @@ export class StoreBuffer implements Client {
     return this.entries[index < this.capacity ? index : index - this.capacity];
   }
 
-  /** Returns the new entry, for its value to be filled in. */
-  push(address: number, bytes: number): Access {
-    if (this.count === 0) this.issueNextCycle();
+  /** Returns the new entry, for its value to be filled in. It may leave from cycle `readyAt` on. */
+  push(address: number, bytes: number, readyAt: number): Access {
+    if (this.count === 0) this.issueIn(readyAt);
     return this.entry(this.count++).describe(Op.store, address, bytes);
   }
 
-  private issueNextCycle(): void {
-    this.issueAt = this.clock.now + 1;
+  private issueIn(cycle: number): void {
+    this.issueAt = cycle;
     this.clock.wake(this.core, this.issueAt);
   }
 
@@ -51,7 +51,7 @@ export class StoreBuffer implements Client {
 
   completed(): void {
     this.oldest = this.oldest + 1 < this.capacity ? this.oldest + 1 : 0;
-    if (--this.count > 0) this.issueNextCycle();
+    if (--this.count > 0) this.issueIn(this.clock.now + 1);
     this.onRoom();
   }
 

@@ -11,8 +11,9 @@ export class Timeline {
   private stall = Count.idle;
   private stallStart = 0;
   private stallEnd = 0;
-  /** Where the latest run of instructions began. Each computes, and then waits for the next to be fetched. */
+  /** The latest instruction computes between these, and then waits for the next to be fetched. */
   private runStart = 0;
+  private computeEnd = 0;
 
   constructor(private readonly counters: Counters) {}
 
@@ -23,7 +24,8 @@ export class Timeline {
     counters[Count.compute] += computeCycles;
     if (fetchCycles !== 0) counters[Count.fetchStall] += fetchCycles;
     this.runStart = this.until;
-    this.until += computeCycles + fetchCycles;
+    this.computeEnd = this.until + computeCycles;
+    this.until = this.computeEnd + fetchCycles;
   }
 
   spend(activity: Count, cycles: number): void {
@@ -45,16 +47,15 @@ export class Timeline {
   }
 
   /** The counters for exactly the cycles before `now`. An instruction counts from its first cycle of computing. */
-  snapshot(now: number, takeBack: (copy: Counters, runStart: number) => void): Counters {
+  snapshot(now: number): Counters {
     const copy = this.counters.slice();
+    const future = (start: number, end: number): number => Math.max(0, end - Math.max(now, start));
     if (this.waiting) copy[this.waitingFor] += Math.max(0, now - this.until);
-    copy[this.stall] -= cyclesFrom(now, this.stallStart, this.stallEnd);
-    if (this.until > now && this.until > this.stallEnd) takeBack(copy, this.runStart);
+    copy[this.stall] -= future(this.stallStart, this.stallEnd);
+    if (this.until <= now || this.until === this.stallEnd) return copy;
+    if (this.runStart >= now) copy[Count.instructions]--;
+    copy[Count.compute] -= future(this.runStart, this.computeEnd);
+    copy[Count.fetchStall] -= future(this.computeEnd, this.until);
     return copy;
   }
-}
-
-/** How much of a span lies at or after `now`. */
-export function cyclesFrom(now: number, start: number, end: number): number {
-  return Math.max(0, end - Math.max(now, start));
 }

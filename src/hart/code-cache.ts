@@ -52,7 +52,11 @@ export class CodeCache {
   readonly probes = new Set<number>();
   private readonly pages = new Map<number, CodePage>();
 
-  constructor(private readonly image: Image) {
+  /** `beforeDiscard` is called before a page's code, or its mapping, changes under the harts. */
+  constructor(
+    private readonly image: Image,
+    private readonly beforeDiscard: () => void,
+  ) {
     image.onWrite(Watch.code, (address, bytes) => {
       const frame = address >>> PAGE_SHIFT;
       if (this.pages.get(frame)?.overlaps(address & PAGE_MASK, bytes)) this.discard(frame);
@@ -76,6 +80,7 @@ export class CodeCache {
   }
 
   discard(frame: number): void {
+    this.beforeDiscard();
     this.pages.get(frame)?.discard();
     this.pages.delete(frame);
     this.image.watched[frame] &= ~Watch.code;

@@ -43,6 +43,8 @@ export interface Context {
 /** Registers, program counter and address translation. A core decides when its instructions run. */
 export class Hart implements Machinery {
   readonly id: number;
+  /** The integer registers and then the floating-point ones, as `Instruction.destination` numbers them. */
+  readonly registers: BigInt64Array;
   readonly x: BigInt64Array;
   readonly unsigned: BigUint64Array;
   readonly halves: Int32Array;
@@ -63,13 +65,15 @@ export class Hart implements Machinery {
   aheadOfClock = false;
   /** The virtual address that `current.offset` counts from. */
   pageAddress = 0;
-  private staged = false;
+  /** Where a load or store finds its operand while it runs on behalf of a port or a cache; otherwise -1. */
+  private stagedAt = -1;
   private readonly image: Image;
 
   constructor(private readonly options: HartOptions) {
     const block = options.allocate(HART_BYTES);
     const { buffer, byteOffset } = block;
     this.id = options.id;
+    this.registers = new BigInt64Array(buffer, byteOffset, TLB_OFFSET / 8);
     this.x = new BigInt64Array(buffer, byteOffset, INTEGER_REGISTERS);
     this.unsigned = new BigUint64Array(buffer, byteOffset, INTEGER_REGISTERS);
     this.halves = new Int32Array(buffer, byteOffset, 2 * INTEGER_REGISTERS);
@@ -184,11 +188,11 @@ export class Hart implements Machinery {
   }
 
   loadOffset(instruction: Instruction, bytes: number): number {
-    return this.staged ? STAGING_ADDRESS : this.locate(instruction, bytes, Permission.read);
+    return this.stagedAt >= 0 ? this.stagedAt : this.locate(instruction, bytes, Permission.read);
   }
 
   storeOffset(instruction: Instruction, bytes: number): number {
-    if (this.staged) return STAGING_ADDRESS;
+    if (this.stagedAt >= 0) return this.stagedAt;
     const address = this.locate(instruction, bytes, Permission.write);
     if (address >= 0) this.image.noteWrite(address, bytes);
     return address;
@@ -197,20 +201,21 @@ export class Hart implements Machinery {
   /** Runs a load on the value that a port has read. */
   finishLoad(instruction: Instruction, { high, low }: Access): void {
     writeHalves(this.doublewords, STAGING_ADDRESS / 8, high, low);
-    this.runStaged(instruction);
+    this.runStaged(instruction, 0);
   }
 
   /** Runs a store to find the value that a port is to write. */
   beginStore(instruction: Instruction, access: Access): void {
-    this.runStaged(instruction);
+    this.runStaged(instruction, 0);
     access.low = this.memory.getInt32(STAGING_ADDRESS, true);
     access.high = this.memory.getInt32(STAGING_ADDRESS + 4, true);
   }
 
-  private runStaged(instruction: Instruction): void {
-    this.staged = true;
+  /** Runs a load or store on the staging doubleword, from its byte `offset` on. */
+  runStaged(instruction: Instruction, offset: number): void {
+    this.stagedAt = STAGING_ADDRESS + offset;
     instruction.definition.execute(this, instruction);
-    this.staged = false;
+    this.stagedAt = -1;
   }
 
   writeRelativeAddress(instruction: Instruction, offset: number): void {

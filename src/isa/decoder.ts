@@ -4,7 +4,7 @@ import { BIT_MANIPULATION } from './bit-manipulation.ts';
 import { expand, isCompressed } from './compressed.ts';
 import { CSR } from './csr.ts';
 import { FLOAT } from './float/instructions.ts';
-import { Cause, type Definition, define, type Instruction, Unit } from './instruction.ts';
+import { Cause, type Definition, DISCARD_REGISTER, define, type Instruction, Unit } from './instruction.ts';
 import { MULTIPLY } from './multiply.ts';
 import { OPERAND_NAME, OPERANDS } from './operands.ts';
 
@@ -65,4 +65,6 @@ export function decode(instruction: Instruction, bits: number): void {
   OPERANDS_OF[number].forEach(({ into, extract }) => {
     instruction[into] = extract(expanded);
   });
+  if (definition.operands.startsWith('rd')) instruction.destination = instruction.rd;
+  if (definition.operands.startsWith('fd')) instruction.destination = DISCARD_REGISTER + 1 + instruction.rd;
 }

@@ -111,6 +111,8 @@ export class Instruction {
   length = 0;
   /** The width of its memory operand. */
   bytes = 0;
+  /** The register that it writes, with the floating-point ones numbered after `DISCARD_REGISTER`. */
+  destination = DISCARD_REGISTER;
   rs3 = 0;
   rm = 0;
   /** The 32-bit encoding, which a compressed instruction is expanded to. */

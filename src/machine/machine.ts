@@ -45,7 +45,7 @@ export interface MachineOptions {
 /** One chip with one program loaded: the parts, wired together. */
 export class Machine {
   readonly clock: Clock;
-  readonly cores: readonly Core[];
+  private readonly cores: readonly Core[] = [];
   readonly kernel: Kernel;
   readonly memorySystem: MemorySystem | undefined;
   readonly statistics: Statistics;
@@ -60,7 +60,7 @@ export class Machine {
     const image = new Image(config['memory.size'], allocate);
     const translator =
       config['host.shortcuts'] === 'on' ? new Translator(memory, image.watched, hotInstructions) : undefined;
-    const code = new CodeCache(image);
+    const code = new CodeCache(image, () => this.synchronise());
     const space = new AddressSpace(image, code, new Frames(image.frames, config['memory.frames'] === 'coloured'));
     const clock = new Clock(config.cores);
     const tracer = trace && new Tracer(trace, clock, memoryOptions.lineBytes, (physical) => space.virtualOf(physical));
@@ -100,6 +100,7 @@ export class Machine {
       const port = memorySystem ? memorySystem.dataPorts[id] : flatMemory.port(id);
       const parts: CoreParts = {
         hart,
+        image,
         port,
         clock,
         counters,
@@ -108,7 +109,7 @@ export class Machine {
       };
       return memorySystem
         ? new InOrderCore(parts, memorySystem.fetchPorts[id], pipeline)
-        : new FunctionalCore(parts, image, config['functional.quantum'], translator);
+        : new FunctionalCore(parts, config['functional.quantum'], translator);
     });
     clock.cores = cores;
     kernel.start(cores);
@@ -122,6 +123,11 @@ export class Machine {
       totals: () => [clock.now, kernel.systemCalls, kernel.scheduler.contextSwitches],
     });
     this.markers = new Markers(kernel, new Regions(this.statistics, (message) => kernel.warnOnce(message)), code, roi);
+  }
+
+  /** Undoes what any core has done ahead of the clock. */
+  synchronise(): void {
+    for (const core of this.cores) core.synchronise();
   }
 
   get instructions(): number {

@@ -1,6 +1,6 @@
 // Translates a configuration into the options of each part, in the parts' own units.
 import type { Level, MemorySystemOptions } from '../coherence/memory-system.ts';
-import type { Pipeline } from '../core/in-order-core.ts';
+import type { Pipeline } from '../core/pipeline.ts';
 import type { KernelSettings } from '../linux/host.ts';
 import { PAGE_BYTES } from '../memory/image.ts';
 import { HomePlacement, spreadOver } from '../memory/placement.ts';

@@ -45,7 +45,7 @@ async function runSlices(machine: Machine, { maxCycles = Infinity, signal, onPro
   const { clock, kernel, memorySystem } = machine;
   const sliceCycles = Math.ceil(SLICE / kernel.settings.cores);
   const stop = (stopReason: StopReason, exitCode: Status, headline: string): Stop => {
-    for (const core of machine.cores) core.finishRun();
+    machine.synchronise();
     return { stopReason, exitCode, diagnosis: `${headline}\n${describeThreads(kernel)}` };
   };
   for (let lastTurn = performance.now(); !kernel.ending; ) {

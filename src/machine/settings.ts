@@ -132,7 +132,7 @@ export const SETTINGS = {
 
   'host.shortcuts': choice(
     ['on', 'off'],
-    'Whether a timed core runs register work ahead of the clock, and `none` translates hot code. Neither changes a result.',
+    'Whether a timed core runs ahead of the clock while it hits, and `none` translates hot code. Neither changes a result.',
   ),
 } as const;
 

@@ -36,6 +36,7 @@ export class CacheArray {
   states!: Uint8Array;
   fields!: Int32Array;
   words!: Int32Array;
+  doublewords!: BigInt64Array;
   view!: DataView;
   readonly ways: number;
   readonly lineBytes: number;
@@ -70,6 +71,7 @@ export class CacheArray {
     const data = allocate(slots * this.lineBytes);
     const uses = allocate(slots * 8);
     this.words = int32View(data);
+    this.doublewords = new BigInt64Array(data.buffer, data.byteOffset, data.length / 8);
     this.view = dataView(data);
     this.lastUse = new Float64Array(uses.buffer, uses.byteOffset, slots);
     this.tags = int32View(allocate(slots * 4));

@@ -1,4 +1,5 @@
 // The interface between a core and its memory system: asynchronous, with any number of accesses in flight.
+import type { CacheArray } from './cache-array.ts';
 import type { Image } from './image.ts';
 
 export const enum Op {
@@ -121,15 +122,29 @@ export class Access {
   }
 }
 
+/** A cache whose hits do nothing but use its array, so that a core may make them itself. */
+export interface DirectHits {
+  readonly array: CacheArray;
+  /** The slot of the address's line if the access would hit, or `NO_SLOT`. It changes nothing. */
+  slotFor(address: number, writes: boolean): number;
+}
+
 export interface DataPort {
   /** Returns true if the access is complete, as on a hit. Otherwise its client is told when it is. */
   issue(access: Access): boolean;
   dropReservation(): void;
+  /**
+   * Offered by a cache that need not see its hits, nor a fence while nothing is outstanding. It calls `beforeChange`
+   * before it reads or changes a line that may have been hit.
+   */
+  allowDirectHits?(beforeChange: () => void): DirectHits;
 }
 
 export interface FetchPort {
   /** Returns true on a hit. Otherwise calls `filled` when the line has come. */
   fetch(line: number, filled: () => void): boolean;
+  /** For a core to make its own hits. A flush replaces it. */
+  readonly array: CacheArray;
   flush(): void;
 }
 

@@ -2,7 +2,7 @@ import { CacheArray, type Geometry, NO_SLOT } from './cache-array.ts';
 
 /** A cache that knows which lines it holds but not their bytes. */
 export class TagArray {
-  private array: CacheArray;
+  array: CacheArray;
 
   constructor(private readonly geometry: Geometry) {
     this.array = this.empty();

@@ -35,6 +35,7 @@ export class Clock {
   cores: readonly Steppable[] = [];
   network: Network | undefined = undefined;
   private end = 0;
+  private steppingCore = -1;
   private readonly firstEvent = new Array<Event | undefined>(SLOTS).fill(undefined);
   private readonly lastEvent = new Array<Event | undefined>(SLOTS).fill(undefined);
   private readonly coreGroups: number;
@@ -88,6 +89,11 @@ export class Clock {
 
   private wakeDistant(core: number, cycle: number): void {
     this.scheduleDistant(new Alarm(() => this.wake(core, cycle)), cycle);
+  }
+
+  /** This cycle, or the next if the core's turn in this one is over. */
+  nextTurnOf(core: number): number {
+    return core < this.steppingCore ? this.now + 1 : this.now;
   }
 
   /** Makes `run` return at the end of this cycle. */
@@ -151,15 +157,19 @@ export class Clock {
     }
   }
 
+  /** A core that asks for another step in this cycle has it before the next core's. */
   private stepCores(slot: number, now: number): void {
     const { dueGroups, dueCores, cores } = this;
     while (dueGroups[slot] !== 0) {
       const group = lowestBit(dueGroups[slot]);
       const word = slot * this.coreGroups + group;
-      let due = dueCores[word];
-      dueCores[word] = 0;
+      for (let due = dueCores[word]; due !== 0; due = dueCores[word]) {
+        dueCores[word] = due & (due - 1);
+        this.steppingCore = group * 32 + lowestBit(due);
+        cores[this.steppingCore].step(now);
+      }
       dueGroups[slot] &= ~(1 << group);
-      for (; due !== 0; due &= due - 1) cores[group * 32 + lowestBit(due)].step(now);
     }
+    this.steppingCore = -1;
   }
 }

@@ -29,22 +29,6 @@ describe.each(PROTOCOL_NAMES)('under %s', (protocol) => {
     },
   );
 
-  test('short cuts change nothing, with preemption, a limit or hot code', async () => {
-    const runs = [
-      { ...WATER, args: [...WATER.args, '-p', '7'], cores: 3, settings: { 'linux.timeSliceCycles': 1001 } },
-      { ...WATER, maxCycles: 40_003, preset: 'yardstick' },
-      { program: 'radix', args: ['-n', '16384'], cores: 2, settings: { 'functional.quantum': 777 } },
-    ];
-    for (const run of runs) {
-      const [on, off] = await Promise.all(
-        ['on', 'off'].map((shortcuts) =>
-          simulate({ ...run, protocol, settings: { ...run.settings, 'host.shortcuts': shortcuts } }),
-        ),
-      );
-      expect(withoutHost(on)).toEqual(withoutHost(off));
-    }
-  });
-
   test('a trace changes nothing, and has a line for each instruction and message', async () => {
     const lines = [];
     const run = { program: 'lu', args: ['-n', '8'], cores: 2, protocol };

@@ -177,8 +177,8 @@ export class AddressSpace implements PageTable {
     for (const page of candidates) {
       const frame = this.pages.get(page);
       if (frame === undefined || page < first || page >= limit) continue;
-      for (const tlb of this.tlbs) forgetPage(tlb, page);
       this.code.discard(frame);
+      for (const tlb of this.tlbs) forgetPage(tlb, page);
       resident.push([page, frame]);
     }
     return resident;

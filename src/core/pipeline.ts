@@ -1,0 +1,11 @@
+/** The timing of an in-order core. */
+export interface Pipeline {
+  /** By `Unit`, up to `system`. */
+  readonly latencyCycles: readonly number[];
+  readonly hitCycles: number;
+  readonly fetchCycles: number;
+  readonly pauseCycles: number;
+  readonly storeBufferEntries: number;
+  readonly lineShift: number;
+  readonly shortcuts: boolean;
+}

@@ -1,0 +1,68 @@
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { simulate } from '../../dist/index.js';
+import { PROTOCOL_NAMES, SMALL_KERNELS } from '../support/machines.js';
+import { compile, newDirectory, STATIC, withoutHost } from '../support/programs.js';
+import { hasTools } from '../support/tools.js';
+
+const oneOf = (...values) => fc.constantFrom(...values);
+
+/** Whatever can reach a core that is ahead of the clock: other cores' requests, preemption, regions and the limit. */
+const machine = fc.record({
+  cores: oneOf(1, 2, 3, 8, 35),
+  maxCycles: fc.oneof(fc.constant(2e6), fc.integer({ min: 20_000, max: 300_000 })),
+  roi: oneOf([], ['main']),
+  settings: fc.record({
+    'core.storeBufferEntries': oneOf(0, 1, 8),
+    'core.fetchCycles': oneOf(0, 1),
+    'l1d.latencyCycles': oneOf(1, 3),
+    'l1d.size': oneOf(512, '32KB', 'unbounded'),
+    'l1i.size': oneOf(512, '16KB'),
+    'cache.lineSize': oneOf(16, 64),
+    'l2.size': oneOf(1024, '256KB'),
+    'l2.sharing': oneOf('shared', 'shared', 'private'),
+    'linux.timeSliceCycles': oneOf(501, 20_000),
+  }),
+});
+
+async function expectNoDifference(options) {
+  const run = (shortcuts) =>
+    simulate({ ...options, cwd: newDirectory(), settings: { ...options.settings, 'host.shortcuts': shortcuts } });
+  expect(withoutHost(await run('on'))).toEqual(withoutHost(await run('off')));
+}
+
+describe.each(PROTOCOL_NAMES)('under %s, short cuts change nothing', (protocol) => {
+  const seed = 1 + PROTOCOL_NAMES.indexOf(protocol);
+  const onRandomMachine = async (program, args, place) => {
+    const chosen = fc.sample(fc.noBias(machine), { seed, numRuns: place + 1 })[place];
+    await expectNoDifference({ ...chosen, protocol, program, args, env: { CORES: '{cores}' } });
+  };
+
+  test.for(Object.keys(SMALL_KERNELS).map((name, place) => [name, place]))('for %s', async ([name, place]) => {
+    await onRandomMachine(name, [...SMALL_KERNELS[name], '-p', '5'], place);
+  });
+
+  test.runIf(hasTools).for([
+    ['bench/ticket.c', ['{cores}', '20'], 6],
+    ['bench/ticket.c', ['3', '20'], 7],
+    ['tests-riscv/linux/signals.c', [], 8],
+    ['tests-riscv/linux/mappings.c', [], 9],
+  ])('for %s with %j', async ([source, args, place]) => {
+    await onRandomMachine(compile(source, [...STATIC, '-lm']), args, place);
+  });
+});
+
+test('translated code changes nothing, wherever a turn ends', async () => {
+  for (const [program, size] of [
+    ['radix', '32768'],
+    ['lu', '128'],
+  ]) {
+    await expectNoDifference({
+      program,
+      args: ['-n', size],
+      protocol: 'none',
+      cores: 2,
+      settings: { 'functional.quantum': 777 },
+    });
+  }
+});
