@@ -16,7 +16,7 @@ export const NO_FRAME = -1;
 export const enum TlbEntry {
   frame = 3,
   words = 4,
-  indexBits = 10,
+  indexBits = 14,
   count = 1 << indexBits,
 }
 
