@@ -110,3 +110,9 @@ test('under overload every packet arrives once, and an ordered class keeps its o
     { seed: 1, numRuns: 25 },
   );
 });
+
+test('a mesh whose credits never come back is reported as stuck, and a merely slow one is not', () => {
+  const send = (creditCycles) => latencies([{ source: 0, destination: 1, flits: 200 }], { vcFlits: 1, creditCycles });
+  expect(() => send(1e9)).toThrow(/the network is stuck: no flit has moved since cycle 2/);
+  expect(send(1000)).toEqual([3 + 199 * 1002]);
+});
