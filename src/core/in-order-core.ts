@@ -84,6 +84,7 @@ export class InOrderCore extends Core {
     const { hart, ahead } = this;
     if (ahead.length === 0) return;
     const horizon = this.clock.nextTurnOf(hart.id);
+    if (this.stores.issueAt !== ahead.end) this.clock.unwake(hart.id, ahead.end);
     const store = ahead.rewind(horizon);
     if (store)
       hart.beginStore(store, this.stores.push(hart.locate(store, store.bytes, Permission.write), store.bytes, horizon));

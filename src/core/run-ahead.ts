@@ -17,7 +17,8 @@ import type { Timeline } from './timeline.ts';
 /** A run grows while it is let finish, and shrinks when it is undone, which bounds the work that is wasted. */
 const SHORTEST_RUN = 8;
 const LONGEST_RUN = 256;
-/** How far ahead a spin loop is taken to go on. It is within the clock's calendar. */
+/** How long a run may last, and a spin loop is taken to go on. Together they are within the clock's calendar. */
+const RUN_CYCLES = 500;
 const SPIN_CYCLES = 1500;
 const STAGING = STAGING_ADDRESS / 8;
 
@@ -102,7 +103,7 @@ export class RunAhead {
     this.pageAddress = hart.pageAddress;
     this.lookCount = 0;
     this.repeats = 1;
-    while (length < limit) {
+    while (length < limit && cycles < RUN_CYCLES) {
       const { unit } = instruction;
       if (unit === Unit.unfetched) break;
       const lastLine = fetcher.lastLineOf(frameAddress, instruction);

@@ -52,10 +52,10 @@ export class CodeCache {
   readonly probes = new Set<number>();
   private readonly pages = new Map<number, CodePage>();
 
-  /** `beforeDiscard` is called before a page's code, or its mapping, changes under the harts. */
+  /** `synchronise` undoes what cores have done ahead of the clock, before their stores are decoded or their code goes. */
   constructor(
     private readonly image: Image,
-    private readonly beforeDiscard: () => void,
+    readonly synchronise: () => void,
   ) {
     image.onWrite(Watch.code, (address, bytes) => {
       const frame = address >>> PAGE_SHIFT;
@@ -66,6 +66,7 @@ export class CodeCache {
   page(frame: number): CodePage {
     let page = this.pages.get(frame);
     if (page === undefined) {
+      this.synchronise();
       page = new CodePage();
       this.pages.set(frame, page);
       this.image.watched[frame] |= Watch.code;
@@ -80,7 +81,7 @@ export class CodeCache {
   }
 
   discard(frame: number): void {
-    this.beforeDiscard();
+    this.synchronise();
     this.pages.get(frame)?.discard();
     this.pages.delete(frame);
     this.image.watched[frame] &= ~Watch.code;

@@ -118,3 +118,14 @@ export function resolveConfig(preset = 'default', ...layers: readonly Settings[]
   checkGeometry(config);
   return config;
 }
+
+/** What is legal but seldom meant. */
+export function warningsOf(config: Config): string[] {
+  const creditLoop = config['mesh.routerCycles'] + config['mesh.linkCycles'] + config['mesh.creditCycles'];
+  const lineFlits = Math.ceil((config['mesh.headerBits'] + 8 * config['cache.lineSize']) / config['mesh.flitBits']);
+  const needed = Math.min(creditLoop, lineFlits);
+  if (config['mesh.vcFlits'] >= needed) return [];
+  return [
+    `a credit takes ${creditLoop} cycles to come back, so even a lone message waits for buffers; mesh.vcFlits=${needed} avoids that`,
+  ];
+}

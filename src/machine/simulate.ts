@@ -5,7 +5,7 @@ import { readElf } from '../linux/program/elf.ts';
 import { Arena } from '../memory/arena.ts';
 import { PAGE_BYTES } from '../memory/image.ts';
 import { packageVersion } from '../support/package.ts';
-import { resolveConfig } from './config.ts';
+import { resolveConfig, warningsOf } from './config.ts';
 import { guestInputs } from './guest-inputs.ts';
 import { consistencyOf, Machine, type MachineOptions } from './machine.ts';
 import type { MachineChoice, SimulateOptions } from './options.ts';
@@ -48,6 +48,7 @@ export async function runSimulation(
 
   const machine = new Machine({ config, protocol, elf, host, roi, trace: options.trace, ...overrides });
   const { kernel, statistics, memorySystem } = machine;
+  if (memorySystem) for (const warning of warningsOf(config)) host.warn(warning);
   const { stopReason, exitCode, diagnosis } = await runToEnd(machine, options).finally(() => kernel.dispose());
   const peak = (controllers: readonly { peakQueue: number }[] = []): number =>
     Math.max(0, ...controllers.map((each) => each.peakQueue));

@@ -87,6 +87,16 @@ export class Clock {
     this.usedSlots[slot >> 5] |= 1 << slot;
   }
 
+  /** Withdraws a step in a later cycle, so that the cycle does not count as one in which something happens. */
+  unwake(core: number, cycle: number): void {
+    if (cycle <= this.now || cycle - this.now >= SLOTS) return;
+    const slot = cycle & SLOT_MASK;
+    const word = slot * this.coreGroups + (core >> 5);
+    this.dueCores[word] &= ~(1 << core);
+    if (this.dueCores[word] === 0) this.dueGroups[slot] &= ~(1 << (core >> 5));
+    if (this.dueGroups[slot] === 0 && this.firstEvent[slot] === undefined) this.usedSlots[slot >> 5] &= ~(1 << slot);
+  }
+
   private wakeDistant(core: number, cycle: number): void {
     this.scheduleDistant(new Alarm(() => this.wake(core, cycle)), cycle);
   }

@@ -77,3 +77,9 @@ test('the manual names every field of the JSON', async () => {
   );
   expect([...fields].filter((field) => !new RegExp(`[\`.]${field}[\`.]`).test(manual))).toEqual([]);
 });
+
+test('buffers that are shorter than the credit loop get a warning', async () => {
+  const warnings = async (settings) => (await simulate({ ...WATER, maxCycles: 1, settings })).warnings;
+  expect(await warnings({ 'mesh.routerCycles': 4 })).toEqual([expect.stringMatching(/6 cycles.*mesh.vcFlits=5/)]);
+  expect(await warnings({ 'mesh.routerCycles': 4, 'mesh.vcFlits': 5 })).toEqual([]);
+});

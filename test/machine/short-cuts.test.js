@@ -66,3 +66,7 @@ test('translated code changes nothing, wherever a turn ends', async () => {
     });
   }
 });
+
+test.runIf(hasTools).each(['code', 'deadlock'])('a core that is ahead of the clock changes no %s', async (mode) => {
+  await expectNoDifference({ program: compile('tests-riscv/cores/run-ahead.c'), args: [mode], cores: 2 });
+});

@@ -80,3 +80,11 @@ test('with homes by page, a page’s lines share a home', () => {
   const homes = [0x13000, 0x13fc0, 0x14000].map((address) => rig.system.fabric.homeOf(address / 64));
   expect(homes).toEqual([3, 3, 4]);
 });
+
+test('with private L2s, readers that come together share one read of DRAM, and a later one makes its own', () => {
+  const rig = new Rig({ protocol: 'msi', 'l2.sharing': 'private' });
+  for (const tile of [0, 1, 2, 3, 4, 5]) rig.start(tile, Op.load, X);
+  rig.clock.run(Infinity);
+  expect(rig.messages()).toMatchObject({ sharedData: 6, readMemory: 1 });
+  expect(rig.load(6, X).messages.readMemory).toBe(1);
+});

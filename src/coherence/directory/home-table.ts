@@ -23,7 +23,7 @@ export type HomeSpec = TableSpec<DirectoryHome, State, keyof typeof HOME_EVENTS>
 
 const { use, readMemory, fill, takeData, writeBackIfDirty, sendCode, sendShared, sendExclusive } = homeActions;
 const { invalidateAndSend, invalidateAndGrant, invalidateAndForward, forwardRead } = homeActions;
-const { recallSharers, recallOwner, acknowledgePut } = homeActions;
+const { recallSharers, recallOwner, acknowledgePut, forgetBytes } = homeActions;
 const { addSharer, setOwner, clearOwner, expectAnswer, countAnswer } = homeActions;
 
 const stable = { getCode: { run: [use, sendCode] }, stalePut: { run: [acknowledgePut] } };
@@ -100,7 +100,7 @@ export function homeTable({ shared, exclusive, owned }: Variant): HomeSpec {
       ...busy,
       read: shareFromHome,
       unblock: { run: [countAnswer] },
-      lastUnblock: { run: [countAnswer], next: 'shared' },
+      lastUnblock: { run: [countAnswer, forgetBytes], next: 'shared' },
       otherwise: impossible('only readers of a line without an owner are outstanding'),
     },
     sharingOwned: {

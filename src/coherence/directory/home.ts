@@ -102,8 +102,12 @@ export class DirectoryHome extends HomeController<DirectoryHome> {
 
   /** Sends the home's own copy. A directory alone then forgets it. */
   reply(slot: number, type: MessageType, destination: number): Message {
-    if (!this.keepsData) this.set(slot, Field.bytes, Bytes.missing);
+    this.forgetBytes(slot);
     return this.sendFrom(slot, type, destination);
+  }
+
+  forgetBytes(slot: number): void {
+    if (!this.keepsData) this.set(slot, Field.bytes, Bytes.missing);
   }
 
   expectAnswers(slot: number, count: number): void {
@@ -152,7 +156,9 @@ export const homeActions = {
   },
 
   sendCode: (home, slot, { source }) => void home.reply(slot, COMMON.code, source),
-  sendShared: (home, slot, { source }) => void home.reply(slot, MESSAGE.sharedData, source),
+  /** A directory alone keeps the bytes until its readers are done, so that one read of DRAM serves them all. */
+  sendShared: (home, slot, { source }) => void home.sendFrom(slot, MESSAGE.sharedData, source),
+  forgetBytes: (home, slot) => home.forgetBytes(slot),
   sendExclusive: (home, slot, { source }) => void home.reply(slot, MESSAGE.exclusiveData, source),
   invalidateAndSend: (home, slot, { source }) => {
     const acks = home.invalidateFor(slot, source);

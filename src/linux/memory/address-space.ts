@@ -135,6 +135,7 @@ export class AddressSpace implements PageTable {
 
   /** Writes shared pages to their file. The host's disk is outside the simulated machine, so this takes no time. */
   save(shared: SharedPages): void {
+    this.code.synchronise();
     for (const [offset, frame] of shared.frames) shared.writer?.writePage?.(offset, this.image.frame(frame));
   }
 
