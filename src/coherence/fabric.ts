@@ -1,5 +1,6 @@
 import type { HomePlacement } from '../memory/placement.ts';
 import { Mesh, type MeshOptions } from '../network/mesh.ts';
+import { flitsOf } from '../network/packet.ts';
 import type { Clock, Event } from '../support/clock.ts';
 import { MessageHistory } from './history.ts';
 import { COMMON, type Courier, Endpoint, Message, type MessageType } from './message.ts';
@@ -58,7 +59,7 @@ export class MeshFabric implements Fabric, Courier {
     const classes = [...new Set(this.types.map((type) => type.class))];
     this.classOf = Int32Array.from(this.types, (type) => classes.indexOf(type.class));
     this.flitsOf = Int32Array.from(this.types, (type) =>
-      Math.ceil((headerBits + (type.carriesLine ? 8 * lineBytes : 0)) / flitBits),
+      flitsOf(headerBits, type.carriesLine ? lineBytes : 0, flitBits),
     );
     this.messages = new Float64Array(tiles * this.types.length);
     this.flits = new Float64Array(tiles * this.types.length);

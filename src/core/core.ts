@@ -39,7 +39,10 @@ export abstract class Core implements Processor, Steppable, Client {
   protected interrupted = true;
   private readonly environment: Environment;
 
-  constructor(parts: CoreParts) {
+  constructor(
+    parts: CoreParts,
+    private readonly fetchCycles: number,
+  ) {
     this.hart = parts.hart;
     this.port = parts.port;
     this.clock = parts.clock;
@@ -57,9 +60,6 @@ export abstract class Core implements Processor, Steppable, Client {
   protected abstract drain(activity: Count): Task;
   /** Issues `access` and waits for it. */
   protected abstract perform(activity: Count): Task;
-
-  /** Charges an instruction that a task has dealt with, and asks to be stepped after it. */
-  protected abstract retireInTask(instruction: Instruction): void;
 
   /** Undoes what the core has done ahead of the clock. Whoever is about to affect it or look at it calls this. */
   synchronise(): void {}
@@ -83,6 +83,13 @@ export abstract class Core implements Processor, Steppable, Client {
   /** Asks to be stepped when the time already charged is over. */
   protected proceed(): void {
     this.clock.wake(this.hart.id, this.timeline.until);
+  }
+
+  /** Charges one instruction, and asks to be stepped for the next. */
+  protected retire(next: Instruction, cycles: number): void {
+    this.hart.current = next;
+    this.timeline.run(1, cycles, this.fetchCycles);
+    this.proceed();
   }
 
   /** Returns whether instructions may run in this cycle. */
@@ -109,7 +116,7 @@ export abstract class Core implements Processor, Steppable, Client {
     const { hart } = this;
     if (hart.cause === Cause.environmentCall || hart.cause === Cause.marker) {
       hart.trapped = hart.current;
-      yield this.retireInTask(hart.current);
+      yield this.retire(hart.current.next, 1);
     }
     this.port.dropReservation();
     yield* this.drain(Count.storeStall);
@@ -168,7 +175,7 @@ export abstract class Core implements Processor, Steppable, Client {
       access.describe(op, first, bytes.length).read(dataView(bytes), 0);
       hart.finishLoad(instruction, access);
     }
-    yield this.retireInTask(instruction);
+    yield this.retire(instruction.next, 1);
   }
 
   /** Fills in `access` for an instruction of the A extension, or returns false once a trap is raised. */

@@ -1,5 +1,5 @@
 import type { Translator } from '../hart/translator/translator.ts';
-import { type Instruction, Unit } from '../isa/instruction.ts';
+import { Unit } from '../isa/instruction.ts';
 import type { Image } from '../memory/image.ts';
 import { Op } from '../memory/port.ts';
 import { Count, type Counters } from '../support/counters.ts';
@@ -17,7 +17,7 @@ export class FunctionalCore extends Core {
     private readonly quantum: number,
     private readonly translator: Translator | undefined,
   ) {
-    super(parts);
+    super(parts, 0);
     this.image = parts.image;
   }
 
@@ -58,12 +58,6 @@ export class FunctionalCore extends Core {
       executed += completed;
     }
     return executed;
-  }
-
-  protected retireInTask(instruction: Instruction): void {
-    this.hart.current = instruction.next;
-    this.timeline.run(1, 1, 0);
-    this.proceed();
   }
 
   /** Of a turn, only the instructions before this cycle count. */

@@ -25,7 +25,7 @@ export class InOrderCore extends Core {
     fetchPort: FetchPort,
     private readonly pipeline: Pipeline,
   ) {
-    super(parts);
+    super(parts, pipeline.fetchCycles);
     const { hart, port, clock, image, counters } = parts;
     this.fetcher = new Fetcher(fetchPort, pipeline.lineShift);
     this.stores = new StoreBuffer(pipeline.storeBufferEntries, port, clock, hart.id, () => {
@@ -89,16 +89,6 @@ export class InOrderCore extends Core {
     if (store)
       hart.beginStore(store, this.stores.push(hart.locate(store, store.bytes, Permission.write), store.bytes, horizon));
     this.proceed();
-  }
-
-  private retire(next: Instruction, cycles: number): void {
-    this.hart.current = next;
-    this.timeline.run(1, cycles, this.pipeline.fetchCycles);
-    this.proceed();
-  }
-
-  protected retireInTask(instruction: Instruction): void {
-    this.retire(instruction.next, 1);
   }
 
   private readonly resume = (): void => {

@@ -3,6 +3,7 @@ import { findProtocol } from '../coherence/registry.ts';
 import type { Geometry } from '../memory/cache-array.ts';
 import { PAGE_BYTES } from '../memory/image.ts';
 import { edgeTiles } from '../memory/placement.ts';
+import { flitsOf } from '../network/packet.ts';
 import { InputError, unknownName } from '../support/errors.ts';
 import { findPreset } from './presets.ts';
 import { GiB, showSize } from './setting-types.ts';
@@ -122,7 +123,7 @@ export function resolveConfig(preset = 'default', ...layers: readonly Settings[]
 /** What is legal but seldom meant. */
 export function warningsOf(config: Config): string[] {
   const creditLoop = config['mesh.routerCycles'] + config['mesh.linkCycles'] + config['mesh.creditCycles'];
-  const lineFlits = Math.ceil((config['mesh.headerBits'] + 8 * config['cache.lineSize']) / config['mesh.flitBits']);
+  const lineFlits = flitsOf(config['mesh.headerBits'], config['cache.lineSize'], config['mesh.flitBits']);
   const needed = Math.min(creditLoop, lineFlits);
   if (config['mesh.vcFlits'] >= needed) return [];
   return [

@@ -6,3 +6,7 @@ export interface Packet {
   /** Which counter its flit-hops are added to. */
   readonly account: number;
 }
+
+export function flitsOf(headerBits: number, payloadBytes: number, flitBits: number): number {
+  return Math.ceil((headerBits + 8 * payloadBytes) / flitBits);
+}
