@@ -1,6 +1,25 @@
 // The library. Everything exported here is kept working in later releases; nothing else is.
+
+import { runLitmus } from './check/litmus/litmus.ts';
+import type {
+  LitmusOptions,
+  LitmusResult,
+  StressOptions,
+  StressResult,
+  VerifyOptions,
+  VerifyResult,
+} from './check/options.ts';
+import { runVerify } from './check/search/verify.ts';
+import { runStress } from './check/stress/stress.ts';
 import { PROTOCOLS } from './coherence/registry.ts';
-import { COMPARE_OPTIONS, checkOptions, SIMULATE_OPTIONS } from './library-options.ts';
+import {
+  COMPARE_OPTIONS,
+  checkOptions,
+  LITMUS_OPTIONS,
+  SIMULATE_OPTIONS,
+  STRESS_OPTIONS,
+  VERIFY_OPTIONS,
+} from './library-options.ts';
 import { describeProtocol } from './machine/catalogue.ts';
 import type { SimulateOptions } from './machine/options.ts';
 import type { ProtocolDescription, RunResult } from './machine/result.ts';
@@ -8,16 +27,30 @@ import { runSimulation } from './machine/simulate.ts';
 import { WORKLOADS, type Workload } from './machine/workloads.ts';
 import { type CompareOptions, type CompareResult, runComparison } from './study/compare.ts';
 
-export type { Consistency } from './coherence/consistency.ts';
+export type { CacheLine, HomeLine, PluginMessage, ProtocolPlugin } from './coherence/plugin/interface.ts';
 export { disassemble } from './isa/disassembler.ts';
 export { readConfigFile } from './machine/config-file.ts';
 export type { Progress, TraceOptions } from './machine/options.ts';
 export type { CoreMeasures, Measures, RegionResult, StopReason } from './machine/result.ts';
 export type { Config, Settings } from './machine/settings.ts';
+export type { Consistency } from './memory-model/consistency.ts';
 export type { CompareProgress } from './study/compare.ts';
 export type { ComparedRun } from './study/speedups.ts';
 export { InputError } from './support/errors.ts';
-export type { CompareOptions, CompareResult, ProtocolDescription, RunResult, SimulateOptions, Workload };
+export type {
+  CompareOptions,
+  CompareResult,
+  LitmusOptions,
+  LitmusResult,
+  ProtocolDescription,
+  RunResult,
+  SimulateOptions,
+  StressOptions,
+  StressResult,
+  VerifyOptions,
+  VerifyResult,
+  Workload,
+};
 
 export interface Simulation extends RunResult {
   /** What the guest wrote, as UTF-8; empty for a stream that went to `onStdout` or `onStderr`. */
@@ -42,6 +75,24 @@ export async function simulate(options: SimulateOptions): Promise<Simulation> {
 export async function compare(options: CompareOptions): Promise<CompareResult> {
   checkOptions(COMPARE_OPTIONS, options);
   return runComparison(options);
+}
+
+/** Runs random accesses on tiny machines, and checks every one. */
+export async function stress(options: StressOptions = {}): Promise<StressResult> {
+  checkOptions(STRESS_OPTIONS, options);
+  return runStress(options);
+}
+
+/** Runs litmus tests, and holds what they show to the memory model. */
+export async function litmus(options: LitmusOptions = {}): Promise<LitmusResult> {
+  checkOptions(LITMUS_OPTIONS, options);
+  return runLitmus(options);
+}
+
+/** Searches every state of a protocol's controllers on a small machine. */
+export async function verify(options: VerifyOptions = {}): Promise<VerifyResult> {
+  checkOptions(VERIFY_OPTIONS, options);
+  return runVerify(options);
 }
 
 /** Storage costs are for that many cores, 16 by default. */

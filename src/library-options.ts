@@ -1,5 +1,6 @@
 // Checks the options of callers that no type checker has seen.
 import { z } from 'zod';
+import { SEARCH_ACCESSES } from './check/options.ts';
 import { TRACE_KINDS } from './machine/options.ts';
 import { InputError, unknownName } from './support/errors.ts';
 
@@ -9,10 +10,20 @@ const callback = z.custom((value) => typeof value === 'function', 'expected a fu
 const range = z.tuple([z.number(), z.union([z.number(), z.literal(Infinity)])]);
 const stream = z.custom((value) => typeof value === 'object' && value !== null && Symbol.asyncIterator in value);
 
-const common = {
+const count = z.int().positive();
+
+const everywhere = {
   preset: text,
   settings: z.record(z.string(), z.unknown()),
+  plugins: texts,
+  signal: z.instanceof(AbortSignal),
+  onProgress: callback,
+};
+
+const common = {
+  ...everywhere,
   seed: z.number(),
+  check: z.boolean(),
   args: texts,
   env: z.record(z.string(), text),
   stdin: z.union(
@@ -25,9 +36,7 @@ const common = {
   allowWrite: texts,
   tty: z.boolean(),
   roi: texts,
-  maxCycles: z.int().positive(),
-  signal: z.instanceof(AbortSignal),
-  onProgress: callback,
+  maxCycles: count,
 };
 
 const trace = z.strictObject({
@@ -56,11 +65,35 @@ export const COMPARE_OPTIONS = z
     ...common,
     cores: z.array(z.number()).min(1),
     span: text,
-    jobs: z.int().positive(),
+    jobs: count,
     onFailure: callback,
   })
   .partial()
   .extend({ programs: texts.min(1), protocols: texts.min(1) });
+
+const tester = { ...everywhere, protocol: text, cores: z.number(), seed: z.number() };
+
+export const STRESS_OPTIONS = z
+  .strictObject({ ...tester, operations: count, mesh: z.boolean(), replay: text })
+  .partial();
+
+export const LITMUS_OPTIONS = z
+  .strictObject({ ...tester, files: texts, runs: z.int().min(0), onTest: callback })
+  .partial();
+
+export const VERIFY_OPTIONS = z
+  .strictObject({
+    ...everywhere,
+    protocol: text,
+    caches: count,
+    lines: count,
+    accesses: z.array(z.enum(SEARCH_ACCESSES)).min(1),
+    operations: count,
+    conflicts: z.boolean(),
+    symmetry: z.boolean(),
+    maxStates: count,
+  })
+  .partial();
 
 export function checkOptions(schema: z.ZodObject, options: unknown): void {
   const issues = schema.safeParse(options).error?.issues ?? [];

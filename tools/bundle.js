@@ -4,8 +4,9 @@ import { readdirSync, rmSync } from 'node:fs';
 import { isAbsolute, join, relative } from 'node:path';
 import { rollup } from 'rollup';
 
-const ENTRIES = ['index', 'cli/main', 'study/worker'];
-const LOADED_ON_DEMAND = /^(cli|study|index|library-options|machine.config-file)/;
+const ENTRIES = ['index', 'cli/main', 'study/worker', 'internals'];
+const LOADED_ON_DEMAND =
+  /^(cli|study|check|index|internals|library-options|machine.config-file|coherence.plugin|isa.assembler)/;
 
 export async function bundle(directory) {
   const compiled = readdirSync(directory, { recursive: true }).filter((name) => name.endsWith('.js'));
@@ -13,6 +14,8 @@ export async function bundle(directory) {
     input: Object.fromEntries(ENTRIES.map((entry) => [entry, join(directory, `${entry}.js`)])),
     external: (id) => !id.startsWith('.') && !isAbsolute(id),
     treeshake: false,
+    // The compiler's helper for a computed import looks at `this`.
+    context: 'globalThis',
     onwarn: (warning) => {
       throw new Error(warning.message);
     },

@@ -1,9 +1,11 @@
 import { parseSetting } from '../machine/config.ts';
+import { loadPlugins } from '../machine/design.ts';
 import { Status } from '../machine/result.ts';
 import { type ComparedRun, labelOf, measuresOf, succeeded } from '../study/speedups.ts';
 import { grouped } from '../support/format.ts';
 import { jsonOutput } from './json-output.ts';
 import { type Command, RUN_OPTIONS, runOptionsOf, valued } from './options.ts';
+import { replayCommand } from './replay.ts';
 import { formatTable } from './table.ts';
 import { interruption, STDERR, STDOUT } from './terminal.ts';
 
@@ -49,7 +51,7 @@ export const compare: Command = {
   description: 'Run programs under several protocols, and print their speedups',
   examples: ['compare fft lu --protocols msi,mesi --cores 4,16', 'compare ./sort --cores 1,4,16 -- {cores} 65536'],
   options: {
-    protocols: valued('LIST', `the first is the baseline; ${DEFAULT_PROTOCOLS.join(',')} by default`),
+    protocols: valued('LIST', `the first is the baseline; ${DEFAULT_PROTOCOLS.join(',')} and any plugin’s by default`),
     cores: valued('LIST', 'core counts, such as 1,4,16'),
     span: valued('NAME', 'compare over this region, or over the whole `run`'),
     jobs: valued('N', 'runs at once; by default 1, or every host core for bundled workloads'),
@@ -63,7 +65,10 @@ export const compare: Command = {
     const result = await runComparison({
       ...(await runOptionsOf(args, terminal)),
       programs: args.operands,
-      protocols: args.list('protocols') ?? DEFAULT_PROTOCOLS,
+      protocols: args.list('protocols') ?? [
+        ...DEFAULT_PROTOCOLS,
+        ...(await loadPlugins(args.all('plugin'))).map(({ name }) => name),
+      ],
       cores: args.list('cores')?.map((count) => Number(parseSetting('cores', count))),
       span: args.text('span'),
       jobs: args.count('jobs'),
@@ -76,6 +81,8 @@ export const compare: Command = {
       onFailure: (run, outputTail) => {
         if (run.stopReason === 'interrupted') return;
         terminal.say(`${labelOf(run)} failed: ${run.diagnosis ?? `exit status ${run.exitCode}`}`);
+        if (run.stopReason === 'check')
+          terminal.say(`to replay it: ${replayCommand(args, run.host.program, run.config)}`);
         if (outputTail.trim()) terminal.print(STDERR, outputTail.trimEnd().replace(/^/gm, '  | '));
       },
     });

@@ -1,6 +1,6 @@
 import { accessSync, constants, existsSync, mkdtempSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { hostErrorReason, InputError } from '../support/errors.ts';
 import { STDOUT, writeAll } from './terminal.ts';
 
@@ -20,27 +20,31 @@ export function requireWritable(path: string, option: string): void {
   throw new InputError(`cannot write ${path}: ${problem}; give ${option} a file in a directory that exists`);
 }
 
-function rescue(text: string): string {
+function rescue(text: string, path: string, option: string): string {
   try {
-    const path = join(mkdtempSync(join(tmpdir(), 'hartmesh-')), 'results.json');
-    writeFileSync(path, text);
-    return `the results are in ${path} instead`;
+    const copy = join(mkdtempSync(join(tmpdir(), 'hartmesh-')), path === '-' ? 'results.json' : basename(path));
+    writeFileSync(copy, text);
+    return `the results are in ${copy} instead`;
   } catch {
-    return 'make room, or give --json another path';
+    return `make room, or give ${option} another path`;
   }
 }
 
-/** Checks the destination of `--json`, and returns the function that writes to it. */
-export function jsonOutput(path: string | undefined): (results: object) => void {
-  if (path === undefined) return () => {};
-  if (path !== '-') requireWritable(path, '--json');
-  return (results) => {
-    const text = `${JSON.stringify(results, null, 2)}\n`;
+/** Checks the destination of an option such as `--json`, and returns the function that writes to it. */
+export function fileOutput(path: string, option: string): (text: string) => void {
+  if (path !== '-') requireWritable(path, option);
+  return (text) => {
     try {
       if (path === '-') writeAll(STDOUT, text);
       else writeFileSync(path, text);
     } catch (error) {
-      throw new InputError(`cannot write ${path}: ${hostErrorReason(error)}; ${rescue(text)}`);
+      throw new InputError(`cannot write ${path}: ${hostErrorReason(error)}; ${rescue(text, path, option)}`);
     }
   };
+}
+
+export function jsonOutput(path: string | undefined): (results: object) => void {
+  if (path === undefined) return () => {};
+  const write = fileOutput(path, '--json');
+  return (results) => write(`${JSON.stringify(results, null, 2)}\n`);
 }

@@ -4,15 +4,27 @@ import { InputError, unknownName } from '../support/errors.ts';
 import { packageVersion } from '../support/package.ts';
 import { commandHelp, generalHelp, parseCommandLine } from './command-line.ts';
 import { compare } from './compare.ts';
+import { litmus } from './litmus.ts';
 import type { Command } from './options.ts';
 import { protocols } from './protocols.ts';
 import { run } from './run.ts';
 import { settings } from './settings.ts';
+import { stress } from './stress.ts';
 import { STDOUT, Terminal } from './terminal.ts';
 import { completeBareTrace } from './trace-options.ts';
+import { verify } from './verify.ts';
 import { workloads } from './workloads.ts';
 
-const COMMANDS: Readonly<Record<string, Command>> = { run, compare, protocols, workloads, settings };
+const COMMANDS: Readonly<Record<string, Command>> = {
+  run,
+  compare,
+  stress,
+  litmus,
+  verify,
+  protocols,
+  workloads,
+  settings,
+};
 
 const HELP = ['--help', '-h', 'help'];
 

@@ -1,10 +1,10 @@
 // The options that the commands share, and their way from text to values.
 import { isatty } from 'node:tty';
 import { parseSetting } from '../machine/config.ts';
-import type { SimulateOptions } from '../machine/options.ts';
+import type { MachineChoice, SimulateOptions } from '../machine/options.ts';
 import { parseNumber } from '../machine/setting-types.ts';
 import type { Settings } from '../machine/settings.ts';
-import { InputError } from '../support/errors.ts';
+import { InputError, unknownName } from '../support/errors.ts';
 import type { Terminal } from './terminal.ts';
 
 /** The parsed command line. */
@@ -15,6 +15,13 @@ export class Arguments {
     /** What follows `--`. */
     readonly guest: readonly string[],
   ) {}
+
+  /** The options as they were given, without those named. */
+  optionWords(without: readonly string[]): string[] {
+    return [...this.values]
+      .filter(([name]) => !without.includes(name))
+      .flatMap(([name, values]) => values.flatMap((value) => (value === '' ? [`--${name}`] : [`--${name}`, value])));
+  }
 
   all(name: string): readonly string[] {
     return this.values.get(name) ?? [];
@@ -39,11 +46,20 @@ export class Arguments {
     return items;
   }
 
-  count(name: string): number | undefined {
+  /** A list whose items must each be one of `known`. */
+  choices<Word extends string>(name: string, known: readonly Word[]): Word[] | undefined {
+    return this.list(name)?.map((item) => {
+      const word = known.find((candidate) => candidate === item);
+      if (word === undefined) throw unknownName(`value of --${name}`, item, known, `there are: ${known.join(', ')}`);
+      return word;
+    });
+  }
+
+  count(name: string, least = 1): number | undefined {
     const text = this.text(name);
     const value = text === undefined ? undefined : parseNumber(text);
-    if (text === undefined || (value !== undefined && Number.isSafeInteger(value) && value > 0)) return value;
-    throw new InputError(`--${name} must be a whole number above 0, not ${JSON.stringify(text)}`);
+    if (text === undefined || (value !== undefined && Number.isSafeInteger(value) && value >= least)) return value;
+    throw new InputError(`--${name} must be a whole number from ${least} up, not ${JSON.stringify(text)}`);
   }
 
   /** An option that stands for the numeric setting of the same name. */
@@ -87,11 +103,19 @@ export const OUTPUT_OPTIONS = {
   quiet: { description: 'no summary and no progress' },
 } satisfies Command['options'];
 
-export const RUN_OPTIONS = {
+export const PLUGIN_OPTION = { plugin: valued('FILE', 'load a protocol of your own from this module') };
+
+export const MACHINE_OPTIONS = {
   preset: valued('NAME', 'start from this machine; `hartmesh settings` lists the presets'),
   config: valued('FILE', 'a YAML or JSON file of settings, which override the preset'),
   set: valued('NAME=VALUE', 'overrides the file; `hartmesh settings` lists the names'),
+  ...PLUGIN_OPTION,
+} satisfies Command['options'];
+
+export const RUN_OPTIONS = {
+  ...MACHINE_OPTIONS,
   seed: valued('N', 'seeds the guest’s random bytes'),
+  check: { description: 'verify every access against the memory model while running' },
   'max-cycles': valued('N', 'stop there, and still write the results'),
   roi: valued('FUNCTION', 'measure the calls of this function as a region'),
   env: valued('NAME=VALUE', 'a variable for the guest, whose environment is otherwise empty'),
@@ -109,6 +133,15 @@ async function settingsOf(args: Arguments): Promise<Settings> {
   return Object.fromEntries(
     [...files.map((file) => readConfigFile(file)), args.pairs('set', 'l1d.size=64KB')].flatMap(Object.entries),
   );
+}
+
+export async function machineChoiceOf(args: Arguments): Promise<Omit<MachineChoice, 'cores' | 'protocol'>> {
+  return {
+    preset: args.text('preset'),
+    settings: await settingsOf(args),
+    seed: args.setting('seed'),
+    plugins: args.all('plugin'),
+  };
 }
 
 /** Standard input is not touched until a guest reads it. */
@@ -129,9 +162,8 @@ export async function runOptionsOf(
   terminal: Terminal,
 ): Promise<Omit<SimulateOptions, 'program' | 'cores' | `on${string}`>> {
   return {
-    preset: args.text('preset'),
-    settings: await settingsOf(args),
-    seed: args.setting('seed'),
+    ...(await machineChoiceOf(args)),
+    check: args.flag('check'),
     maxCycles: args.count('max-cycles'),
     roi: args.list('roi'),
     args: args.guest,

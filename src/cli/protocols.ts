@@ -1,24 +1,54 @@
 import { findProtocol, PROTOCOLS } from '../coherence/registry.ts';
 import { describeProtocol } from '../machine/catalogue.ts';
-import type { ProtocolDescription } from '../machine/result.ts';
+import { loadPlugins } from '../machine/design.ts';
+import type { ControllerDescription, ProtocolDescription } from '../machine/result.ts';
 import { SETTINGS } from '../machine/settings.ts';
+import { InputError } from '../support/errors.ts';
+import { fileOutput } from './json-output.ts';
 import { list } from './listing.ts';
-import { type Command, OUTPUT_OPTIONS, valued } from './options.ts';
+import { type Command, OUTPUT_OPTIONS, PLUGIN_OPTION, valued } from './options.ts';
+import { dotDiagram, svgOf, textDiagram } from './state-diagram.ts';
 import { formatTable } from './table.ts';
+
+function transitionTable({ states, transitions }: ControllerDescription): string {
+  const rows = states.flatMap(({ name }) => {
+    const entries = transitions.filter(({ state }) => state === name);
+    const waits = entries.filter(({ stalls, actions, next }) => stalls && actions.length === 0 && next === name);
+    const steps = entries
+      .filter((entry) => !waits.includes(entry))
+      .map(({ event, actions, next, stalls }) => [
+        event,
+        next === name ? '' : next,
+        [...actions, ...(stalls ? ['stall'] : [])].join(', '),
+      ]);
+    const stalled = waits.length > 0 ? [['(stall)', '', waits.map(({ event }) => event).join(', ')]] : [];
+    return [...steps, ...stalled].map((row, index) => [index === 0 ? name : '', ...row]);
+  });
+  return formatTable([['state', 'event', 'next state', 'actions'], ...rows], 4, '  ');
+}
+
+function describeController(controller: ControllerDescription, cores: number): string[] {
+  const { name, states, events, storageBitsPerLine } = controller;
+  const glossary = (items: readonly { name: string; description: string }[]): string =>
+    formatTable(
+      items.map((item) => [item.name, item.description]),
+      2,
+      '  ',
+    );
+  return [
+    `States of the ${name}, which stores ${storageBitsPerLine} bits a line at ${cores} cores:\n${glossary(states)}`,
+    `Events of the ${name}:\n${glossary(events)}`,
+    `Table of the ${name}, in which every other entry is impossible:\n${transitionTable(controller)}`,
+    `Diagram of the ${name}’s stable states, with the events that can lead from one to another:\n${textDiagram(controller)}`,
+  ];
+}
 
 function details(
   { name, summary, consistency, controllers, messages, settings }: ProtocolDescription,
   cores: number,
 ): string {
   const groups = new Set(settings.map((setting) => setting.replace(/\..*/, '.*')));
-  const stateLists = controllers.map(({ name, states, storageBitsPerLine }) => {
-    const table = formatTable(
-      states.map((state) => [state.name, state.description]),
-      2,
-      '  ',
-    );
-    return `States of the ${name}, which stores ${storageBitsPerLine} bits a line at ${cores} cores:\n${table}`;
-  });
+  const stateLists = controllers.flatMap((controller) => describeController(controller, cores));
   const rows = messages.map((message) => [
     message.name,
     message.class,
@@ -36,15 +66,28 @@ function details(
 export const protocols: Command = {
   usage: 'protocols [options] [NAME]',
   operands: [0, 1],
-  description: 'List the protocols, or show one’s states, messages and storage cost',
-  options: { cores: valued('N', 'the core count for storage costs'), ...OUTPUT_OPTIONS },
+  description: 'List the protocols, or show one’s tables, state diagram, messages and storage cost',
+  options: {
+    cores: valued('N', 'the core count for storage costs'),
+    diagram: valued('FILE', 'draw every state: as SVG, or for Graphviz if the name ends in .dot'),
+    ...PLUGIN_OPTION,
+    ...OUTPUT_OPTIONS,
+  },
 
-  run(args, terminal) {
+  async run(args, terminal) {
+    const plugins = await loadPlugins(args.all('plugin'));
+    const diagram = args.text('diagram');
     const name = args.operands.at(0);
     const cores = args.setting('cores') ?? SETTINGS.cores.default;
-    const described = (name === undefined ? PROTOCOLS : [findProtocol(name.toLowerCase())]).map((protocol) =>
-      describeProtocol(protocol, cores),
-    );
+    const described = (
+      name === undefined ? [...PROTOCOLS, ...plugins] : [findProtocol(name.toLowerCase(), plugins)]
+    ).map((protocol) => describeProtocol(protocol, cores));
+    if (diagram !== undefined) {
+      if (name === undefined || described[0].controllers.length === 0)
+        throw new InputError('--diagram needs the name of a protocol with caches, as in `hartmesh protocols mesi`');
+      const dot = dotDiagram(described[0].name, described[0].controllers);
+      fileOutput(diagram, '--diagram')(/\.(dot|gv)$/.test(diagram) ? dot : await svgOf(dot));
+    }
     const rows = described.map((protocol) => [protocol.name, protocol.consistency, protocol.summary]);
     const text =
       name === undefined

@@ -3,6 +3,7 @@ import { runSimulation } from '../machine/simulate.ts';
 import { grouped } from '../support/format.ts';
 import { jsonOutput } from './json-output.ts';
 import { type Command, RUN_OPTIONS, runOptionsOf, valued } from './options.ts';
+import { replayCommand } from './replay.ts';
 import { summarise } from './summary.ts';
 import { interruption, STDERR, STDOUT } from './terminal.ts';
 import { TRACE_OPTIONS, traceOf } from './trace-options.ts';
@@ -48,6 +49,7 @@ export const run: Command = {
     trace?.flush();
     if (!args.flag('quiet')) terminal.print(STDERR, summarise(basename(program), result));
     if (result.diagnosis) terminal.say(result.diagnosis);
+    if (result.stopReason === 'check') terminal.say(`to replay it: ${replayCommand(args, program, result.config)}`);
     return result.exitCode;
   },
 };

@@ -66,6 +66,11 @@ function coreTable({ perCore, cycles }: Measures, timed: boolean): string {
   return formatTable([heading, ...rows], 0, INDENT);
 }
 
+function checkLine({ model, loads, stores, atomics, unchecked }: NonNullable<RunResult['check']>): string {
+  const gap = unchecked > 0 ? `; ${grouped(unchecked)} reached too far back to be checked` : '';
+  return `Checked against ${model}: ${counted(loads, 'load')}, ${counted(stores, 'store')} and ${counted(atomics, 'atomic')}${gap}.`;
+}
+
 export function summarise(program: string, result: RunResult): string {
   const { config, regions, host, stopReason } = result;
   const timed = Object.keys(result.messages).length > 0;
@@ -87,6 +92,7 @@ export function summarise(program: string, result: RunResult): string {
     ),
     '',
     ...spans,
+    ...(result.check ? [checkLine(result.check)] : []),
     `Simulated in ${host.seconds.toFixed(2)} s, ${speed}.`,
   ].join('\n');
 }

@@ -1,11 +1,13 @@
 import { NO_SLOT } from '../memory/cache-array.ts';
 import type { Image } from '../memory/image.ts';
 import { type Access, type DataPort, type DirectHits, Op } from '../memory/port.ts';
-import { Alarm } from '../support/clock.ts';
 import { Count, type Counters } from '../support/counters.ts';
+import { MachineError } from '../support/errors.ts';
 import { Controller, type ControllerParts } from './controller.ts';
-import { FORWARDS, LOCAL, type Message, type MessageType } from './message.ts';
+import { LOCAL, type Message, type MessageType } from './message.ts';
+import type { StateReader, StateWriter } from './snapshot.ts';
 import { Rights, type Table } from './table.ts';
+import type { Timer } from './timer.ts';
 
 /** Watches a cache for the sake of statistics. */
 export interface CacheObserver {
@@ -37,14 +39,9 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
   private reservedLine = 0;
   private reservedAddress = 0;
   private readonly holdCycles: number;
-  private holdUntil = 0;
+  private readonly hold: Timer;
   /** The line that a forwarded request is being kept from, or zero. */
   private contestedLine = 0;
-  private alarmSet = false;
-  private readonly alarm = new Alarm(() => {
-    this.alarmSet = false;
-    this.retryContested();
-  });
 
   constructor(table: Table<Self>, parts: CacheParts) {
     super(table, parts);
@@ -52,6 +49,7 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
     this.counters = parts.counters;
     this.observer = parts.observer;
     this.holdCycles = parts.holdCycles;
+    this.hold = parts.fabric.timer(() => this.retryContested());
     this.rights = table.rights;
     this.lineShift = Math.log2(parts.array.lineBytes) | 0;
   }
@@ -68,11 +66,12 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
     }
     const slot = this.slotFor(address, op !== Op.load);
     if (slot !== NO_SLOT) {
+      if (this.marks !== undefined) this.markHit(slot, access);
       this.perform(slot, access);
       if (op === Op.storeConditional) this.dropReservation();
       return true;
     }
-    return this.issueToTable(access, address >>> this.lineShift);
+    return this.issueToTable(access);
   }
 
   slotFor(address: number, writes: boolean): number {
@@ -92,11 +91,22 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
     if (this.rights[this.array.states[slot]] !== Rights.none) this.beforeChange?.();
   }
 
-  private issueToTable(access: Access, line: number): boolean {
-    const message = this.fabric.compose(LOCAL.access, line, this.tile, this.tile);
+  private messageFor(access: Access): Message {
+    const message = this.fabric.compose(LOCAL.access, access.address >>> this.lineShift, this.tile, this.tile);
     message.access = access;
+    return message;
+  }
+
+  /** A hit stands for the table's entry, which a tester therefore counts as reached. */
+  private markHit(slot: number, access: Access): void {
+    const message = this.messageFor(access);
+    this.entryFor(message, slot);
+    this.fabric.recycle(message);
+  }
+
+  private issueToTable(access: Access): boolean {
     this.issuing = access;
-    this.receive(message);
+    this.receive(this.messageFor(access));
     const complete = this.issuing === undefined;
     this.issuing = undefined;
     return complete;
@@ -128,7 +138,9 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
     const { misses } = this;
     const line = this.array.tags[slot];
     let index = 0;
-    while (misses[index].address >>> this.lineShift !== line) index++;
+    while (index < misses.length && misses[index].address >>> this.lineShift !== line) index++;
+    if (index === misses.length)
+      throw new MachineError(`the cache of tile ${this.tile} finished a miss that it does not have`, line);
     const access = misses[index];
     misses[index] = misses[misses.length - 1];
     misses.pop();
@@ -151,7 +163,7 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
 
   /** A core that spins on a load-reserved cannot prolong its hold once another has asked for the line. */
   private reserve(line: number, address: number): void {
-    if (this.contestedLine !== line) this.holdUntil = this.fabric.now + this.holdCycles;
+    if (this.contestedLine !== line) this.hold.start(this.holdCycles);
     this.reservedLine = line;
     this.reservedAddress = address;
   }
@@ -162,17 +174,37 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
   }
 
   protected override defers({ line, type }: Message): boolean {
-    if (line !== this.reservedLine || type.class !== FORWARDS || this.fabric.now >= this.holdUntil) return false;
+    if (line !== this.reservedLine || !type.isForward || !this.hold.running) return false;
     if (this.contestedLine !== line) this.retryContested();
     this.contestedLine = line;
-    if (!this.alarmSet) this.fabric.schedule(this.alarm, this.holdUntil - this.fabric.now);
-    this.alarmSet = true;
+    this.hold.watch();
     return true;
   }
 
   /** Whether another core's request is waiting for a hold to end. */
   get holdsLine(): boolean {
     return this.contestedLine !== 0;
+  }
+
+  override save(out: StateWriter): void {
+    super.save(out);
+    out.number(this.misses.length);
+    for (const access of this.misses) out.access(access);
+    out.line(this.reservedLine);
+    out.line(this.contestedLine);
+    out.number(Number(this.hold.running && this.reservedLine + this.contestedLine > 0));
+  }
+
+  override load(from: StateReader): void {
+    super.load(from);
+    this.misses.length = 0;
+    for (let left = from.number(); left > 0; left--) this.misses.push(from.access());
+    this.reservedLine = from.line();
+    // The search accesses only the start of each line.
+    this.reservedAddress = this.reservedLine << this.lineShift;
+    this.contestedLine = from.line();
+    if (from.number()) this.hold.start(this.holdCycles);
+    else this.hold.stop();
   }
 
   private retryContested(): void {

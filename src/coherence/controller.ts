@@ -2,15 +2,19 @@ import { type CacheArray, NO_SLOT } from '../memory/cache-array.ts';
 import { MachineError } from '../support/errors.ts';
 import { Queue } from '../support/queue.ts';
 import type { Fabric, Receiver } from './fabric.ts';
-import { LOCAL, type Message, type MessageType, REQUESTS } from './message.ts';
+import { LOCAL, type Message, type MessageType } from './message.ts';
+import type { StateReader, StateWriter } from './snapshot.ts';
 import { ABSENT, type Entry, type Table } from './table.ts';
 
 export interface ControllerParts {
   readonly tile: number;
+  readonly tiles: number;
   readonly fabric: Fabric;
   readonly array: CacheArray;
   /** From taking up a message to the departure of those that it causes. */
   readonly latencyCycles: number;
+  /** Where to mark the table's entries as they are consulted. */
+  readonly marks: Uint8Array | undefined;
 }
 
 const enum Outcome {
@@ -32,6 +36,7 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
   /** The most messages that have waited here at once. */
   peakQueue = 0;
   protected readonly fabric: Fabric;
+  protected readonly marks: Uint8Array | undefined;
   private readonly latencyCycles: number;
   private queued = 0;
   private readonly lineWaiters = new Map<number, Waiters>();
@@ -48,6 +53,7 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
     this.tile = parts.tile;
     this.fabric = parts.fabric;
     this.array = parts.array;
+    this.marks = parts.marks;
     this.latencyCycles = parts.latencyCycles;
     this.replacement = this.fabric.compose(LOCAL.replace, 0, this.tile, this.tile);
   }
@@ -83,7 +89,7 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
   receive(message: Message): void {
     const { line } = message;
     let outcome: Outcome;
-    if (this.queued === 0 || message.type.class !== REQUESTS) outcome = this.attempt(message);
+    if (this.queued === 0 || message.type.isRequest === false) outcome = this.attempt(message);
     else if (this.wayWaiters.size > 0 && this.wayWaiters.has(this.array.setOf(line))) outcome = Outcome.needsWay;
     else outcome = this.attemptInTurn(message);
     this.settle(message, outcome);
@@ -104,7 +110,17 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
   }
 
   private attemptInTurn(request: Message): Outcome {
-    return this.lineWaiters.has(request.line) ? Outcome.stalled : this.attempt(request);
+    if (!this.lineWaiters.has(request.line)) return this.attempt(request);
+    if (this.marks !== undefined) this.markStall(this.marks, request);
+    return Outcome.stalled;
+  }
+
+  /** What waits behind others never consults the table. If its entry says to stall, a tester counts that as reached. */
+  private markStall(marks: Uint8Array, message: Message): void {
+    const slot = this.array.find(message.line);
+    const [state, event] = [slot === NO_SLOT ? ABSENT : this.array.states[slot], this.eventOf(message, slot)];
+    const { stalls, actions } = this.table.entry(state, event);
+    if (stalls && actions.length === 0) marks[state * this.table.events.length + event] = 1;
   }
 
   private attempt(message: Message): Outcome {
@@ -119,11 +135,12 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
     return entry.stalls ? Outcome.stalled : Outcome.done;
   }
 
-  private entryFor(message: Message, slot: number): Entry<Self> {
+  protected entryFor(message: Message, slot: number): Entry<Self> {
     const { table } = this;
     const state = slot === NO_SLOT ? ABSENT : this.array.states[slot];
     const event = this.eventOf(message, slot);
     const entry = table.entry(state, event);
+    if (this.marks !== undefined) this.marks[state * table.events.length + event] = 1;
     if (entry.impossible === undefined) return entry;
     throw new MachineError(
       `the ${table.name} of tile ${this.tile} met ${table.events[event]} in state ${table.states[state].name}, ` +
@@ -132,7 +149,7 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
     );
   }
 
-  private apply({ actions, next }: Entry<Self>, slot: number, message: Message): void {
+  protected apply({ actions, next }: Entry<Self>, slot: number, message: Message): void {
     if (slot !== NO_SLOT) this.changing(slot);
     for (let index = 0; index < actions.length; index++) actions[index](this as unknown as Self, slot, message);
     if (slot === NO_SLOT) return;
@@ -145,27 +162,88 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
 
   canEvict(slot: number): boolean {
     const line = this.array.tags[slot];
-    if (this.queued > 0 && this.lineWaiters.has(line)) return false;
     this.replacement.line = line;
-    return !this.entryFor(this.replacement, slot).stalls;
+    if (this.queued === 0 || !this.lineWaiters.has(line)) return !this.entryFor(this.replacement, slot).stalls;
+    if (this.marks !== undefined) this.markStall(this.marks, this.replacement);
+    return false;
   }
 
-  /** A victim that cannot go at once finishes leaving in a spare slot, so the new line need not wait for it. */
   private allocate(line: number): number {
-    const { array, replacement } = this;
+    const { array } = this;
     const free = array.claim(line);
     if (free !== NO_SLOT) return free;
     const victim = array.victim(line, this);
     if (victim === NO_SLOT) return NO_SLOT;
-    replacement.line = array.tags[victim];
-    const entry = this.entryFor(replacement, victim);
-    if (entry.next !== ABSENT && !array.hasSpare) {
-      this.sparesRanOut = true;
-      return NO_SLOT;
+    if (this.vacate(victim)) return array.claim(line);
+    this.sparesRanOut = true;
+    return NO_SLOT;
+  }
+
+  /** A victim that cannot go at once finishes leaving in a spare slot, so the new line need not wait for it. */
+  private vacate(slot: number): boolean {
+    const { array, replacement } = this;
+    replacement.line = array.tags[slot];
+    const entry = this.entryFor(replacement, slot);
+    if (entry.next !== ABSENT && !array.hasSpare) return false;
+    this.apply(entry, slot, replacement);
+    if (entry.next !== ABSENT) array.moveToSpare(slot);
+    return true;
+  }
+
+  /** Replaces a line as if some other needed its way, if it can go. */
+  evict(line: number): boolean {
+    const slot = this.array.find(line);
+    if (slot === NO_SLOT || this.array.isSpare(slot) || !this.canEvict(slot) || !this.vacate(slot)) return false;
+    this.retryWaiters(line);
+    return true;
+  }
+
+  /** A subclass that keeps anything outside its array adds it here and in `load`. */
+  save(out: StateWriter): void {
+    const { array } = this;
+    for (const line of out.lines) {
+      const slot = array.find(line);
+      out.number(slot === NO_SLOT ? ABSENT : array.isSpare(slot) ? -array.states[slot] : array.states[slot]);
+      if (slot !== NO_SLOT) out.slot(array, slot);
     }
-    this.apply(entry, victim, replacement);
-    if (entry.next !== ABSENT) array.moveToSpare(victim);
-    return array.claim(line);
+    out.number(this.sparesRanOut ? ~this.queued : this.queued);
+    if (this.queued === 0) return;
+    const saveQueue = (queue: Queue<Message> | undefined, outcome: Outcome): void => {
+      for (let index = 0; queue !== undefined && index < queue.length; index++) {
+        out.number(outcome);
+        out.message(queue.at(index));
+      }
+    };
+    for (const line of out.lines) {
+      saveQueue(this.lineWaiters.get(line)?.requests, Outcome.stalled);
+      saveQueue(this.lineWaiters.get(line)?.others, Outcome.stalled);
+    }
+    for (const queue of this.wayWaiters.values()) saveQueue(queue, Outcome.needsWay);
+  }
+
+  load(from: StateReader): void {
+    const { array } = this;
+    for (let slot = 0; slot < array.tags.length; slot++) if (array.tags[slot] !== 0) array.release(slot);
+    // Whatever an empty slot holds could otherwise pass for a line's bytes.
+    for (let word = 0; word < array.words.length; word++) array.words[word] = 0;
+    for (const line of from.lines) {
+      const state = from.number();
+      if (state === ABSENT) continue;
+      const slot = state < 0 ? array.claimSpare(line) : array.claim(line);
+      array.states[slot] = Math.abs(state);
+      from.slot(array, slot);
+    }
+    if (this.queued > 0) {
+      for (const line of from.lines) this.forgetWaiters(line);
+      if (this.wayWaiters.size > 0) this.wayWaiters.clear();
+      this.queued = 0;
+    }
+    const queued = from.number();
+    this.sparesRanOut = queued < 0;
+    for (let left = queued < 0 ? ~queued : queued; left > 0; left--) {
+      const outcome: Outcome = from.number();
+      this.settle(from.message(), outcome);
+    }
   }
 
   /** Recycles a message that is in no queue, or queues it. */
@@ -187,7 +265,7 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
       waiters = this.spareWaiters.pop() ?? new Waiters();
       this.lineWaiters.set(message.line, waiters);
     }
-    (message.type.class === REQUESTS ? waiters.requests : waiters.others).push(message);
+    (message.type.isRequest ? waiters.requests : waiters.others).push(message);
   }
 
   private dequeue(queue: Queue<Message>, outcome: Outcome): void {
@@ -221,7 +299,14 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
       }
       if (others.length === 0) break;
     }
-    if (requests.length + others.length > 0) return;
+    if (requests.length + others.length === 0) this.forgetWaiters(line);
+  }
+
+  private forgetWaiters(line: number): void {
+    const waiters = this.lineWaiters.get(line);
+    if (waiters === undefined) return;
+    waiters.requests.length = 0;
+    waiters.others.length = 0;
     this.lineWaiters.delete(line);
     this.spareWaiters.push(waiters);
   }

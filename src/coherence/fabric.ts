@@ -4,6 +4,7 @@ import { flitsOf } from '../network/packet.ts';
 import type { Clock, Event } from '../support/clock.ts';
 import { MessageHistory } from './history.ts';
 import { COMMON, type Courier, Endpoint, Message, type MessageType } from './message.ts';
+import { ClockTimer, type Timer } from './timer.ts';
 
 export interface Receiver {
   receive(message: Message): void;
@@ -11,14 +12,19 @@ export interface Receiver {
 
 /** All that a controller knows of the world outside it: time, places and messages. */
 export interface Fabric {
-  readonly now: number;
-  schedule(event: Event, delay: number): void;
+  timer(onExpiry: () => void): Timer;
   homeOf(line: number): number;
   memoryOf(line: number): number;
   compose(type: MessageType, line: number, source: number, destination: number): Message;
   /** `delay` is at least 1. The message may still be filled in during this cycle. */
   send(message: Message, delay: number): void;
   recycle(message: Message): void;
+}
+
+/** For the parts that only model time, and that the search leaves out. */
+export interface TimedFabric extends Fabric {
+  readonly now: number;
+  schedule(event: Event, delay: number): void;
 }
 
 export interface FabricOptions {
@@ -30,10 +36,14 @@ export interface FabricOptions {
   readonly homes: HomePlacement;
   readonly memoryTiles: readonly number[];
   readonly trace?: (message: Message) => void;
+  /** Cycles for which to hold a message back before it sets out. */
+  readonly extraDelay?: () => number;
+  /** Every message travels as one within a tile does. */
+  readonly withoutMesh?: boolean;
 }
 
 /** Carries messages over the mesh, and counts them by type and sending tile. Within a tile they take one cycle. */
-export class MeshFabric implements Fabric, Courier {
+export class MeshFabric implements TimedFabric, Courier {
   readonly mesh: Mesh<Message>;
   readonly types: readonly MessageType[];
   readonly history: MessageHistory;
@@ -47,6 +57,8 @@ export class MeshFabric implements Fabric, Courier {
   private readonly pool: Message[];
   private readonly classOf: Int32Array;
   private readonly flitsOf: Int32Array;
+  /** When the last delayed message of an ordered class sets out, by class, source and destination. */
+  private readonly lastDepartures = new Map<number, number>();
 
   constructor(
     private readonly clock: Clock,
@@ -82,6 +94,10 @@ export class MeshFabric implements Fabric, Courier {
     this.clock.schedule(event, delay);
   }
 
+  timer(onExpiry: () => void): Timer {
+    return new ClockTimer(this.clock, onExpiry);
+  }
+
   homeOf(line: number): number {
     return this.options.homes.homeOf(line);
   }
@@ -92,14 +108,7 @@ export class MeshFabric implements Fabric, Courier {
   }
 
   compose(type: MessageType, line: number, source: number, destination: number): Message {
-    const message = this.pool.pop() ?? new Message(this, this.options.lineBytes);
-    message.type = type;
-    message.line = line;
-    message.source = source;
-    message.destination = destination;
-    message.requester = source;
-    message.count = 0;
-    return message;
+    return (this.pool.pop() ?? new Message(this, this.options.lineBytes)).describe(type, line, source, destination);
   }
 
   recycle(message: Message): void {
@@ -109,7 +118,17 @@ export class MeshFabric implements Fabric, Courier {
   send(message: Message, delay: number): void {
     message.arrived = false;
     this.inFlight++;
-    this.clock.schedule(message, delay);
+    const { extraDelay } = this.options;
+    this.clock.schedule(message, extraDelay === undefined ? delay : this.keepOrder(message, delay + extraDelay()));
+  }
+
+  private keepOrder({ type, source, destination }: Message, delay: number): number {
+    if (!type.class.ordered) return delay;
+    const { tiles } = this.options;
+    const stream = (this.classOf[type.index] * tiles + source) * tiles + destination;
+    const departure = Math.max(this.now + delay, this.lastDepartures.get(stream) ?? 0);
+    this.lastDepartures.set(stream, departure);
+    return (departure - this.now) | 0;
   }
 
   advance(message: Message): void {
@@ -123,7 +142,7 @@ export class MeshFabric implements Fabric, Courier {
     const { index } = message.type;
     message.account = message.source * this.types.length + index;
     this.messages[message.account]++;
-    if (message.destination === message.source) {
+    if (message.destination === message.source || this.options.withoutMesh === true) {
       this.arrive(message);
       return;
     }

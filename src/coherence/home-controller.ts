@@ -4,7 +4,6 @@ import { COMMON } from './message.ts';
 import type { Table } from './table.ts';
 
 export interface HomeParts extends ControllerParts {
-  readonly tiles: number;
   readonly counters: Counters;
   /** False where L2s are private: the home is then a directory alone, and a line's bytes only pass through it. */
   readonly keepsData: boolean;

@@ -3,12 +3,12 @@ import type { FetchPort } from '../memory/port.ts';
 import type { TagArray } from '../memory/tag-array.ts';
 import { Alarm } from '../support/clock.ts';
 import { Count, type Counters } from '../support/counters.ts';
-import type { Fabric, Receiver } from './fabric.ts';
+import type { Receiver, TimedFabric } from './fabric.ts';
 import { COMMON, type Message } from './message.ts';
 
 export interface InstructionCacheParts {
   readonly tile: number;
-  readonly fabric: Fabric;
+  readonly fabric: TimedFabric;
   readonly counters: Counters;
   readonly tags: TagArray;
   /** The code in the tile's private L2, if it has one. */
@@ -50,6 +50,12 @@ export class InstructionCache implements FetchPort, Receiver {
 
   get array(): CacheArray {
     return this.parts.tags.array;
+  }
+
+  /** Makes the next fetch of the line go to its home. */
+  forget(line: number): void {
+    this.parts.tags.remove(line);
+    this.parts.l2Tags?.remove(line);
   }
 
   flush(): void {

@@ -14,7 +14,7 @@ export class MemoryController implements Receiver {
 
   receive(message: Message): void {
     const { fabric, counters } = this;
-    const queueCycles = this.channel.book(fabric.now);
+    const queueCycles = this.channel.book();
     if (message.type === COMMON.writeMemory) {
       counters[Count.dramWrites]++;
       this.contents.write(message.line, message.data);

@@ -8,7 +8,9 @@ import type { Clock } from '../support/clock.ts';
 import type { Counters } from '../support/counters.ts';
 import { MachineError } from '../support/errors.ts';
 import type { CacheObserver } from './cache-controller.ts';
+import type { Coverage } from './coverage.ts';
 import { type FabricOptions, MeshFabric } from './fabric.ts';
+import { type FieldKind, wordsOf } from './fields.ts';
 import { InstructionCache } from './instruction-cache.ts';
 import { MemoryController } from './memory-controller.ts';
 import { Endpoint } from './message.ts';
@@ -30,17 +32,17 @@ export interface MemorySystemOptions extends FabricOptions {
   readonly holdCycles: number;
   readonly dramLatencyCycles: number;
   readonly dramCyclesPerLine: number;
+  readonly coverage?: Coverage;
 }
 
-function shapeOf({ sets, ways }: Level, fieldWords: number, options: MemorySystemOptions): ArrayShape {
+function shapeOf({ sets, ways }: Level, fields: readonly FieldKind[], options: MemorySystemOptions): ArrayShape {
+  const fieldWords = wordsOf(fields, options.tiles);
   return { sets, ways, fieldWords, lineBytes: options.lineBytes, spareSlots: options.evictionBuffers };
 }
 
 /** What the L1-Ds take from the arena. */
 export function l1Bytes({ cache }: Controllers, options: MemorySystemOptions): number {
-  return options.directory
-    ? 0
-    : options.tiles * arrayBytes(shapeOf(options.l1d, cache.fieldWords(options.tiles), options));
+  return options.directory ? 0 : options.tiles * arrayBytes(shapeOf(options.l1d, cache.fields, options));
 }
 
 /** The caches, homes, memory controllers and mesh of a chip, wired together under one protocol. */
@@ -50,6 +52,9 @@ export class MemorySystem {
   readonly fetchPorts: InstructionCache[] = [];
   readonly caches: RunningCache[] = [];
   readonly homes: RunningController[] = [];
+  readonly lineBytes: number;
+  private readonly cacheMarks: Uint8Array | undefined;
+  private readonly homeMarks: Uint8Array | undefined;
 
   constructor(
     private readonly controllers: Controllers,
@@ -60,6 +65,9 @@ export class MemorySystem {
     allocate: Allocate,
   ) {
     this.fabric = new MeshFabric(clock, controllers.messages, options);
+    this.lineBytes = options.lineBytes;
+    this.cacheMarks = options.coverage?.marksFor(controllers.cache.table);
+    this.homeMarks = options.coverage?.marksFor(controllers.home.table);
     clock.network = this.fabric.mesh;
     for (const [tile, tileCounters] of counters.entries()) {
       this.dataPorts.push(this.buildDataPort(tile, tileCounters, allocate));
@@ -68,7 +76,7 @@ export class MemorySystem {
     }
     const contents = new DramContents(image, options.lineBytes);
     for (const tile of options.memoryTiles) {
-      const channel = new DramChannel(options.dramCyclesPerLine);
+      const channel = new DramChannel(this.fabric, options.dramCyclesPerLine);
       const controller = new MemoryController(
         this.fabric,
         contents,
@@ -84,28 +92,42 @@ export class MemorySystem {
   checkProgress(): void {
     const { fabric, caches, homes } = this;
     if (fabric.inFlight > 0 || caches.some((cache) => cache.holdsLine)) return;
-    for (const controller of [...homes, ...caches]) {
-      const line = controller.awaitedLine;
-      if (line === undefined) continue;
-      const [{ name: absent }] = this.controllers.cache.table.reachableStates();
-      const holders = caches.flatMap((cache, tile) =>
-        cache.stateOf(line) === absent ? [] : `${cache.stateOf(line)} in cache ${tile}`,
-      );
-      const states = [`${homes[fabric.homeOf(line)].stateOf(line)} at its home`, ...holders].join(', ');
-      throw new MachineError(
-        `the protocol is stuck: no message is in flight, and a request waits for a line that is ${states}`,
-        line,
-      );
-    }
+    const line = this.awaitedLine;
+    if (line === undefined) return;
+    const [{ name: absent }] = this.controllers.cache.table.states;
+    const holders = caches.flatMap((cache, tile) =>
+      cache.stateOf(line) === absent ? [] : `${cache.stateOf(line)} in cache ${tile}`,
+    );
+    const states = [`${homes[fabric.homeOf(line)].stateOf(line)} at its home`, ...holders].join(', ');
+    throw new MachineError(
+      `the protocol is stuck: no message is in flight, and a request waits for a line that is ${states}`,
+      line,
+    );
+  }
+
+  /** A line for which some controller waits. */
+  get awaitedLine(): number | undefined {
+    return [...this.homes, ...this.caches].find(({ awaitedLine }) => awaitedLine !== undefined)?.awaitedLine;
   }
 
   private buildDataPort(tile: number, counters: Counters, allocate: Allocate): DataPort {
     const { fabric, image, options } = this;
-    const { l1d, l2, holdCycles } = options;
+    const { tiles, l1d, l2, holdCycles } = options;
     const kind = this.controllers.cache;
     const buildCache = (level: Level, latencyCycles: number, from: Allocate, observer: CacheObserver): RunningCache => {
-      const array = new CacheArray(shapeOf(level, kind.fieldWords(options.tiles), options), from);
-      const cache = kind.build({ tile, fabric, array, latencyCycles, image, counters, observer, holdCycles });
+      const array = new CacheArray(shapeOf(level, kind.fields, options), from);
+      const cache = kind.build({
+        tile,
+        tiles,
+        fabric,
+        array,
+        latencyCycles,
+        image,
+        counters,
+        observer,
+        holdCycles,
+        marks: this.cacheMarks,
+      });
       this.caches.push(cache);
       fabric.attach(tile, Endpoint.cache, cache);
       return cache;
@@ -124,13 +146,18 @@ export class MemorySystem {
     const { tiles, directory, l2 } = options;
     const kind = this.controllers.home;
     const level = directory ?? l2;
-    const array = new CacheArray(
-      shapeOf(level, kind.fieldWords(tiles), options),
-      allocateOnHeap,
-      options.homes.indexAtHome,
-    );
+    const array = new CacheArray(shapeOf(level, kind.fields, options), allocateOnHeap, options.homes.indexAtHome);
     const { latencyCycles } = level;
-    const home = kind.build({ tile, fabric, array, latencyCycles, tiles, counters, keepsData: !directory });
+    const home = kind.build({
+      tile,
+      fabric,
+      array,
+      latencyCycles,
+      tiles,
+      counters,
+      keepsData: !directory,
+      marks: this.homeMarks,
+    });
     this.homes.push(home);
     fabric.attach(tile, Endpoint.home, home);
   }

@@ -28,9 +28,9 @@ export interface MessageSpec {
   readonly description: string;
   readonly class: MessageClass;
   readonly to: Endpoint;
-  readonly carriesLine?: true;
+  readonly carriesLine?: boolean;
   /** The copy that it takes away is lost for want of room, not to another core. */
-  readonly evicts?: true;
+  readonly evicts?: boolean;
 }
 
 export interface MessageType extends Omit<MessageSpec, 'carriesLine' | 'evicts'> {
@@ -39,6 +39,9 @@ export interface MessageType extends Omit<MessageSpec, 'carriesLine' | 'evicts'>
   readonly index: number;
   readonly carriesLine: boolean;
   readonly evicts: boolean;
+  /** Requests wait their turn for a line, and forwards wait for a reservation's hold. */
+  readonly isRequest: boolean;
+  readonly isForward: boolean;
 }
 
 type MessageTypes<Name extends string> = Readonly<Record<Name, MessageType>>;
@@ -49,7 +52,11 @@ function numberFrom<Name extends string>(
 ): MessageTypes<Name> {
   const types = Object.entries<MessageSpec>(specs).map(([name, spec], place): [string, MessageType] => {
     const { description, to, carriesLine = false, evicts = false } = spec;
-    return [name, { name, index: first + place, description, class: spec.class, to, carriesLine, evicts }];
+    const [isRequest, isForward] = [REQUESTS, FORWARDS].map((kind) => kind.name === spec.class.name);
+    return [
+      name,
+      { name, index: first + place, description, class: spec.class, to, carriesLine, evicts, isRequest, isForward },
+    ];
   });
   return Object.fromEntries(types) as Record<Name, MessageType>;
 }
@@ -102,6 +109,16 @@ export class Message implements Packet, Event {
     lineBytes: number,
   ) {
     this.data = new Int32Array(lineBytes / 4);
+  }
+
+  describe(type: MessageType, line: number, source: number, destination: number): this {
+    this.type = type;
+    this.line = line;
+    this.source = source;
+    this.destination = destination;
+    this.requester = source;
+    this.count = 0;
+    return this;
   }
 
   fire(): void {

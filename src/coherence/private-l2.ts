@@ -3,12 +3,12 @@ import type { TagArray } from '../memory/tag-array.ts';
 import { Alarm } from '../support/clock.ts';
 import { Count, type Counters } from '../support/counters.ts';
 import type { CacheObserver } from './cache-controller.ts';
-import type { Fabric } from './fabric.ts';
+import type { TimedFabric } from './fabric.ts';
 import type { MissLog } from './miss-log.ts';
 
 export interface FrontCacheParts {
   readonly tags: TagArray;
-  readonly fabric: Fabric;
+  readonly fabric: TimedFabric;
   readonly counters: Counters;
   readonly log: MissLog;
   readonly lineShift: number;

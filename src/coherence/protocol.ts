@@ -1,15 +1,22 @@
+import type { CacheArray } from '../memory/cache-array.ts';
 import type { DataPort } from '../memory/port.ts';
+import type { MemoryModel } from '../memory-model/consistency.ts';
 import type { CacheParts } from './cache-controller.ts';
-import type { Consistency } from './consistency.ts';
 import type { Receiver } from './fabric.ts';
+import type { FieldKind } from './fields.ts';
 import type { HomeParts } from './home-controller.ts';
 import type { MessageType } from './message.ts';
-import type { Table } from './table.ts';
+import type { StateReader, StateWriter } from './snapshot.ts';
+import type { TableView } from './table.ts';
 
 export interface RunningController extends Receiver {
   readonly peakQueue: number;
   readonly awaitedLine: number | undefined;
+  readonly array: CacheArray;
   stateOf(line: number): string;
+  evict(line: number): boolean;
+  save(out: StateWriter): void;
+  load(from: StateReader): void;
 }
 
 export interface RunningCache extends RunningController, DataPort {
@@ -18,9 +25,9 @@ export interface RunningCache extends RunningController, DataPort {
 
 /** One kind of controller: what it keeps for each line, and how to build one. */
 export interface ControllerKind<Parts, Built> {
-  readonly table: Pick<Table<never>, 'name' | 'reachableStates'>;
-  /** The words of the array's `fields` that the simulation uses. */
-  fieldWords(tiles: number): number;
+  readonly table: TableView;
+  /** What lies in the array's `fields`, in order. */
+  readonly fields: readonly FieldKind[];
   /** The bits that hardware would keep beside a stable line's tag and data. */
   storageBits(tiles: number): number;
   build(parts: Parts): Built;
@@ -37,7 +44,15 @@ export interface Protocol {
   readonly name: string;
   readonly summary: string;
   /** The strongest model that it preserves. A core may weaken it. */
-  readonly consistency: Consistency;
+  readonly consistency: MemoryModel;
+  /** Deliberately broken: it only pretends to that model. */
+  readonly unsafe?: boolean;
+  /** Whether it treats some caches unlike others, so that the search may not swap their numbers. */
+  readonly asymmetric?: boolean;
+  /** Its homes keep every line's bytes, and so cannot be directories alone. */
+  readonly needsSharedL2?: boolean;
+  /** Of a plugin's file. */
+  readonly sourceSha256?: string;
   /** Absent for a functional run. */
   readonly controllers?: () => Controllers;
 }

@@ -10,9 +10,10 @@ const NONE: Protocol = {
 
 export const PROTOCOLS: readonly Protocol[] = [NONE, ...DIRECTORY_PROTOCOLS];
 
-export function findProtocol(name: string): Protocol {
-  const protocol = PROTOCOLS.find((candidate) => candidate.name === name);
+export function findProtocol(name: string, plugins: readonly Protocol[] = []): Protocol {
+  const known = [...plugins, ...PROTOCOLS];
+  const protocol = known.find((candidate) => candidate.name === name);
   if (protocol) return protocol;
-  const names = PROTOCOLS.map((candidate) => candidate.name);
+  const names = known.map((candidate) => candidate.name);
   throw unknownName('protocol', name, names, '`hartmesh protocols` lists them');
 }

@@ -1,22 +1,17 @@
 import type { CacheArray } from '../memory/cache-array.ts';
 import { lowestBit } from '../support/clock.ts';
-
-export const NO_TILE = -1;
+import { NO_TILE, wordsOf } from './fields.ts';
 
 /** A full map of the tiles that may hold each line, a bit for each, kept among an array's fields. */
 export class SharerMap {
   private readonly words: number;
-
-  static words(tiles: number): number {
-    return Math.ceil(tiles / 32);
-  }
 
   constructor(
     private readonly array: CacheArray,
     private readonly firstField: number,
     tiles: number,
   ) {
-    this.words = SharerMap.words(tiles);
+    this.words = wordsOf(['tiles'], tiles);
   }
 
   private start(slot: number): number {
@@ -29,6 +24,10 @@ export class SharerMap {
 
   add(slot: number, tile: number): void {
     this.array.fields[this.start(slot) + (tile >> 5)] |= 1 << tile;
+  }
+
+  remove(slot: number, tile: number): void {
+    this.array.fields[this.start(slot) + (tile >> 5)] &= ~(1 << tile);
   }
 
   isEmpty(slot: number): boolean {
@@ -47,7 +46,7 @@ export class SharerMap {
   /** Removes and returns the lowest-numbered sharer, or `NO_TILE`. */
   take(slot: number): number {
     const tile = this.first(slot);
-    if (tile !== NO_TILE) this.array.fields[this.start(slot) + (tile >> 5)] &= ~(1 << tile);
+    if (tile !== NO_TILE) this.remove(slot, tile);
     return tile;
   }
 }

@@ -63,10 +63,25 @@ export function numbered<Key extends string>(record: Readonly<Record<Key, unknow
   return Object.fromEntries(Object.keys(record).map((key, index) => [key, index])) as Record<Key, number>;
 }
 
+/** Gives each action its key as its name, by which listings show it. */
+export function named<Actions extends Record<string, Action<never>>>(actions: Actions): Actions {
+  for (const [value, action] of Object.entries(actions)) Object.defineProperty(action, 'name', { value });
+  return actions;
+}
+
+/** A table as the tools see it, whatever its controller. */
+export interface TableView extends Omit<Table<never>, 'entry'> {
+  entry(
+    state: number,
+    event: number,
+  ): Omit<Entry<never>, 'actions'> & { readonly actions: readonly { name: string }[] };
+}
+
 export class Table<Controller> {
   readonly name: string;
-  readonly states: readonly (StateInfo & { readonly name: string })[];
+  readonly states: readonly (StateInfo & { readonly name: string; readonly number: number })[];
   readonly events: readonly string[];
+  readonly eventDescriptions: readonly string[];
   /** By state. */
   readonly rights: Uint8Array;
   private readonly entries: readonly Entry<Controller>[];
@@ -74,7 +89,8 @@ export class Table<Controller> {
   constructor({ name, states, events, rows }: TableSpec<Controller, string, string>) {
     const stateNumbers = numbered(states);
     this.name = name;
-    this.states = Object.entries(states).map(([state, info]) => ({ name: state, ...info }));
+    this.states = Object.entries(states).map(([state, info], number) => ({ name: state, number, ...info }));
+    this.eventDescriptions = Object.values(events);
     this.events = Object.keys(events);
     this.rights = Uint8Array.from(this.states, ({ permission }) =>
       permission === undefined ? Rights.none : permission === 'read' ? Rights.read : Rights.write,

@@ -5,9 +5,10 @@ import { Cause, type Instruction, Unit } from '../isa/instruction.ts';
 import { writeHalves } from '../isa/shifts.ts';
 import { dataView } from '../memory/arena.ts';
 import type { Image } from '../memory/image.ts';
-import { Access, type Client, type DataPort, Op } from '../memory/port.ts';
+import { Access, type Client, type DataPort, type Monitor, Op } from '../memory/port.ts';
 import type { Clock, Steppable } from '../support/clock.ts';
 import { Count, type Counters } from '../support/counters.ts';
+import type { Disturbance } from './disturbance.ts';
 import type { Environment, Processor, Step } from './environment.ts';
 import { Timeline } from './timeline.ts';
 
@@ -18,6 +19,8 @@ export interface CoreParts {
   readonly clock: Clock;
   readonly counters: Counters;
   readonly environment: Environment;
+  readonly monitor: Monitor | undefined;
+  readonly disturbance: Disturbance | undefined;
   /** Called as each instruction is about to run, and again if it stalls and is tried anew. */
   readonly trace?: (hart: Hart, retired: number, cycle: number) => void;
 }
@@ -33,6 +36,8 @@ export abstract class Core implements Processor, Steppable, Client {
   protected readonly counters: Counters;
   protected readonly timeline: Timeline;
   protected readonly trace: CoreParts['trace'];
+  protected readonly monitor: Monitor | undefined;
+  protected readonly disturbance: Disturbance | undefined;
   protected readonly access = new Access(this);
   protected task: Task | undefined;
   /** A core starts by asking its environment for work. */
@@ -49,6 +54,8 @@ export abstract class Core implements Processor, Steppable, Client {
     this.counters = parts.counters;
     this.environment = parts.environment;
     this.trace = parts.trace;
+    this.monitor = parts.monitor;
+    this.disturbance = parts.disturbance;
     this.task = undefined;
     this.timeline = new Timeline(parts.counters);
     this.clock.wake(this.hart.id, 0);
@@ -59,7 +66,14 @@ export abstract class Core implements Processor, Steppable, Client {
   /** Waits until the core holds no store that its port has not seen. */
   protected abstract drain(activity: Count): Task;
   /** Issues `access` and waits for it. */
-  protected abstract perform(activity: Count): Task;
+  protected abstract issueAndWait(activity: Count): Task;
+
+  private *perform(activity: Count): Task {
+    const { access } = this;
+    this.monitor?.begin(access, activity === Count.system ? 0 : this.hart.pc);
+    yield* this.issueAndWait(activity);
+    access.witness?.completed(access);
+  }
 
   /** Undoes what the core has done ahead of the clock. Whoever is about to affect it or look at it calls this. */
   synchronise(): void {}
@@ -118,9 +132,30 @@ export abstract class Core implements Processor, Steppable, Client {
       hart.trapped = hart.current;
       yield this.retire(hart.current.next, 1);
     }
-    this.port.dropReservation();
-    yield* this.drain(Count.storeStall);
+    yield* this.leaveThread();
     for (const step of this.environment.trap(hart)) yield* this.serve(step);
+  }
+
+  private *leaveThread(): Task {
+    this.port.dropReservation();
+    this.monitor?.trapped();
+    yield* this.drain(Count.storeStall);
+  }
+
+  /** Under perturbed timing, perhaps holds up the access that is about to run. Returns whether it did. */
+  protected isDisturbed(disturbance: Disturbance): boolean {
+    const preemptionCycles = disturbance.preemptionCycles();
+    const stallCycles = preemptionCycles > 0 ? 0 : disturbance.stallCycles();
+    if (preemptionCycles + stallCycles === 0) return false;
+    if (preemptionCycles > 0) this.task = this.preempt(preemptionCycles);
+    this.timeline.spend(Count.system, stallCycles);
+    this.proceed();
+    return true;
+  }
+
+  private *preempt(cycles: number): Task {
+    yield* this.leaveThread();
+    yield* this.serve({ kind: 'work', cycles });
   }
 
   private *serve(step: Step): Task {
@@ -130,7 +165,10 @@ export abstract class Core implements Processor, Steppable, Client {
       this.timeline.spend(Count.system, step.cycles);
       yield this.proceed();
     } else if (step.kind === 'update') {
-      this.access.describe(Op.atomic, step.address, 4).combine = step.combine;
+      const { access } = this;
+      access.describe(Op.atomic, step.address, 4).combine = step.combine;
+      access.acquire = true;
+      access.release = true;
       yield* this.perform(Count.system);
     } else {
       yield* this.copy(step.kind === 'read' ? Op.load : Op.store, step.address, step.bytes, Count.system);
@@ -196,6 +234,7 @@ export abstract class Core implements Processor, Steppable, Client {
     access.acquire = (instruction.bits & ACQUIRE_BIT) !== 0;
     access.release = (instruction.bits & RELEASE_BIT) !== 0;
     if (typeof atomic === 'function') access.combine = atomic;
+    if (op === Op.storeConditional && this.disturbance?.failsConditional()) this.port.dropReservation();
     return true;
   }
 

@@ -1,5 +1,6 @@
+import { Permission } from '../hart/tlb.ts';
 import type { Translator } from '../hart/translator/translator.ts';
-import { Unit } from '../isa/instruction.ts';
+import { type Instruction, Unit } from '../isa/instruction.ts';
 import type { Image } from '../memory/image.ts';
 import { Op } from '../memory/port.ts';
 import { Count, type Counters } from '../support/counters.ts';
@@ -23,7 +24,8 @@ export class FunctionalCore extends Core {
 
   step(): void {
     if (!this.attendToTask()) return;
-    const { hart } = this;
+    const { hart, disturbance } = this;
+    if (disturbance !== undefined && this.isDisturbed(disturbance)) return;
     let executed = this.run(1, 0);
     if (executed === 0) {
       this.trap();
@@ -38,26 +40,44 @@ export class FunctionalCore extends Core {
 
   /** Returns how many instructions completed; fewer than `budget` if one raised a trap. */
   private run(budget: number, earlier: number): number {
-    const { hart, trace } = this;
+    const { hart, trace, monitor } = this;
     let executed = 0;
     while (executed < budget) {
       if (hart.current.unit === Unit.unfetched && !hart.fetch()) break;
       const instruction = hart.current;
       trace?.(hart, this.counters[Count.instructions] + earlier + executed, this.clock.now + earlier + executed);
-      if (instruction.unit === Unit.atomic) {
-        if (!this.prepareAtomic(instruction)) break;
-        this.port.issue(this.access);
-        this.writeAtomicResult(instruction);
+      if (instruction.unit === Unit.atomic || (monitor && instruction.bytes > 0)) {
+        if (!this.accessThroughPort(instruction)) break;
         hart.current = instruction.next;
         executed++;
         continue;
       }
-      const allowed = trace ? 1 : budget - executed;
+      const allowed = trace || monitor ? 1 : budget - executed;
       const completed = this.translator && allowed > 1 ? this.translator.run(hart, allowed) : hart.run(allowed);
       if (completed === 0) break;
       executed += completed;
     }
     return executed;
+  }
+
+  /** Plain loads and stores come this way only to be checked. Returns false once a trap is raised. */
+  private accessThroughPort(instruction: Instruction): boolean {
+    const { hart, access } = this;
+    const { unit, bytes } = instruction;
+    if (unit === Unit.atomic) {
+      if (!this.prepareAtomic(instruction)) return false;
+    } else {
+      const address = hart.locate(instruction, bytes, unit === Unit.load ? Permission.read : Permission.write);
+      if (address < 0) return false;
+      access.describe(unit === Unit.load ? Op.load : Op.store, address, bytes);
+      if (unit === Unit.store) hart.beginStore(instruction, access);
+    }
+    this.monitor?.begin(access, hart.pc);
+    this.port.issue(access);
+    access.witness?.completed(access);
+    if (unit === Unit.atomic) this.writeAtomicResult(instruction);
+    else if (unit === Unit.load) hart.finishLoad(instruction, access);
+    return true;
   }
 
   /** Of a turn, only the instructions before this cycle count. */
@@ -73,13 +93,14 @@ export class FunctionalCore extends Core {
   protected *drain(): Task {}
 
   // biome-ignore lint/correctness/useYield: it takes no time
-  protected *perform(): Task {
+  protected *issueAndWait(): Task {
     this.port.issue(this.access);
   }
 
-  // biome-ignore lint/correctness/useYield: it takes no time
-  protected override *copy(op: Op, address: number, bytes: Uint8Array): Task {
-    if (op === Op.load) {
+  protected override *copy(op: Op, address: number, bytes: Uint8Array, activity: Count): Task {
+    if (this.monitor) {
+      yield* super.copy(op, address, bytes, activity);
+    } else if (op === Op.load) {
       bytes.set(this.image.bytes.subarray(address, address + bytes.length));
     } else {
       this.image.bytes.set(bytes, address);

@@ -1,13 +1,14 @@
 import { Permission } from '../hart/tlb.ts';
-import { FENCE_I, FENCE_TSO, PAUSE } from '../isa/base.ts';
+import { FENCE_I, PAUSE } from '../isa/base.ts';
 import { type Instruction, STOP, Unit } from '../isa/instruction.ts';
-import { CONSTRAINED_LOOP_INSTRUCTIONS, FenceSet, type FetchPort, Op } from '../memory/port.ts';
+import { CONSTRAINED_LOOP_INSTRUCTIONS, FenceOrder, type FetchPort, Op } from '../memory/port.ts';
 import { Count } from '../support/counters.ts';
 import { Core, type CoreParts, type Task } from './core.ts';
+import { ordersOf } from './fences.ts';
 import { Fetcher } from './fetcher.ts';
 import type { Pipeline } from './pipeline.ts';
 import { RunAhead } from './run-ahead.ts';
-import { Forwarding, StoreBuffer } from './store-buffer.ts';
+import { StoreBuffer, UnorderedStoreBuffer } from './store-buffer.ts';
 
 /** One instruction at a time: each waits for the one before, and only stores are left behind in a buffer. */
 export class InOrderCore extends Core {
@@ -15,6 +16,8 @@ export class InOrderCore extends Core {
   private readonly fetcher: Fetcher;
   private readonly ahead: RunAhead;
   private readonly runsAhead: boolean;
+  /** The orders that a fence cannot keep while a store is buffered. */
+  private readonly drainingOrders: number;
   private awaitsStores = false;
   private lastConditionalFailed = false;
   /** Instructions up to this number come from the loop buffer. */
@@ -26,15 +29,23 @@ export class InOrderCore extends Core {
     private readonly pipeline: Pipeline,
   ) {
     super(parts, pipeline.fetchCycles);
-    const { hart, port, clock, image, counters } = parts;
+    const { hart, port, clock, image, counters, monitor, disturbance } = parts;
     this.fetcher = new Fetcher(fetchPort, pipeline.lineShift);
-    this.stores = new StoreBuffer(pipeline.storeBufferEntries, port, clock, hart.id, () => {
-      if (!this.awaitsStores) return;
-      this.awaitsStores = false;
-      this.resume();
+    this.stores = new (pipeline.unorderedStores ? UnorderedStoreBuffer : StoreBuffer)({
+      capacity: pipeline.storeBufferEntries,
+      port,
+      clock,
+      core: hart.id,
+      holdCycles: disturbance && (() => disturbance.storeHoldCycles()),
+      onRoom: () => {
+        if (!this.awaitsStores) return;
+        this.awaitsStores = false;
+        this.resume();
+      },
     });
+    this.drainingOrders = FenceOrder.writeRead | (pipeline.unorderedStores ? FenceOrder.writeWrite : 0);
     this.runsAhead = pipeline.shortcuts && !parts.trace;
-    const hits = port.allowDirectHits?.(() => this.synchronise());
+    const hits = monitor || disturbance ? undefined : port.allowDirectHits?.(() => this.synchronise());
     this.ahead = new RunAhead({
       hart,
       image,
@@ -48,7 +59,7 @@ export class InOrderCore extends Core {
 
   step(now: number): void {
     const { hart, timeline, ahead, stores } = this;
-    if (stores.issueAt === now) stores.issueOldest();
+    if (stores.issueAt === now) stores.issueNext();
     if (ahead.length > 0) {
       if (ahead.end > now) return;
       ahead.finish();
@@ -69,6 +80,7 @@ export class InOrderCore extends Core {
 
   private execute(instruction: Instruction, now: number): void {
     const { unit } = instruction;
+    if (this.disturbance !== undefined && instruction.bytes > 0 && this.isDisturbed(this.disturbance)) return;
     this.trace?.(this.hart, this.counters[Count.instructions], now);
     if (unit <= Unit.system) {
       const next = instruction.execute(this.hart, instruction);
@@ -109,14 +121,16 @@ export class InOrderCore extends Core {
       return;
     }
     const access = this.access.describe(Op.load, address, instruction.bytes);
-    const forwarding = this.stores.count === 0 ? Forwarding.none : this.stores.forward(access);
-    if (forwarding === Forwarding.none) {
+    const store = this.stores.count === 0 ? undefined : this.stores.youngestTouching(access);
+    if (store === undefined) {
       this.issue(instruction, Count.loadStall);
-    } else if (forwarding === Forwarding.partial) {
-      this.awaitStores(Count.loadStall);
-    } else {
+    } else if (this.stores.forward(store, access)) {
       this.counters[Count.forwardedLoads]++;
+      this.monitor?.begin(access, this.hart.pc);
+      this.monitor?.forwarded(access);
       this.finishAccess(instruction);
+    } else {
+      this.awaitStores(Count.loadStall);
     }
   }
 
@@ -126,7 +140,9 @@ export class InOrderCore extends Core {
     if (address < 0) {
       this.trap();
     } else if (stores.count < stores.capacity) {
-      hart.beginStore(instruction, stores.push(address, instruction.bytes, this.clock.now + 1));
+      const store = stores.push(address, instruction.bytes, this.clock.now + 1);
+      hart.beginStore(instruction, store);
+      this.monitor?.begin(store, hart.pc);
       this.retire(instruction.next, 1);
     } else if (stores.capacity > 0) {
       this.awaitStores(Count.storeStall);
@@ -136,40 +152,43 @@ export class InOrderCore extends Core {
     }
   }
 
-  /** Total store order keeps every atomic behind earlier stores, whatever its aq and rl bits. */
   private atomic(instruction: Instruction): void {
     if (!this.prepareAtomic(instruction)) this.trap();
-    else if (this.stores.count > 0) this.awaitStores(Count.atomicStall);
+    else if (this.stores.count > 0 && this.followsStores()) this.awaitStores(Count.atomicStall);
     else this.issue(instruction, Count.atomicStall);
   }
 
-  /** Loads block and stores leave in order, so only the order of earlier writes before later reads needs a wait. */
+  /** Total store order keeps every atomic behind earlier stores, and RVWMO only a release or one to the same bytes. */
+  private followsStores(): boolean {
+    const { access } = this;
+    return !this.pipeline.unorderedStores || access.release || this.stores.youngestTouching(access) !== undefined;
+  }
+
+  /** Loads block, so a fence can only have to wait for buffered stores. */
   private fence(instruction: Instruction): void {
-    const { definition, imm: sets } = instruction;
+    const { definition } = instruction;
     if (definition === PAUSE) {
       this.timeline.spend(Count.fenceStall, this.pipeline.pauseCycles - 1);
       this.retire(instruction.next, 1);
       return;
     }
-    const access = this.access.describe(Op.fence, 0, 0);
-    const plain = definition !== FENCE_I && definition !== FENCE_TSO;
-    access.predecessors = plain ? sets >> 4 : FenceSet.all;
-    access.successors = plain ? sets & FenceSet.all : FenceSet.all;
-    const writesBeforeReads =
-      (access.predecessors & FenceSet.writes) !== 0 && (access.successors & FenceSet.reads) !== 0;
-    if (writesBeforeReads && definition !== FENCE_TSO && this.stores.count > 0) {
+    const orders = ordersOf(instruction);
+    if (this.stores.count > 0 && ((orders & this.drainingOrders) !== 0 || definition === FENCE_I)) {
       this.awaitStores(Count.fenceStall);
       return;
     }
     if (definition === FENCE_I) this.fetcher.flush();
+    this.access.describe(Op.fence, 0, 0).orders = orders;
     this.issue(instruction, Count.fenceStall);
   }
 
   private issue(instruction: Instruction, activity: Count): void {
+    this.monitor?.begin(this.access, this.hart.pc);
     if (!this.port.issue(this.access)) {
       this.timeline.wait(activity);
       return;
     }
+    this.access.witness?.completed(this.access);
     const { hitCycles } = this.pipeline;
     if (hitCycles > 1 && activity !== Count.fenceStall) this.timeline.spend(activity, hitCycles - 1);
     this.finishAccess(instruction);
@@ -180,6 +199,7 @@ export class InOrderCore extends Core {
       this.resume();
       return;
     }
+    this.access.witness?.completed(this.access);
     this.timeline.resume(this.clock.now);
     this.finishAccess(this.hart.current);
   }
@@ -210,7 +230,7 @@ export class InOrderCore extends Core {
     while (this.stores.count > 0) yield this.awaitStores(activity);
   }
 
-  protected *perform(activity: Count): Task {
+  protected *issueAndWait(activity: Count): Task {
     if (this.port.issue(this.access)) {
       this.timeline.spend(activity, this.pipeline.hitCycles);
       yield this.proceed();

@@ -6,6 +6,8 @@ export interface Pipeline {
   readonly fetchCycles: number;
   readonly pauseCycles: number;
   readonly storeBufferEntries: number;
+  /** Whether buffered stores may pass each other. */
+  readonly unorderedStores: boolean;
   readonly lineShift: number;
   readonly shortcuts: boolean;
 }

@@ -1,70 +1,130 @@
-import { Access, type Client, type DataPort, Op } from '../memory/port.ts';
+import { Access, type Client, type DataPort, Op, overlap } from '../memory/port.ts';
 import type { Clock } from '../support/clock.ts';
 
-export const enum Forwarding {
-  /** No buffered store touches the load's bytes. */
-  none,
-  done,
-  /** The youngest store that touches them has only some, so the load must wait for it to leave. */
-  partial,
+export interface StoreBufferParts {
+  readonly capacity: number;
+  readonly port: DataPort;
+  readonly clock: Clock;
+  readonly core: number;
+  readonly onRoom: () => void;
+  /** Extra cycles for which to keep a store, under perturbed timing. */
+  readonly holdCycles: (() => number) | undefined;
+}
+
+const NEVER = -1;
+
+class Entry extends Access {
+  /** The first cycle in which it may go to the port; `NEVER` once it has gone. */
+  readyAt = NEVER;
 }
 
 /** Stores leave in program order, one at a time and at most one a cycle, which gives total store order. */
 export class StoreBuffer implements Client {
   count = 0;
-  /** The cycle in which the oldest store may go to the port; -1 if there is none or it has gone. */
-  issueAt = -1;
+  /** The cycle in which a store may next go to the port; -1 while none can. */
+  issueAt = NEVER;
+  readonly capacity: number;
   private oldest = 0;
-  private readonly entries: Access[];
+  private readonly entries: Entry[];
   private readonly scratch = new DataView(new ArrayBuffer(8));
 
-  constructor(
-    readonly capacity: number,
-    private readonly port: DataPort,
-    private readonly clock: Clock,
-    private readonly core: number,
-    private readonly onRoom: () => void,
-  ) {
-    this.entries = Array.from({ length: capacity }, () => new Access(this));
+  constructor(protected readonly parts: StoreBufferParts) {
+    this.capacity = parts.capacity;
+    this.entries = Array.from({ length: parts.capacity }, () => new Entry(this));
   }
 
-  private entry(age: number): Access {
+  private indexOf(age: number): number {
     const index = this.oldest + age;
-    return this.entries[index < this.capacity ? index : index - this.capacity];
+    return index < this.capacity ? index : index - this.capacity;
+  }
+
+  protected entry(age: number): Entry {
+    return this.entries[this.indexOf(age)];
   }
 
   /** Returns the new entry, for its value to be filled in. It may leave from cycle `readyAt` on. */
   push(address: number, bytes: number, readyAt: number): Access {
-    if (this.count === 0) this.issueIn(readyAt);
-    return this.entry(this.count++).describe(Op.store, address, bytes);
+    const entry = this.entry(this.count++).describe(Op.store, address, bytes);
+    entry.readyAt = readyAt + (this.parts.holdCycles?.() ?? 0);
+    this.plan(readyAt);
+    return entry;
   }
 
-  private issueIn(cycle: number): void {
+  /** The first cycle from `earliest` on in which a store may leave. */
+  protected nextDeparture(earliest: number): number {
+    const { readyAt } = this.entry(0);
+    return readyAt === NEVER || readyAt > earliest ? readyAt : earliest;
+  }
+
+  protected plan(earliest: number): void {
+    if (this.count === 0) return;
+    const cycle = this.nextDeparture(earliest);
+    if (cycle === NEVER || (this.issueAt !== NEVER && this.issueAt <= cycle)) return;
     this.issueAt = cycle;
-    this.clock.wake(this.core, this.issueAt);
+    this.parts.clock.wake(this.parts.core, cycle);
   }
 
-  issueOldest(): void {
-    this.issueAt = -1;
-    if (this.port.issue(this.entries[this.oldest])) this.completed();
+  /** Called in cycle `issueAt`. */
+  issueNext(): void {
+    this.issue(this.entry(0));
   }
 
-  completed(): void {
-    this.oldest = this.oldest + 1 < this.capacity ? this.oldest + 1 : 0;
-    if (--this.count > 0) this.issueIn(this.clock.now + 1);
-    this.onRoom();
+  protected issue(entry: Entry): void {
+    this.issueAt = NEVER;
+    entry.readyAt = NEVER;
+    if (this.parts.port.issue(entry)) this.completed(entry);
   }
 
-  forward(load: Access): Forwarding {
-    for (let age = this.count - 1; age >= 0; age--) {
-      const store = this.entry(age);
-      const offset = load.address - store.address;
-      if (offset >= store.bytes || offset + load.bytes <= 0) continue;
-      if (offset < 0 || offset + load.bytes > store.bytes) return Forwarding.partial;
-      store.write(this.scratch, 0);
-      load.read(this.scratch, offset);
-      return Forwarding.done;
+  completed(store: Access): void {
+    store.witness?.completed(store);
+    // The entries before it move up, so that the one which leaves is the ring's oldest.
+    for (let age = 1; this.entry(0) !== store; age++) {
+      const [first, other] = [this.entry(0), this.entry(age)];
+      this.entries[this.oldest] = other;
+      this.entries[this.indexOf(age)] = first;
     }
-    return Forwarding.none;
+    this.oldest = this.indexOf(1);
+    this.count--;
+    this.plan(this.parts.clock.now + 1);
+    this.parts.onRoom();
+  }
+
+  /** The youngest of the `count` oldest stores that touches the access's bytes. */
+  youngestTouching(access: Access, count = this.count): Access | undefined {
+    for (let age = count - 1; age >= 0; age--) if (overlap(this.entry(age), access)) return this.entry(age);
+    return undefined;
+  }
+
+  /** Returns false if the store has only some of the load's bytes. The load must then wait for it to leave. */
+  forward(store: Access, load: Access): boolean {
+    const offset = load.address - store.address;
+    if (offset < 0 || offset + load.bytes > store.bytes) return false;
+    store.write(this.scratch, 0);
+    load.read(this.scratch, offset);
+    return true;
+  }
+}
+
+/** A store leaves, one a cycle, without waiting for earlier ones to other bytes. Hits so pass misses, as RVWMO allows. */
+export class UnorderedStoreBuffer extends StoreBuffer {
+  private isFree(age: number): boolean {
+    return this.entry(age).readyAt !== NEVER && this.youngestTouching(this.entry(age), age) === undefined;
+  }
+
+  protected override nextDeparture(earliest: number): number {
+    let first = NEVER;
+    for (let age = 0; age < this.count; age++) {
+      const { readyAt } = this.entry(age);
+      if (this.isFree(age) && (first === NEVER || readyAt < first)) first = readyAt;
+    }
+    return first === NEVER || first > earliest ? first : earliest;
+  }
+
+  override issueNext(): void {
+    const { now } = this.parts.clock;
+    let age = 0;
+    while (!this.isFree(age) || this.entry(age).readyAt > now) age++;
+    this.issue(this.entry(age));
+    this.plan(now + 1);
   }
 }

@@ -2,29 +2,54 @@
 
 import { COMMON } from '../coherence/message.ts';
 import type { ControllerKind, Protocol } from '../coherence/protocol.ts';
-import { resolveConfig } from './config.ts';
-import { consistencyOf } from './machine.ts';
+import { consistencyOf, designOf } from './design.ts';
 import type { ControllerDescription, ProtocolDescription } from './result.ts';
 import { SETTINGS } from './settings.ts';
 
 const FUNCTIONAL_SETTINGS = /^(cores|seed|core\.gigahertz|(functional|memory|linux)\..*)$/;
 const TIMED_SETTINGS = /^(?!protocol$|functional\.|host\.)/;
 
-export function describeProtocol(protocol: Protocol, cores?: number): ProtocolDescription {
-  const config = resolveConfig(undefined, { cores });
-  const controllers = protocol.controllers?.();
-  const describe = ({ table, storageBits }: Omit<ControllerKind<never, unknown>, 'build'>): ControllerDescription => ({
+function describeController(
+  { table, storageBits }: Omit<ControllerKind<never, unknown>, 'build'>,
+  cores: number,
+): ControllerDescription {
+  const states = table.reachableStates();
+  const transitions = states.flatMap((state) =>
+    table.events.flatMap((event, number) => {
+      const { impossible, actions, next, stalls } = table.entry(state.number, number);
+      const names = actions.map(({ name }) => name || 'action');
+      return impossible === undefined
+        ? { state: state.name, event, actions: names, next: table.states[next].name, stalls }
+        : [];
+    }),
+  );
+  return {
     name: table.name,
-    storageBitsPerLine: storageBits(config.cores),
-    states: table.reachableStates().map(({ name, description }) => ({ name, description })),
-  });
+    storageBitsPerLine: storageBits(cores),
+    states: states.map(({ name, description, permission }) => ({
+      name,
+      description,
+      permission: permission ?? 'none',
+    })),
+    events: table.events
+      .map((name, number) => ({ name, description: table.eventDescriptions[number] }))
+      .filter(({ name }) => transitions.some(({ event }) => event === name)),
+    transitions,
+  };
+}
+
+export function describeProtocol(protocol: Protocol, cores?: number): ProtocolDescription {
+  const design = designOf({ cores, protocol: protocol.name }, [protocol]);
+  const controllers = protocol.controllers?.();
   const messages = controllers ? [...controllers.messages, ...Object.values(COMMON)] : [];
   return {
     name: protocol.name,
     summary: protocol.summary,
-    consistency: consistencyOf(protocol, config),
+    consistency: consistencyOf(design),
     settings: Object.keys(SETTINGS).filter((name) => (controllers ? TIMED_SETTINGS : FUNCTIONAL_SETTINGS).test(name)),
-    controllers: controllers ? [describe(controllers.cache), describe(controllers.home)] : [],
+    controllers: controllers
+      ? [controllers.cache, controllers.home].map((kind) => describeController(kind, design.config.cores))
+      : [],
     messages: messages.map(({ name, class: { name: kind }, carriesLine, description }) => ({
       name,
       class: kind,

@@ -1,5 +1,4 @@
 // Turns layers of settings into one checked configuration.
-import { findProtocol } from '../coherence/registry.ts';
 import type { Geometry } from '../memory/cache-array.ts';
 import { PAGE_BYTES } from '../memory/image.ts';
 import { edgeTiles } from '../memory/placement.ts';
@@ -108,7 +107,6 @@ export function resolveConfig(preset = 'default', ...layers: readonly Settings[]
     ...NAMES.map((name) => [name, SETTINGS[name].default]),
     ...entries.filter(([, value]) => value !== undefined).map(([name, value]) => [name, parseSetting(name, value)]),
   ]) as UnresolvedConfig;
-  findProtocol(unresolved.protocol);
   const [width, height] = resolveMesh(unresolved);
   const config = {
     ...unresolved,

@@ -53,6 +53,8 @@ export interface MachineChoice {
   readonly cores?: number;
   readonly protocol?: string;
   readonly seed?: number;
+  /** Files that each define a protocol. The first is the default `protocol`. */
+  readonly plugins?: readonly string[];
 }
 
 export interface SimulateOptions extends MachineChoice, GuestOptions, RunControls {
@@ -60,6 +62,8 @@ export interface SimulateOptions extends MachineChoice, GuestOptions, RunControl
   readonly program: string;
   /** Functions whose calls are regions of interest. */
   readonly roi?: readonly string[];
+  /** Verify every access against the memory model. */
+  readonly check?: boolean;
   readonly trace?: TraceOptions;
   readonly onStdout?: (bytes: Uint8Array) => void;
   readonly onStderr?: (bytes: Uint8Array) => void;

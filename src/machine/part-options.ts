@@ -18,6 +18,7 @@ export function pipelineOf(config: Config): Pipeline {
     fetchCycles: config['core.fetchCycles'],
     pauseCycles: config['core.pauseCycles'],
     storeBufferEntries: config['core.storeBufferEntries'],
+    unorderedStores: config['core.storeDrain'] === 'out-of-order',
     shortcuts: config['host.shortcuts'] === 'on',
     lineShift: log2(config['cache.lineSize']),
   };

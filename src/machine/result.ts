@@ -1,5 +1,5 @@
 // The JSON that the commands write. docs/results.md gives each field's meaning and unit. Fields are added, and never changed.
-import type { Consistency } from '../coherence/consistency.ts';
+import type { Consistency, MemoryModel } from '../memory-model/consistency.ts';
 import type { Config } from './settings.ts';
 
 export const SCHEMA = 1;
@@ -65,8 +65,11 @@ export interface RunResult extends Measures {
   warnings: string[];
   config: Omit<Config, 'host.shortcuts'>;
   consistency: Consistency;
+  /** Only with `--check`. */
+  check?: { model: MemoryModel; loads: number; stores: number; atomics: number; unchecked: number };
   inputs: {
     programSha256: string;
+    pluginSha256?: string;
     args: string[];
     env: Record<string, string>;
     tty: boolean;
@@ -85,7 +88,10 @@ export interface ControllerDescription {
   name: string;
   /** Beside the tag and data of each line, at the number of cores asked for. */
   storageBitsPerLine: number;
-  states: { name: string; description: string }[];
+  states: { name: string; description: string; permission: 'none' | 'read' | 'write' }[];
+  events: { name: string; description: string }[];
+  /** Every entry that the table does not rule out. */
+  transitions: { state: string; event: string; actions: string[]; next: string; stalls: boolean }[];
 }
 
 export interface ProtocolDescription {

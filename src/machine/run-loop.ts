@@ -1,9 +1,10 @@
 // Drives a machine in slices, between which the host gets its turn: input, progress, interruption.
 
-import { setImmediate } from 'node:timers/promises';
 import { describeThreads } from '../linux/diagnostics/threads.ts';
 import { MachineError } from '../support/errors.ts';
 import { grouped } from '../support/format.ts';
+import { HostTurns } from '../support/host-turns.ts';
+import { describeFault } from './fault-report.ts';
 import type { Machine } from './machine.ts';
 import type { RunControls } from './options.ts';
 import { Status, type StopReason } from './result.ts';
@@ -16,7 +17,6 @@ export interface Stop {
 
 /** Core-cycles in a slice. Slices are counted in simulated time, so that a fault is found in the same cycle each run. */
 const SLICE = 1 << 19;
-const HOST_TURN_MILLISECONDS = 50;
 
 async function unlessAborted(work: Promise<void>, signal: AbortSignal | undefined): Promise<void> {
   let stopWaiting = (): void => {};
@@ -31,24 +31,15 @@ async function unlessAborted(work: Promise<void>, signal: AbortSignal | undefine
   }
 }
 
-function describeMachineFault({ clock, kernel, memorySystem }: Machine, { message, line }: MachineError): string {
-  const lines = [`the simulated machine is at fault, not the guest: at cycle ${grouped(clock.now)} ${message}`];
-  if (line !== undefined && memorySystem) {
-    const address = kernel.space.virtualOf(line * kernel.settings.lineBytes);
-    lines.push(`  recent messages for the line at ${kernel.describe(address)}:`);
-    lines.push(...memorySystem.fabric.history.of(line).map((entry) => `    ${entry}`));
-  }
-  return lines.join('\n');
-}
-
 async function runSlices(machine: Machine, { maxCycles = Infinity, signal, onProgress }: RunControls): Promise<Stop> {
-  const { clock, kernel, memorySystem } = machine;
+  const { chip, kernel } = machine;
+  const { clock, memorySystem } = chip;
   const sliceCycles = Math.ceil(SLICE / kernel.settings.cores);
   const stop = (stopReason: StopReason, exitCode: Status, headline: string): Stop => {
-    machine.synchronise();
+    chip.synchronise();
     return { stopReason, exitCode, diagnosis: `${headline}\n${describeThreads(kernel)}` };
   };
-  for (let lastTurn = performance.now(); !kernel.ending; ) {
+  for (const turns = new HostTurns(); !kernel.ending; ) {
     if (signal?.aborted) return stop('interrupted', Status.interrupted, `interrupted at cycle ${grouped(clock.now)}`);
     memorySystem?.checkProgress();
     const next = clock.nextBusyCycle();
@@ -63,10 +54,9 @@ async function runSlices(machine: Machine, { maxCycles = Infinity, signal, onPro
       return stop('limit', Status.limit, `stopped at the limit of ${grouped(maxCycles)} cycles`);
     clock.run(Math.min(maxCycles, next + sliceCycles));
     for (const work of kernel.hostWork.splice(0)) await unlessAborted(work(), signal);
-    if (performance.now() - lastTurn < HOST_TURN_MILLISECONDS) continue;
-    onProgress?.({ cycles: clock.now, instructions: machine.instructions });
-    await setImmediate();
-    lastTurn = performance.now();
+    if (!turns.due) continue;
+    onProgress?.({ cycles: clock.now, instructions: chip.instructions });
+    await turns.give();
   }
   return kernel.ending;
 }
@@ -76,6 +66,7 @@ export async function runToEnd(machine: Machine, controls: RunControls): Promise
     return await runSlices(machine, controls);
   } catch (error) {
     if (!(error instanceof MachineError)) throw error;
-    return { stopReason: 'check', exitCode: Status.machineFault, diagnosis: describeMachineFault(machine, error) };
+    const diagnosis = `the simulated machine is at fault, not the guest: ${describeFault(machine.chip, error, machine)}`;
+    return { stopReason: 'check', exitCode: Status.machineFault, diagnosis };
   }
 }

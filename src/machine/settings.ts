@@ -23,7 +23,7 @@ const capacity = (initial: number, max: number, cache: string): Setting<number |
 export const SETTINGS = {
   cores: integer(16, 1, MAX_CORES, 'Cores, one to a tile.'),
   protocol: word('mesi', 'a name that `hartmesh protocols` lists', 'The coherence protocol.'),
-  seed: integer(1, 0, Number.MAX_SAFE_INTEGER, 'Seeds the random bytes that the guest is given.'),
+  seed: integer(1, 0, Number.MAX_SAFE_INTEGER, 'Seeds the guest’s random bytes, and any perturbation of timing.'),
 
   'core.gigahertz': real(
     1,
@@ -36,6 +36,10 @@ export const SETTINGS = {
     0,
     256,
     'Stores that may wait to perform. With 0 a store blocks, and the core is sequentially consistent.',
+  ),
+  'core.storeDrain': choice(
+    ['in-order', 'out-of-order'],
+    'Whether buffered stores perform in program order, which gives TSO, or may pass each other, as RVWMO allows.',
   ),
   'core.integerCycles': latency(1, 'Latency of integer arithmetic, logic and moves.'),
   'core.branchCycles': latency(1, 'Latency of a branch or jump, taken or not.'),
@@ -129,6 +133,11 @@ export const SETTINGS = {
   'linux.switchCycles': cost(500, 'The cost of giving a core to another thread than its last.'),
   'linux.timeSliceCycles': integer(20_000, 100, 1e12, 'How long a thread keeps its core while another waits for it.'),
   'linux.stackSize': size(8 * MiB, 64 * KiB, GiB, 'The main thread’s stack, and so glibc’s default for other threads.'),
+
+  'timing.perturb': choice(
+    ['off', 'on'],
+    'Seeded delays of messages and stores, stalls, preemptions and SC failures. It is for finding bugs: its cycles mean nothing.',
+  ),
 
   'host.shortcuts': choice(
     ['on', 'off'],

@@ -1,22 +1,20 @@
 import { createHash } from 'node:crypto';
 import { resolve } from 'node:path';
-import { findProtocol } from '../coherence/registry.ts';
 import { readElf } from '../linux/program/elf.ts';
 import { Arena } from '../memory/arena.ts';
 import { PAGE_BYTES } from '../memory/image.ts';
 import { packageVersion } from '../support/package.ts';
-import { resolveConfig, warningsOf } from './config.ts';
+import { warningsOf } from './config.ts';
+import { consistencyOf, loadDesign, modelOf } from './design.ts';
 import { guestInputs } from './guest-inputs.ts';
-import { consistencyOf, Machine, type MachineOptions } from './machine.ts';
-import type { MachineChoice, SimulateOptions } from './options.ts';
+import { Machine, type MachineOptions } from './machine.ts';
+import type { SimulateOptions } from './options.ts';
 import { type RunResult, SCHEMA } from './result.ts';
 import { runToEnd } from './run-loop.ts';
-import type { Config } from './settings.ts';
 import { findProgram } from './workloads.ts';
 
-export function configOf({ preset, settings = {}, cores, protocol, seed }: MachineChoice): Config {
-  return resolveConfig(preset, settings, { cores, protocol, seed });
-}
+/** With 80 bytes for each, the checker's history takes 20 MB. */
+const CHECKED_STORES = 1 << 18;
 
 /** Runs one program on one machine. `overrides` lets a test put in parts that no option can name. */
 export async function runSimulation(
@@ -24,8 +22,8 @@ export async function runSimulation(
   overrides: Partial<MachineOptions> = {},
 ): Promise<RunResult> {
   const started = performance.now();
-  const config = configOf(options);
-  const protocol = overrides.protocol ?? findProtocol(config.protocol);
+  const design = { ...(await loadDesign(options)), ...overrides };
+  const { config, protocol } = design;
   const elf = readElf(findProgram(options.program));
   const inputs = guestInputs(options, config.cores);
   const roi = [...new Set(options.roi)];
@@ -46,8 +44,10 @@ export async function runSimulation(
     },
   };
 
-  const machine = new Machine({ config, protocol, elf, host, roi, trace: options.trace, ...overrides });
-  const { kernel, statistics, memorySystem } = machine;
+  const checkedStores = options.check ? CHECKED_STORES : undefined;
+  const machine = new Machine({ elf, host, roi, trace: options.trace, checkedStores, ...design });
+  const { kernel, statistics } = machine;
+  const { memorySystem, checker } = machine.chip;
   if (memorySystem) for (const warning of warningsOf(config)) host.warn(warning);
   const { stopReason, exitCode, diagnosis } = await runToEnd(machine, options).finally(() => kernel.dispose());
   const peak = (controllers: readonly { peakQueue: number }[] = []): number =>
@@ -64,9 +64,11 @@ export async function runSimulation(
     diagnosis: diagnosis ?? null,
     warnings,
     config: machineConfig,
-    consistency: consistencyOf(protocol, config),
+    consistency: consistencyOf(design),
+    ...(checker && { check: { model: modelOf(design), ...checker.counts } }),
     inputs: {
       programSha256: createHash('sha256').update(elf.file).digest('hex'),
+      ...(protocol.sourceSha256 && { pluginSha256: protocol.sourceSha256 }),
       args: [...inputs.args],
       env: inputs.env,
       tty: inputs.tty,

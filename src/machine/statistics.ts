@@ -1,5 +1,6 @@
 import type { MeshFabric } from '../coherence/fabric.ts';
 import { Count, type Counters } from '../support/counters.ts';
+import { sum } from '../support/lists.ts';
 import type { CoreMeasures, Measures } from './result.ts';
 
 const enum Total {
@@ -18,7 +19,6 @@ export interface StatisticsSource {
   readonly fabric: MeshFabric | undefined;
 }
 
-const sum = (values: Iterable<number>): number => [...values].reduce((total, value) => total + value, 0);
 const mean = (total: number, count: number): number => (count === 0 ? 0 : total / count);
 
 export class Statistics {

@@ -11,15 +11,15 @@ export class Tracer {
 
   constructor(
     private readonly options: TraceOptions,
-    private readonly clock: { readonly now: number },
+    private readonly machine: { readonly now: number; virtualOf(physical: number): number },
     private readonly lineBytes: number,
-    private readonly virtualOf: (physical: number) => number,
   ) {
     this.cores = options.cores && new Set(options.cores);
   }
 
-  wants(kind: TraceKind): boolean {
-    return this.options.kinds?.includes(kind) ?? true;
+  /** The tracer, if that kind of event is wanted. */
+  for(kind: TraceKind): Tracer | undefined {
+    return (this.options.kinds?.includes(kind) ?? true) ? this : undefined;
   }
 
   private passes(cycle: number, core: number, otherCore = core): boolean {
@@ -50,11 +50,11 @@ export class Tracer {
   };
 
   readonly message = ({ type, line, source, destination, requester, count }: Message): void => {
-    const address = this.virtualOf(line * this.lineBytes);
-    if (!this.passes(this.clock.now, source, destination) || !this.touches(address, this.lineBytes)) return;
+    const address = this.machine.virtualOf(line * this.lineBytes);
+    if (!this.passes(this.machine.now, source, destination) || !this.touches(address, this.lineBytes)) return;
     const details = (requester === source ? '' : ` for ${requester}`) + (count === 0 ? '' : ` acks ${count}`);
     this.write(
-      this.clock.now,
+      this.machine.now,
       destination,
       `message ${type.name} ${source} -> ${destination} line ${hex(address)}${details}`,
     );
@@ -62,6 +62,6 @@ export class Tracer {
 
   readonly systemCall = (core: number, text: string, args: BigInt64Array): void => {
     const matches = !this.options.addresses || args.some((argument) => this.touches(Number(argument), 1));
-    if (matches && this.passes(this.clock.now, core)) this.write(this.clock.now, core, `syscall ${text}`);
+    if (matches && this.passes(this.machine.now, core)) this.write(this.machine.now, core, `syscall ${text}`);
   };
 }

@@ -122,6 +122,19 @@ export class CacheArray {
       while (slot < end && tags[slot] !== 0) slot++;
       if (slot === end) return NO_SLOT;
     }
+    return this.assign(slot, line);
+  }
+
+  /** Gives the line a spare slot, with cleared fields. There must be one. */
+  claimSpare(line: number): number {
+    return this.assign(this.takeSpare(line), line);
+  }
+
+  isSpare(slot: number): boolean {
+    return slot >= this.firstSpare;
+  }
+
+  private assign(slot: number, line: number): number {
     this.tags[slot] = line;
     for (let word = slot * this.fieldWords, end = word + this.fieldWords; word < end; word++) this.fields[word] = 0;
     this.touch(slot);
@@ -164,7 +177,7 @@ export class CacheArray {
   }
 
   release(slot: number): void {
-    if (slot >= this.firstSpare) {
+    if (this.isSpare(slot)) {
       this.sparesInUse--;
       this.index?.delete(this.tags[slot]);
       this.freeSpares.push(slot);

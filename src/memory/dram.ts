@@ -38,10 +38,14 @@ export class DramContents {
 export class DramChannel {
   private freeAt = 0;
 
-  constructor(private readonly cyclesPerLine: number) {}
+  constructor(
+    private readonly clock: { readonly now: number },
+    private readonly cyclesPerLine: number,
+  ) {}
 
   /** Books the channel for a line, and returns how many cycles the line waits for it. */
-  book(now: number): number {
+  book(): number {
+    const { now } = this.clock;
     const start = Math.max(now, this.freeAt);
     this.freeAt = start + this.cyclesPerLine;
     return Math.ceil(start - now) | 0;

@@ -8,16 +8,53 @@ export const enum Op {
   atomic,
   loadReserved,
   storeConditional,
-  /** Completes once the stores that the port has accepted are as ordered as the fence's sets ask. */
+  /** Completes once the stores that the port has accepted are as ordered as the fence asks. */
   fence,
 }
 
-/** The bits of a fence's predecessor and successor sets. Device input and output count as reads and writes. */
-export const enum FenceSet {
-  writes = 0b0101,
-  reads = 0b1010,
-  all = 0b1111,
+export const OP_NAMES: Readonly<Record<Op, string>> = {
+  [Op.load]: 'load',
+  [Op.store]: 'store',
+  [Op.atomic]: 'AMO',
+  [Op.loadReserved]: 'LR',
+  [Op.storeConditional]: 'SC',
+  [Op.fence]: 'fence',
+};
+
+/** The pairs of an earlier and a later access that a fence orders. Unlike two sets, these can express `fence.tso`. */
+export const enum FenceOrder {
+  readRead = 1,
+  readWrite = 2,
+  writeRead = 4,
+  writeWrite = 8,
+  all = 15,
 }
+
+/** Follows one access, for the checker. */
+export interface Witness {
+  /** Called just before the access reads or writes its bytes, wherever they are. */
+  performing(access: Access): void;
+  /** Called as its core takes the result. */
+  completed(access: Access): void;
+}
+
+/** Is told of a core's accesses and fences in program order. */
+export interface Monitor {
+  /** Gives the access its witness. `pc` is zero for an access of the environment's. */
+  begin(access: Access, pc: number): void;
+  /** Completes a load that the store buffer has answered. */
+  forwarded(access: Access): void;
+  /** A trap orders everything, and ends the reservation. */
+  trapped(): void;
+}
+
+interface Span {
+  readonly address: number;
+  readonly bytes: number;
+}
+
+export const overlap = (a: Span, b: Span): boolean =>
+  a.address < b.address + b.bytes && b.address < a.address + a.bytes;
 
 export interface Client {
   completed(access: Access): void;
@@ -37,8 +74,13 @@ export class Access {
   combine: (old: bigint, operand: bigint) => bigint = keepOld;
   acquire = false;
   release = false;
-  predecessors = 0;
-  successors = 0;
+  /** A fence's `FenceOrder` bits. */
+  orders = 0;
+  /** Its logical time, which the protocol sets before it performs. Zero where accesses are ordered as they perform. */
+  stamp = 0;
+  /** The latest stamp among the accesses that it depends on. */
+  after = 0;
+  witness: Witness | undefined = undefined;
   /** The memory system's note of when a miss began. */
   missedAt = 0;
 
@@ -90,6 +132,7 @@ export class Access {
 
   /** Does the access to the bytes at `at`, wherever they are held, and keeps the image in step. */
   perform(view: DataView, at: number, image: Image): void {
+    this.witness?.performing(this);
     if (this.op === Op.load || this.op === Op.loadReserved) {
       this.read(view, at);
     } else if (this.op === Op.atomic) {

@@ -1,10 +1,11 @@
 import { availableParallelism } from 'node:os';
 import { basename, resolve } from 'node:path';
+import type { Protocol } from '../coherence/protocol.ts';
 import { readElf } from '../linux/program/elf.ts';
+import { designOf, loadPlugins } from '../machine/design.ts';
 import { guestInputs } from '../machine/guest-inputs.ts';
 import type { Progress, SimulateOptions } from '../machine/options.ts';
 import { SCHEMA } from '../machine/result.ts';
-import { configOf } from '../machine/simulate.ts';
 import { findProgram, isBundled } from '../machine/workloads.ts';
 import { createExecutor } from './executor.ts';
 import type { Job } from './job.ts';
@@ -47,11 +48,11 @@ interface PlannedRun extends Pick<NamedRun, 'program' | 'protocol' | 'cores'> {
 }
 
 /** Finds every mistake that it can before anything runs. */
-function plan(options: CompareOptions): PlannedRun[] {
+function plan(options: CompareOptions, plugins: readonly Protocol[]): PlannedRun[] {
   const { programs, protocols, cores, span, jobs, stdin, signal, onProgress, onFailure, ...common } = options;
   const paths = [...new Set(programs)];
   const configs = (cores ?? [undefined]).flatMap((count) =>
-    protocols.map((protocol) => configOf({ ...common, protocol, cores: count })),
+    protocols.map((protocol) => designOf({ ...common, protocol, cores: count }, plugins).config),
   );
   const machines = [
     ...new Map(configs.map(({ protocol, cores }) => [`${protocol} ${cores}`, { protocol, cores }])).values(),
@@ -73,7 +74,7 @@ function plan(options: CompareOptions): PlannedRun[] {
 export async function runComparison(options: CompareOptions): Promise<CompareResult> {
   const started = performance.now();
   const { signal, onProgress, onFailure } = options;
-  const planned = plan(options);
+  const planned = plan(options, await loadPlugins(options.plugins));
   const threads = Math.min(
     planned.length,
     options.jobs ?? (options.programs.every(isBundled) ? availableParallelism() : 1),

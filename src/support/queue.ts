@@ -9,6 +9,10 @@ export class Queue<T> {
     return this.items[this.start] as T;
   }
 
+  at(index: number): T {
+    return this.items[(this.start + index) & (this.items.length - 1)] as T;
+  }
+
   push(item: T): void {
     const { items, start } = this;
     if (this.length === items.length) {

@@ -31,6 +31,6 @@ export function readTextFile(path: string): string {
     throw new InputError(`cannot read ${path}: ${hostErrorReason(error)}; check the path`);
   }
   if (bytes.length > MAX_BYTES)
-    throw new InputError(`${path} is over 1 MiB, too large to be a file of settings; check the path`);
+    throw new InputError(`${path} is over 1 MiB, too large for a file that a person writes; check the path`);
   return new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, '\n').replaceAll('\u00a0', ' ');
 }

@@ -30,8 +30,7 @@ const { supplyShared, supplyAsOwner, supplyExclusive, acknowledge, releaseClean,
 
 const hit: Cell = { run: [perform] };
 const busy = { load: stall, store: stall, replace: stall };
-/** The home may still list this cache, since shared copies are dropped silently. */
-const withoutCopy = { invalidate: { run: [acknowledge] }, recall: { run: [releaseClean] } };
+const leaving = { ...busy, replace: impossible('the line has already given up its way') };
 const awaitingGrant = {
   grant: { run: [expectAcks, finishMiss, unblock], next: 'modified' },
   earlyGrant: { run: [expectAcks], next: 'awaitingAcks' },
@@ -40,6 +39,8 @@ const awaitingGrant = {
 
 export function cacheTable({ shared, exclusive, owned }: Variant): CacheSpec {
   const when = (present: boolean, cell: Cell): Cell => (present ? cell : undefined);
+  /** The home may still list this cache, since shared copies are dropped silently. */
+  const withoutCopy = shared ? { invalidate: { run: [acknowledge] }, recall: { run: [releaseClean] } } : {};
   const fetchForWrite: Cell = { run: [requestModified], next: 'fetchingForWrite' };
   const rows: CacheSpec['rows'] = {
     invalid: {
@@ -131,7 +132,7 @@ export function cacheTable({ shared, exclusive, owned }: Variant): CacheSpec {
       otherwise: impossible('the home serves nobody else before the unblock'),
     },
     evictingClean: {
-      ...busy,
+      ...leaving,
       forwardShared: { run: [supplyShared, releaseClean], next: 'evicted' },
       forwardModified: { run: [supplyExclusive], next: 'evicted' },
       recall: { run: [releaseClean], next: 'evicted' },
@@ -139,7 +140,7 @@ export function cacheTable({ shared, exclusive, owned }: Variant): CacheSpec {
       otherwise: impossible('only the put is outstanding, and an owner is not listed as a sharer'),
     },
     evictingDirty: {
-      ...busy,
+      ...leaving,
       forwardShared: when(
         shared,
         owned ? { run: [supplyAsOwner] } : { run: [supplyShared, releaseDirty], next: 'evicted' },
@@ -151,8 +152,9 @@ export function cacheTable({ shared, exclusive, owned }: Variant): CacheSpec {
       otherwise: impossible('only the put is outstanding'),
     },
     evicted: {
-      ...busy,
-      ...withoutCopy,
+      ...leaving,
+      // Only a cache that was downgraded while it evicted is listed as a sharer.
+      ...(exclusive || !owned ? withoutCopy : {}),
       putAck: { next: 'invalid' },
       otherwise: impossible('only the put is outstanding, and this cache no longer owns the line'),
     },

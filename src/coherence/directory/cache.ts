@@ -2,8 +2,9 @@
 import { NO_SLOT } from '../../memory/cache-array.ts';
 import { type Access, Op } from '../../memory/port.ts';
 import { CacheController } from '../cache-controller.ts';
+import type { FieldKind } from '../fields.ts';
 import { LOCAL, type Message, type MessageType } from '../message.ts';
-import { type Action, numbered } from '../table.ts';
+import { type Action, named, numbered } from '../table.ts';
 import { MESSAGE } from './messages.ts';
 
 export const CACHE_EVENTS = {
@@ -28,7 +29,7 @@ export const CACHE_EVENTS = {
 const EVENT = numbered(CACHE_EVENTS);
 
 /** The one field of a line counts the acknowledgements still due. It is negative while they run ahead of their count. */
-export const CACHE_FIELD_WORDS = 1;
+export const CACHE_FIELDS: readonly FieldKind[] = ['number'];
 
 export class DirectoryCache extends CacheController<DirectoryCache> {
   protected eventOf(message: Message, slot: number): number {
@@ -80,7 +81,7 @@ function supply(type: MessageType): CacheAction {
   };
 }
 
-export const cacheActions = {
+export const cacheActions = named({
   perform: (cache, slot, message) => cache.complete(slot, accessOf(message)),
   requestShared: request(MESSAGE.getShared),
   requestModified: request(MESSAGE.getModified),
@@ -105,4 +106,4 @@ export const cacheActions = {
   acknowledge: (cache, _slot, { line, requester }) => void cache.send(MESSAGE.invalidateAck, line, requester),
   releaseClean: (cache, _slot, { line, source }) => void cache.send(MESSAGE.releaseClean, line, source),
   releaseDirty: tellHome(MESSAGE.releaseDirty),
-} satisfies Record<string, CacheAction>;
+} satisfies Record<string, CacheAction>);

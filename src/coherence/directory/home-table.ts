@@ -27,18 +27,6 @@ const { recallSharers, recallOwner, acknowledgePut, forgetBytes } = homeActions;
 const { addSharer, setOwner, clearOwner, expectAnswer, countAnswer } = homeActions;
 
 const stable = { getCode: { run: [use, sendCode] }, stalePut: { run: [acknowledgePut] } };
-const busy = {
-  read: stall,
-  write: stall,
-  upgrade: stall,
-  getCode: stall,
-  needsMemory: stall,
-  putClean: stall,
-  putDirty: stall,
-  stalePut: stall,
-  replace: stall,
-};
-
 const fetch: Cell = { run: [readMemory], next: 'fetching', stall: true };
 const grantFromHome: Cell = { run: [use, sendExclusive, setOwner, expectAnswer], next: 'granting' };
 const grantUpgrade: Cell = { run: [use, invalidateAndGrant, setOwner, expectAnswer], next: 'granting' };
@@ -48,6 +36,10 @@ const shareFromOwner: Cell = { run: [use, forwardRead, addSharer, expectAnswer],
 
 export function homeTable({ shared, exclusive, owned }: Variant): HomeSpec {
   const when = (present: boolean, cell: Cell): Cell => (present ? cell : undefined);
+  /** Whether an owner can become a sharer, which one that has written never does where it may stay the owner. */
+  const downgrades = shared && (exclusive || !owned);
+  const busy = { read: when(shared, stall), write: stall, getCode: stall, stalePut: stall, replace: stall };
+  const busyWithOwner = { ...busy, putClean: when(exclusive, stall), putDirty: stall };
   const rows: HomeSpec['rows'] = {
     absent: {
       needsMemory: fetch,
@@ -91,14 +83,19 @@ export function homeTable({ shared, exclusive, owned }: Variant): HomeSpec {
       otherwise: impossible('the owner’s copy is written, and nothing is outstanding'),
     },
     fetching: {
-      ...busy,
+      needsMemory: stall,
+      upgrade: when(shared, stall),
+      stalePut: stall,
+      replace: stall,
       memoryData: { run: [fill], next: 'uncached' },
       memoryDataShared: when(shared, { run: [fill], next: 'shared' }),
-      otherwise: impossible('only DRAM has been asked'),
+      otherwise: impossible('the line has no owner, and no bytes until DRAM answers'),
     },
     sharing: {
       ...busy,
       read: shareFromHome,
+      upgrade: stall,
+      needsMemory: when(downgrades, stall),
       unblock: { run: [countAnswer] },
       lastUnblock: { run: [countAnswer, forgetBytes], next: 'shared' },
       otherwise: impossible('only readers of a line without an owner are outstanding'),
@@ -106,26 +103,32 @@ export function homeTable({ shared, exclusive, owned }: Variant): HomeSpec {
     sharingOwned: {
       ...busy,
       read: shareFromOwner,
+      upgrade: stall,
+      putDirty: stall,
       unblockOwned: { run: [countAnswer] },
       lastUnblockOwned: { run: [countAnswer], next: 'owned' },
       otherwise: impossible('only readers that the owner supplies are outstanding'),
     },
     granting: {
-      ...busy,
+      ...busyWithOwner,
       lastUnblock: { run: [countAnswer], next: 'exclusive' },
-      otherwise: impossible('only the new owner is outstanding'),
+      otherwise: impossible('only the new owner is outstanding, and no other cache is listed'),
     },
     downgrading: {
-      ...busy,
-      unblock: { run: [countAnswer] },
-      release: { run: [takeData, addSharer, clearOwner, countAnswer], next: 'sharing' },
-      lastRelease: { run: [takeData, addSharer, clearOwner, countAnswer], next: 'shared' },
+      ...busyWithOwner,
+      upgrade: stall,
+      unblock: when(downgrades, { run: [countAnswer] }),
+      release: when(downgrades, { run: [takeData, addSharer, clearOwner, countAnswer], next: 'sharing' }),
+      lastRelease: when(downgrades, { run: [takeData, addSharer, clearOwner, countAnswer], next: 'shared' }),
       unblockOwned: when(owned, { run: [countAnswer, countAnswer], next: 'owned' }),
       otherwise: impossible('only the owner and one reader are outstanding'),
     },
     recalling: {
-      ...busy,
-      release: { run: [takeData, countAnswer] },
+      ...busyWithOwner,
+      upgrade: when(owned, stall),
+      needsMemory: when(shared, stall),
+      replace: impossible('the line has already given up its way'),
+      release: when(shared, { run: [takeData, countAnswer] }),
       lastRelease: { run: [takeData, writeBackIfDirty], next: 'absent' },
       otherwise: impossible('only recalls are outstanding'),
     },

@@ -1,9 +1,10 @@
 // The home of the MOESI family: its line fields, its events and its actions. home-table.ts combines them.
 import { NO_SLOT } from '../../memory/cache-array.ts';
+import { type FieldKind, NO_TILE } from '../fields.ts';
 import { HomeController, type HomeParts } from '../home-controller.ts';
 import { COMMON, LOCAL, type Message, type MessageType } from '../message.ts';
-import { NO_TILE, SharerMap } from '../sharers.ts';
-import { type Action, numbered, type Table } from '../table.ts';
+import { SharerMap } from '../sharers.ts';
+import { type Action, named, numbered, type Table } from '../table.ts';
 import { MESSAGE } from './messages.ts';
 
 export const HOME_EVENTS = {
@@ -29,7 +30,6 @@ export const HOME_EVENTS = {
 const EVENT = numbered(HOME_EVENTS);
 
 const enum Field {
-  /** Inverted, so that a new line has none. */
   owner,
   answersDue,
   bytes,
@@ -43,7 +43,7 @@ const enum Bytes {
   dirty,
 }
 
-export const homeFieldWords = (tiles: number): number => Field.sharers + SharerMap.words(tiles);
+export const HOME_FIELDS: readonly FieldKind[] = ['tile', 'number', 'number', 'tiles'];
 
 export class DirectoryHome extends HomeController<DirectoryHome> {
   readonly sharers: SharerMap;
@@ -137,7 +137,7 @@ export class DirectoryHome extends HomeController<DirectoryHome> {
   }
 }
 
-export const homeActions = {
+export const homeActions = named({
   use: (home, slot) => home.noteUse(slot),
   readMemory: (home, slot) => home.readMemory(slot),
   fill: (home, slot, { data }) => {
@@ -188,4 +188,4 @@ export const homeActions = {
   clearOwner: (home, slot) => home.set(slot, Field.owner, ~NO_TILE),
   expectAnswer: (home, slot) => home.expectAnswers(slot, 1),
   countAnswer: (home, slot) => home.expectAnswers(slot, -1),
-} satisfies Record<string, Action<DirectoryHome>>;
+} satisfies Record<string, Action<DirectoryHome>>);

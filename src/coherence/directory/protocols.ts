@@ -1,14 +1,13 @@
 // MI, MSI, MESI, MOSI and MOESI with a full-map directory. The stable states are those of Sweazey and Smith,
 // "A Class of Compatible Cache Consistency Protocols and their Support by the IEEE Futurebus".
+import { bitsFor } from '../fields.ts';
 import type { Controllers, Protocol } from '../protocol.ts';
 import { Table } from '../table.ts';
-import { CACHE_FIELD_WORDS, DirectoryCache } from './cache.ts';
+import { CACHE_FIELDS, DirectoryCache } from './cache.ts';
 import { type CacheSpec, cacheTable } from './cache-table.ts';
-import { DirectoryHome, homeFieldWords } from './home.ts';
+import { DirectoryHome, HOME_FIELDS } from './home.ts';
 import { type HomeSpec, homeTable } from './home-table.ts';
 import { MESSAGE, type Variant } from './messages.ts';
-
-const bitsFor = (choices: number): number => Math.ceil(Math.log2(choices));
 
 export function directoryControllers(
   variant: Variant,
@@ -23,13 +22,13 @@ export function directoryControllers(
     messages: Object.values(MESSAGE),
     cache: {
       table: cache,
-      fieldWords: () => CACHE_FIELD_WORDS,
+      fields: CACHE_FIELDS,
       storageBits: () => bitsFor(2 + Number(shared) + Number(exclusive) + Number(owned)),
       build: (parts) => new DirectoryCache(cache, parts),
     },
     home: {
       table: home,
-      fieldWords: homeFieldWords,
+      fields: HOME_FIELDS,
       // The map of sharers can name a sole owner, but not an owner among sharers.
       storageBits: (tiles) =>
         bitsFor(3 + Number(shared) + Number(owned)) +

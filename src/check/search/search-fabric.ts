@@ -1,0 +1,99 @@
+import type { Fabric } from '../../coherence/fabric.ts';
+import { Message, type MessageType } from '../../coherence/message.ts';
+import type { Timer } from '../../coherence/timer.ts';
+
+/** A timer that runs until the search chooses to end it. */
+export class FreeTimer implements Timer {
+  running = false;
+
+  constructor(private readonly onExpiry: () => void) {}
+
+  start(): void {
+    this.running = true;
+  }
+
+  stop(): void {
+    this.running = false;
+  }
+
+  watch(): void {}
+
+  expire(): void {
+    this.running = false;
+    this.onExpiry();
+  }
+}
+
+const NO_COURIER = { advance: (): void => {} };
+
+/** A network without time: what is sent stays in flight until the search delivers it. Home and DRAM share a tile. */
+export class SearchFabric implements Fabric {
+  /** In the order sent. */
+  readonly inFlight: Message[] = [];
+  readonly timers: FreeTimer[] = [];
+  private readonly pool: Message[] = [];
+  private composed = 0;
+  /** Those that controllers made as they were built, and keep. */
+  private kept = 0;
+
+  constructor(
+    private readonly homeTile: number,
+    private readonly lineBytes: number,
+  ) {}
+
+  timer(onExpiry: () => void): Timer {
+    return this.timers[this.timers.push(new FreeTimer(onExpiry)) - 1];
+  }
+
+  homeOf(): number {
+    return this.homeTile;
+  }
+
+  memoryOf(): number {
+    return this.homeTile;
+  }
+
+  compose(type: MessageType, line: number, source: number, destination: number): Message {
+    if (this.composed === this.pool.length) this.pool.push(new Message(NO_COURIER, this.lineBytes));
+    return this.pool[this.composed++].describe(type, line, source, destination);
+  }
+
+  send(message: Message): void {
+    this.inFlight.push(message);
+  }
+
+  /** Messages are taken back all at once, by `clear`. */
+  recycle(): void {}
+
+  keepComposed(): void {
+    this.kept = this.composed;
+  }
+
+  clear(): void {
+    this.composed = this.kept;
+    this.inFlight.length = 0;
+  }
+
+  /** Whether two messages of one type from the tile are in flight. A cache that went on could pile up any number. */
+  hasBacklog(tile: number): boolean {
+    const { inFlight } = this;
+    for (let later = 1; later < inFlight.length; later++) {
+      if (inFlight[later].source !== tile) continue;
+      for (let earlier = 0; earlier < later; earlier++)
+        if (inFlight[earlier].source === tile && inFlight[earlier].type === inFlight[later].type) return true;
+    }
+    return false;
+  }
+
+  /** Whether no earlier message of an ordered class has to arrive first. */
+  isDeliverable(index: number): boolean {
+    const { type, source, destination } = this.inFlight[index];
+    if (!type.class.ordered) return true;
+    const sharesStream = (other: Message): boolean =>
+      other.type.class === type.class &&
+      other.type.to === type.to &&
+      other.source === source &&
+      other.destination === destination;
+    return this.inFlight.findIndex(sharesStream) === index;
+  }
+}

@@ -1,0 +1,81 @@
+import { Coverage } from '../../coherence/coverage.ts';
+import type { Protocol } from '../../coherence/protocol.ts';
+import { designOf, loadPlugins } from '../../machine/design.ts';
+import { SCHEMA } from '../../machine/result.ts';
+import { InputError, MachineError } from '../../support/errors.ts';
+import { HostTurns } from '../../support/host-turns.ts';
+import { SEARCH_ACCESSES, type VerifyOptions, type VerifyResult } from '../options.ts';
+import { type Counterexample, Search } from './search.ts';
+import { World } from './world.ts';
+
+/** At about 150 bytes for each, with its moves. */
+export const DEFAULT_MAX_STATES = 10_000_000;
+const STATES_PER_LOOK_AT_HOST = 256;
+
+function requireRange(name: string, value: number, most: number): void {
+  if (!Number.isInteger(value) || value < 1 || value > most)
+    throw new InputError(
+      `the search takes 1 to ${most} ${name}, not ${value}; use \`hartmesh stress\` for larger machines`,
+    );
+}
+
+/** `plugins` are already loaded, so that a caller can bring a protocol that no file holds. */
+export async function verifyWith(options: VerifyOptions, plugins: readonly Protocol[]): Promise<VerifyResult> {
+  const started = performance.now();
+  const { protocol, config } = designOf(options, plugins);
+  const { maxStates = DEFAULT_MAX_STATES, signal, onProgress, lines = 1, conflicts = true } = options;
+  const { caches = lines === 1 ? 3 : 2, operations = null } = options;
+  requireRange('caches', caches, 4);
+  requireRange('lines', lines, 2);
+  const controllers = protocol.controllers?.();
+  if (!controllers)
+    throw new InputError(`${protocol.name} has no controllers to search; choose a protocol with caches`);
+  const wanted = options.accesses ?? (caches <= 2 && lines === 1 ? SEARCH_ACCESSES : ['load', 'store']);
+  const accesses = SEARCH_ACCESSES.filter((kind) => wanted.includes(kind));
+  const size = {
+    caches,
+    lines,
+    accesses,
+    operations,
+    conflicts,
+    symmetry: !protocol.asymmetric && options.symmetry !== false,
+  };
+  const coverage = new Coverage();
+  const search = new Search(
+    new World({ ...size, controllers, coverage, keepsData: config['l2.sharing'] === 'shared' }),
+  );
+  const turns = new HostTurns();
+  let counterexample: Counterexample | undefined;
+  try {
+    for (
+      let count = 1;
+      !counterexample && !search.isExhausted && search.states <= maxStates && !signal?.aborted;
+      count++
+    ) {
+      counterexample = search.expand();
+      if (count % STATES_PER_LOOK_AT_HOST !== 0 || !turns.due) continue;
+      onProgress?.({ done: search.states });
+      await turns.give();
+    }
+    if (search.isExhausted) counterexample ??= search.findLivelock();
+  } catch (error) {
+    if (!(error instanceof MachineError)) throw error;
+    counterexample = { diagnosis: error.message, steps: [] };
+  }
+  return {
+    schema: SCHEMA,
+    verdict: counterexample ? 'fail' : search.isExhausted ? 'pass' : 'incomplete',
+    protocol: protocol.name,
+    ...size,
+    states: search.states,
+    transitions: search.transitions,
+    depth: search.depth,
+    coverage: coverage.report(),
+    counterexample: counterexample ?? null,
+    host: { seconds: (performance.now() - started) / 1000 },
+  };
+}
+
+export async function runVerify(options: VerifyOptions): Promise<VerifyResult> {
+  return verifyWith(options, await loadPlugins(options.plugins));
+}

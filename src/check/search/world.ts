@@ -1,0 +1,212 @@
+// The machine that is searched: the protocol's own controllers, with agents for cores and a network without time.
+import type { Coverage } from '../../coherence/coverage.ts';
+import { type FieldKind, wordsOf } from '../../coherence/fields.ts';
+import { MemoryController } from '../../coherence/memory-controller.ts';
+import { COMMON, Endpoint, type MessageType } from '../../coherence/message.ts';
+import type { Controllers, RunningCache, RunningController } from '../../coherence/protocol.ts';
+import { allocateOnHeap } from '../../memory/arena.ts';
+import { CacheArray } from '../../memory/cache-array.ts';
+import { DramChannel, DramContents } from '../../memory/dram.ts';
+import { Image, PAGE_BYTES } from '../../memory/image.ts';
+import { Op } from '../../memory/port.ts';
+import { Count } from '../../support/counters.ts';
+import { MachineError } from '../../support/errors.ts';
+import { upTo } from '../../support/lists.ts';
+import type { SearchAccess } from '../options.ts';
+import { Agent } from './agent.ts';
+import { type CodecWorld, Decoder, Encoder } from './codec.ts';
+import { FIRST_VERSION, GENUINE, Versions } from './oracle.ts';
+import { SearchFabric } from './search-fabric.ts';
+
+export interface WorldOptions {
+  readonly controllers: Controllers;
+  readonly caches: number;
+  readonly lines: number;
+  readonly accesses: readonly SearchAccess[];
+  readonly conflicts: boolean;
+  readonly operations: number | null;
+  readonly symmetry: boolean;
+  readonly keepsData: boolean;
+  readonly coverage: Coverage;
+}
+
+const LINE_BYTES = 16;
+const FIRST_LINE = PAGE_BYTES / LINE_BYTES;
+const OPS: Readonly<Record<SearchAccess, readonly Op[]>> = {
+  load: [Op.load],
+  store: [Op.store],
+  amo: [Op.atomic],
+  lrsc: [Op.loadReserved],
+  fetch: [],
+};
+const UNOBSERVED = { missed: (): void => {}, filled: (): void => {}, lost: (): void => {} };
+
+function permutations(items: readonly number[]): number[][] {
+  if (items.length === 0) return [[]];
+  return items.flatMap((item, index) => permutations(items.toSpliced(index, 1)).map((rest) => [item, ...rest]));
+}
+
+export class World implements CodecWorld {
+  readonly lineBytes = LINE_BYTES;
+  readonly lines: readonly number[];
+  readonly types: readonly MessageType[];
+  readonly fabric: SearchFabric;
+  readonly caches: readonly RunningCache[];
+  readonly home: RunningController;
+  readonly homeTile: number;
+  readonly agents: readonly Agent[];
+  /** What an agent may issue. It may also follow an LR with an SC. */
+  readonly ops: readonly Op[];
+  /** Whether an L1-I is waiting for a line. It sits on the home's tile, which keeps the caches alike. */
+  private fetchingCode = false;
+  private readonly memory: MemoryController;
+  private readonly dram: DramContents;
+  private readonly versions: readonly Versions[];
+  /** Ways to renumber the caches: the old number of each new one, and the new number of each old one. */
+  private readonly renamings: readonly (readonly [order: number[], renamed: number[]])[];
+  private readonly signatures: number[] = [];
+  private readonly decoder: Decoder;
+  private best: Encoder;
+  private spare: Encoder;
+  private readonly scratch = new Int32Array(LINE_BYTES / 4);
+
+  constructor(private readonly options: WorldOptions) {
+    const { controllers, coverage, keepsData } = options;
+    const tiles = options.caches + 1;
+    const image = new Image(2 * PAGE_BYTES, allocateOnHeap);
+    const counters = new Float64Array(Count.total);
+    const fabric = new SearchFabric(options.caches, LINE_BYTES);
+    const partsOf = (tile: number, { fields, table }: Controllers['cache' | 'home']) => {
+      const shape = { sets: options.conflicts ? 1 : 2, ways: 1, spareSlots: 1, lineBytes: LINE_BYTES };
+      const array = new CacheArray({ ...shape, fieldWords: wordsOf(fields, tiles) });
+      return { tile, tiles, fabric, array, counters, latencyCycles: 1, marks: coverage.marksFor(table) };
+    };
+    this.homeTile = options.caches;
+    this.fabric = fabric;
+    this.ops = options.accesses.flatMap((kind) => OPS[kind]);
+    this.lines = upTo(options.lines).map((index) => FIRST_LINE + index);
+    this.types = [...Object.values(COMMON), ...controllers.messages];
+    this.versions = this.lines.map(() => new Versions());
+    this.caches = upTo(options.caches).map((tile) =>
+      controllers.cache.build({ ...partsOf(tile, controllers.cache), image, observer: UNOBSERVED, holdCycles: 1 }),
+    );
+    this.home = controllers.home.build({ ...partsOf(this.homeTile, controllers.home), keepsData });
+    this.agents = this.caches.map((cache, tile) => new Agent(tile, cache, this, options.operations ?? -1));
+    this.dram = new DramContents(image, LINE_BYTES);
+    this.memory = new MemoryController(fabric, this.dram, new DramChannel({ now: 0 }, 0), 1, counters);
+    for (const line of this.lines) this.dram.write(line, Int32Array.of(FIRST_VERSION, GENUINE, 0, 0));
+    fabric.keepComposed();
+    const orders = permutations(upTo(options.caches)).slice(0, options.symmetry ? undefined : 1);
+    this.renamings = orders.map((order) => [order, [...order.map((_, tile) => order.indexOf(tile)), this.homeTile]]);
+    this.decoder = new Decoder(this);
+    this.best = new Encoder(this);
+    this.spare = new Encoder(this);
+  }
+
+  versionsOf(line: number): Versions {
+    return this.versions[line - FIRST_LINE];
+  }
+
+  fieldsOf(array: CacheArray): readonly FieldKind[] {
+    return this.options.controllers[array === this.home.array ? 'home' : 'cache'].fields;
+  }
+
+  deliver(index: number): void {
+    const [message] = this.fabric.inFlight.splice(index, 1);
+    const { type, destination, line } = message;
+    if ((type.to === Endpoint.cache) === (destination === this.homeTile))
+      throw new MachineError(`${type.name} was sent to a tile that cannot take it`, line);
+    if (type.to === Endpoint.instructionCache) this.fetchingCode = false;
+    else if (type.to === Endpoint.memory) this.memory.receive(message);
+    else (this.caches[destination] ?? this.home).receive(message);
+  }
+
+  get mayFetchCode(): boolean {
+    return !this.fetchingCode && this.options.accesses.includes('fetch');
+  }
+
+  fetchCode(line: number): void {
+    this.fetchingCode = true;
+    this.home.receive(this.fabric.compose(COMMON.getCode, line, this.homeTile, this.homeTile));
+  }
+
+  /** DRAM and the L1-I get their messages at once. That hides no order, since DRAM's answer can still take any time. */
+  finishMove(): void {
+    const { inFlight } = this.fabric;
+    for (let index = 0; index < inFlight.length; ) {
+      if (inFlight[index].type.to >= Endpoint.memory) this.deliver(index);
+      else index++;
+    }
+    for (const agent of this.agents) agent.checkValue();
+  }
+
+  /** Whether everything that was begun has ended. */
+  get isAtRest(): boolean {
+    return (
+      this.fabric.inFlight.length === 0 &&
+      !this.fetchingCode &&
+      this.home.awaitedLine === undefined &&
+      this.agents.every((agent, tile) => !agent.isWaiting && this.caches[tile].awaitedLine === undefined)
+    );
+  }
+
+  private write(out: Encoder, [order, renamed]: World['renamings'][number]): void {
+    out.begin(renamed);
+    for (const versions of this.versions) versions.save(out);
+    for (const tile of order) this.agents[tile].save(out);
+    for (const tile of order) this.caches[tile].save(out);
+    this.home.save(out);
+    for (const line of this.lines) {
+      this.dram.read(line, this.scratch);
+      out.data(line, this.scratch, 0);
+    }
+    out.number(Number(this.fetchingCode));
+    out.messages(this.fabric.inFlight);
+  }
+
+  /** The state with the caches numbered as they are. Like `canonical`'s, the result lasts until the next call. */
+  exact(): Encoder {
+    this.write(this.best, this.renamings[0]);
+    return this.best;
+  }
+
+  /** The least form of the state among those renumberings that sort the caches by a rough signature. */
+  canonical(): Encoder {
+    const { signatures, renamings } = this;
+    if (renamings.length === 1) return this.exact();
+    for (let tile = 0; tile < this.homeTile; tile++) {
+      const { states } = this.caches[tile].array;
+      signatures[tile] = (this.agents[tile].signature << 16) | (states[0] << 8) | states[1];
+    }
+    let found = false;
+    for (const renaming of renamings) {
+      const [order] = renaming;
+      let sorted = 1;
+      while (sorted < order.length && signatures[order[sorted - 1]] <= signatures[order[sorted]]) sorted++;
+      if (sorted < order.length) continue;
+      const { spare, best } = this;
+      this.write(spare, renaming);
+      if (found && !spare.comesBefore(best)) continue;
+      this.best = spare;
+      this.spare = best;
+      found = true;
+    }
+    return this.best;
+  }
+
+  load(bytes: Uint8Array): void {
+    const { decoder: from, fabric } = this;
+    from.begin(bytes);
+    fabric.clear();
+    for (const versions of this.versions) versions.load(from);
+    for (const agent of this.agents) agent.load(from);
+    for (const cache of this.caches) cache.load(from);
+    this.home.load(from);
+    for (const line of this.lines) {
+      from.data(line, this.scratch, 0);
+      this.dram.write(line, this.scratch);
+    }
+    this.fetchingCode = from.number() === 1;
+    for (let left = from.number(); left > 0; left--) fabric.send(from.message());
+  }
+}

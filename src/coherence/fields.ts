@@ -1,0 +1,14 @@
+/**
+ * What a controller keeps for a line besides its state and bytes. The search must know which words name tiles.
+ * A `tile` is stored inverted, so that a new line has none; `tiles` is a set with a bit for each.
+ */
+export type FieldKind = 'number' | 'tile' | 'tiles';
+
+export const NO_TILE = -1;
+
+export function wordsOf(kinds: readonly FieldKind[], tiles: number): number {
+  return kinds.reduce((words, kind) => words + (kind === 'tiles' ? Math.ceil(tiles / 32) : 1), 0);
+}
+
+/** The bits that hardware needs to tell that many things apart. */
+export const bitsFor = (choices: number): number => Math.ceil(Math.log2(choices));

@@ -1,0 +1,9 @@
+/** Seeded upsets that a correct program must survive. Each call is a fresh draw. */
+export interface Disturbance {
+  /** For how many cycles to stall before an access; mostly 0. */
+  stallCycles(): number;
+  /** For how many cycles to be preempted before an access; mostly 0. */
+  preemptionCycles(): number;
+  storeHoldCycles(): number;
+  failsConditional(): boolean;
+}

@@ -1,0 +1,4 @@
+// For the project's own tools and tests, which need the built code's speed. The package does not export it.
+export { verifyWith } from './check/search/verify.ts';
+export { stressWith } from './check/stress/stress.ts';
+export { PROTOCOLS } from './coherence/registry.ts';

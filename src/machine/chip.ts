@@ -1,0 +1,141 @@
+import type { Coverage } from '../coherence/coverage.ts';
+import { l1Bytes, MemorySystem } from '../coherence/memory-system.ts';
+import type { Message } from '../coherence/message.ts';
+import type { Protocol } from '../coherence/protocol.ts';
+import type { Core, CoreParts } from '../core/core.ts';
+import type { Environment } from '../core/environment.ts';
+import { FunctionalCore } from '../core/functional-core.ts';
+import { InOrderCore } from '../core/in-order-core.ts';
+import { CodeCache } from '../hart/code-cache.ts';
+import { Hart } from '../hart/hart.ts';
+import { HART_BYTES } from '../hart/layout.ts';
+import type { PageTable } from '../hart/tlb.ts';
+import { Translator } from '../hart/translator/translator.ts';
+import { type Allocate, Arena, allocateOnHeap } from '../memory/arena.ts';
+import { FlatMemory } from '../memory/flat-memory.ts';
+import { Image, PAGE_BYTES } from '../memory/image.ts';
+import { Checker } from '../memory-model/checker.ts';
+import { Clock } from '../support/clock.ts';
+import { Count, type Counters } from '../support/counters.ts';
+import { modelOf } from './design.ts';
+import { memorySystemOf, pipelineOf } from './part-options.ts';
+import { Perturbation } from './perturbation.ts';
+import type { Config } from './settings.ts';
+
+export interface ChipOptions {
+  readonly config: Config;
+  readonly protocol: Protocol;
+  /** Checks every access against the memory model, remembering this many stores. */
+  readonly checkedStores?: number;
+  readonly coverage?: Coverage;
+  /** Messages go straight to their destinations, past the mesh. */
+  readonly withoutMesh?: boolean;
+  /** For a small chip that is soon discarded: it has no arena, and so no translator. */
+  readonly shortLived?: boolean;
+  /** How many instructions make a page worth translating. */
+  readonly hotInstructions?: number;
+  readonly traceMessage?: (message: Message) => void;
+}
+
+/** What runs the chip's harts. */
+export interface Software {
+  readonly environment: Environment;
+  readonly pageTable: PageTable;
+  readonly nanoseconds: (cycle: number) => number;
+  readonly onProbe: (hart: Hart) => void;
+  readonly traceInstruction: CoreParts['trace'];
+}
+
+/** The hardware: cores, memory and what lies between them. */
+export class Chip {
+  readonly clock: Clock;
+  readonly image: Image;
+  readonly code: CodeCache;
+  readonly memorySystem: MemorySystem | undefined;
+  readonly checker: Checker | undefined;
+  readonly perturbation: Perturbation | undefined;
+  cores: readonly Core[] = [];
+  private readonly counters: Counters[];
+  private readonly allocate: Allocate;
+  private readonly translator: Translator | undefined;
+
+  constructor(private readonly options: ChipOptions) {
+    const { config, protocol, checkedStores } = options;
+    const controllers = protocol.controllers?.();
+    const perturbation = config['timing.perturb'] === 'on' ? new Perturbation(config.seed) : undefined;
+    const memoryOptions = {
+      ...memorySystemOf(config),
+      coverage: options.coverage,
+      withoutMesh: options.withoutMesh,
+      trace: options.traceMessage,
+      extraDelay: perturbation && (() => perturbation.messageDelayCycles()),
+    };
+    const l1s = controllers ? l1Bytes(controllers, memoryOptions) : 0;
+    const arenaBytes = Image.footprint(config['memory.size']) + config.cores * HART_BYTES + l1s;
+    const arena = options.shortLived ? undefined : new Arena(arenaBytes);
+    const allocate = arena?.allocate ?? allocateOnHeap;
+    const image = new Image(config['memory.size'], allocate);
+    const clock = new Clock(config.cores);
+    this.allocate = allocate;
+    this.image = image;
+    this.clock = clock;
+    this.perturbation = perturbation;
+    this.translator =
+      arena && config['host.shortcuts'] === 'on'
+        ? new Translator(arena.memory, image.watched, options.hotInstructions)
+        : undefined;
+    this.code = new CodeCache(image, () => this.synchronise());
+    this.counters = Array.from({ length: config.cores }, () => new Float64Array(Count.total));
+    this.memorySystem =
+      controllers && new MemorySystem(controllers, memoryOptions, clock, image, this.counters, allocate);
+    const { lineBytes } = memoryOptions;
+    this.checker = checkedStores
+      ? new Checker({ model: modelOf(options), image, clock, lineBytes, historyStores: checkedStores })
+      : undefined;
+  }
+
+  /** Builds the cores, which begin by asking the software for work. */
+  start({ environment, pageTable, nanoseconds, onProbe, traceInstruction }: Software): readonly Core[] {
+    const { image, code, clock, allocate, memorySystem } = this;
+    const { config } = this.options;
+    const flatMemory = new FlatMemory(image);
+    const pipeline = pipelineOf(config);
+    this.cores = this.counters.map((counters, id): Core => {
+      const hart = new Hart({
+        id,
+        image,
+        code,
+        allocate,
+        pageTable,
+        blockBytes: memorySystem ? config['cache.lineSize'] : PAGE_BYTES,
+        counter: (index) => [clock.now, nanoseconds(clock.now), counters[Count.instructions]][index],
+        onProbe,
+      });
+      const parts: CoreParts = {
+        hart,
+        image,
+        clock,
+        counters,
+        environment,
+        port: memorySystem ? memorySystem.dataPorts[id] : flatMemory.port(id),
+        monitor: this.checker?.monitorOf(id),
+        disturbance: this.perturbation,
+        trace: traceInstruction,
+      };
+      return memorySystem
+        ? new InOrderCore(parts, memorySystem.fetchPorts[id], pipeline)
+        : new FunctionalCore(parts, config['functional.quantum'], this.translator);
+    });
+    clock.cores = this.cores;
+    return this.cores;
+  }
+
+  /** Undoes what any core has done ahead of the clock. */
+  synchronise(): void {
+    for (const core of this.cores) core.synchronise();
+  }
+
+  get instructions(): number {
+    return this.counters.reduce((total, counters) => total + counters[Count.instructions], 0);
+  }
+}

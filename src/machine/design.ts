@@ -1,0 +1,50 @@
+// From a user's choice of machine to its protocol and its every setting.
+import type { Protocol } from '../coherence/protocol.ts';
+import { findProtocol, PROTOCOLS } from '../coherence/registry.ts';
+import { type Consistency, type MemoryModel, weaker } from '../memory-model/consistency.ts';
+import { InputError } from '../support/errors.ts';
+import { resolveConfig } from './config.ts';
+import type { MachineChoice } from './options.ts';
+import { findPreset } from './presets.ts';
+import type { Config, Settings } from './settings.ts';
+
+export interface Design {
+  readonly config: Config;
+  readonly protocol: Protocol;
+}
+
+/** The protocols of these files. What checks a plugin is loaded only for one, to keep start-up short. */
+export async function loadPlugins(paths: readonly string[] = []): Promise<Protocol[]> {
+  if (paths.length === 0) return [];
+  const { loadPluginFiles } = await import('../coherence/plugin/load.ts');
+  return loadPluginFiles(paths, PROTOCOLS);
+}
+
+/** A tool's own `suggestions` override the preset, and yield to the user's settings. The first plugin is the default. */
+export function designOf(choice: MachineChoice, plugins: readonly Protocol[], suggestions: Settings = {}): Design {
+  const { preset = 'default', settings = {}, cores, seed } = choice;
+  const chosen = { cores, seed, protocol: choice.protocol };
+  const name = choice.protocol ?? settings.protocol ?? plugins[0]?.name;
+  const protocol = findProtocol(resolveConfig(preset, { protocol: name }).protocol, plugins);
+  const presetSettings = { ...findPreset(preset).settings, protocol: protocol.name };
+  const config = resolveConfig(preset, presetSettings, suggestions, settings, chosen);
+  if (protocol.needsSharedL2 && config['l2.sharing'] === 'private')
+    throw new InputError(
+      `${protocol.name} keeps each line at its home, so it cannot have private L2s; set l2.sharing=shared`,
+    );
+  return { protocol, config };
+}
+
+export async function loadDesign(choice: MachineChoice): Promise<Design> {
+  return designOf(choice, await loadPlugins(choice.plugins));
+}
+
+/** The model that the checks hold a machine to: the weaker of its protocol's and its core's. */
+export function modelOf({ protocol, config }: Design): MemoryModel {
+  const buffers = protocol.controllers !== undefined && config['core.storeBufferEntries'] > 0;
+  return weaker(protocol.consistency, !buffers ? 'sc' : config['core.storeDrain'] === 'in-order' ? 'tso' : 'rvwmo');
+}
+
+export function consistencyOf(design: Design): Consistency {
+  return design.protocol.unsafe ? 'unsafe' : modelOf(design);
+}

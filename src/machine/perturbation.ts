@@ -1,0 +1,66 @@
+import type { Disturbance } from '../core/disturbance.ts';
+import { Dice } from '../support/dice.ts';
+
+/** An upset that strikes now and then. The seed decides how often and how hard, so that runs differ in kind. */
+class Hazard {
+  private readonly probability: number;
+  private readonly longestCycles: number;
+
+  constructor(
+    private readonly dice: Dice,
+    probabilities: readonly number[],
+    lengths: readonly number[],
+  ) {
+    this.probability = dice.pick(probabilities);
+    this.longestCycles = dice.pick(lengths);
+  }
+
+  draw(): number {
+    return this.dice.chance(this.probability) ? 1 + this.dice.below(this.longestCycles) : 0;
+  }
+}
+
+/** `timing.perturb`: delays and upsets that change when things happen, and never what is allowed to happen. */
+export class Perturbation implements Disturbance {
+  private message!: Hazard;
+  private stall!: Hazard;
+  private preemption!: Hazard;
+  private storeHold!: Hazard;
+  private conditional!: Hazard;
+  private readonly dice: Dice;
+
+  constructor(seed: number) {
+    this.dice = new Dice(seed);
+    this.vary();
+  }
+
+  /** Chooses anew how often and how hard each upset strikes. */
+  vary(): void {
+    const { dice } = this;
+    this.message = new Hazard(dice, [0.03, 0.2, 0.6, 1], [4, 20, 100, 400]);
+    this.stall = new Hazard(dice, [0, 0.01, 0.1, 0.3], [4, 30, 200]);
+    this.preemption = new Hazard(dice, [0, 0.001, 0.01, 0.03], [100, 1000, 5000]);
+    this.storeHold = new Hazard(dice, [0, 0.05, 0.3, 0.5], [10, 100, 600]);
+    this.conditional = new Hazard(dice, [0, 0.05, 0.3], [1]);
+  }
+
+  messageDelayCycles(): number {
+    return this.message.draw();
+  }
+
+  stallCycles(): number {
+    return this.stall.draw();
+  }
+
+  preemptionCycles(): number {
+    return this.preemption.draw();
+  }
+
+  storeHoldCycles(): number {
+    return this.storeHold.draw();
+  }
+
+  failsConditional(): boolean {
+    return this.conditional.draw() > 0;
+  }
+}
