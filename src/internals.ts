@@ -2,3 +2,4 @@
 export { verifyWith } from './check/search/verify.ts';
 export { stressWith } from './check/stress/stress.ts';
 export { PROTOCOLS } from './coherence/registry.ts';
+export { designOf } from './machine/design.ts';

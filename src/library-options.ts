@@ -74,7 +74,7 @@ export const COMPARE_OPTIONS = z
 const tester = { ...everywhere, protocol: text, cores: z.number(), seed: z.number() };
 
 export const STRESS_OPTIONS = z
-  .strictObject({ ...tester, operations: count, mesh: z.boolean(), replay: text })
+  .strictObject({ ...tester, operations: count, mesh: z.boolean(), shrink: z.boolean(), replay: text })
   .partial();
 
 export const LITMUS_OPTIONS = z

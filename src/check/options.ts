@@ -30,6 +30,8 @@ export interface StressOptions extends CheckOptions {
   readonly operations?: number;
   /** Send messages through the routers, and not straight to their destinations. */
   readonly mesh?: boolean;
+  /** Whether to look for a shorter case that fails, as is the default. */
+  readonly shrink?: boolean;
   /** A case to run in place of random ones, as a failure prints it. */
   readonly replay?: string;
 }

@@ -37,6 +37,7 @@ export const stress: Command = {
     cores: valued('N', 'by default each machine has 2 to 8'),
     seed: valued('N', 'seeds the machines, programs and timing'),
     mesh: { description: 'send messages through the routers too' },
+    'no-shrink': { description: 'report a failing case as it was found' },
     replay: valued('CASE', 'run this one case, as a failure prints it'),
     ...CHECK_OPTIONS,
   },
@@ -50,6 +51,7 @@ export const stress: Command = {
       protocol: args.text('protocol'),
       operations: args.count('operations'),
       mesh: args.flag('mesh'),
+      shrink: !args.flag('no-shrink'),
       replay: args.text('replay'),
       signal: interruption(),
       onProgress: ({ done, total = done }) =>

@@ -74,6 +74,11 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
 
   /** The result may be filled in further, until the end of the transition. */
   send(type: MessageType, line: number, destination: number): Message {
+    // An absent line has no tag, and so no home.
+    if (!(destination >= 0 && line > 0))
+      throw new MachineError(
+        `the ${this.table.name} of tile ${this.tile} sent ${type.name} to no tile, or for no line`,
+      );
     const message = this.fabric.compose(type, line, this.tile, destination);
     this.fabric.send(message, this.latencyCycles);
     return message;

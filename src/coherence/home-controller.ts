@@ -1,7 +1,8 @@
+import { NO_SLOT } from '../memory/cache-array.ts';
 import { Count, type Counters } from '../support/counters.ts';
 import { Controller, type ControllerParts } from './controller.ts';
-import { COMMON } from './message.ts';
-import type { Table } from './table.ts';
+import { COMMON, type Message } from './message.ts';
+import type { Entry, Table } from './table.ts';
 
 export interface HomeParts extends ControllerParts {
   readonly counters: Counters;
@@ -20,10 +21,14 @@ export abstract class HomeController<Self extends HomeController<Self>> extends 
     this.counters = parts.counters;
   }
 
-  /** Records that a request for the line is being served. */
-  noteUse(slot: number): void {
-    this.array.touch(slot);
-    if (this.keepsData) this.counters[Count.l2Accesses]++;
+  /** A request that is served counts as a use of its line, unless it only gives the line up. */
+  protected override apply(entry: Entry<Self>, slot: number, message: Message): void {
+    const { isRequest, evicts } = message.type;
+    if (isRequest && !evicts && !entry.stalls && slot !== NO_SLOT) {
+      this.array.touch(slot);
+      if (this.keepsData) this.counters[Count.l2Accesses]++;
+    }
+    super.apply(entry, slot, message);
   }
 
   readMemory(slot: number): void {

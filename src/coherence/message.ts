@@ -29,7 +29,7 @@ export interface MessageSpec {
   readonly class: MessageClass;
   readonly to: Endpoint;
   readonly carriesLine?: boolean;
-  /** The copy that it takes away is lost for want of room, not to another core. */
+  /** It is part of an eviction: a copy that it takes is lost for want of room, and a home does not count it as a use. */
   readonly evicts?: boolean;
 }
 

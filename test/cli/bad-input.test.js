@@ -39,6 +39,16 @@ test.each([
   ['compare fft --protocols mesi,moesii', /did you mean "moesi"/],
   ['compare fft lux', /did you mean "lu"/],
   ['compare fft lu --protocols mesi --jobs 2 --roi mian', /unknown function "mian"; did you mean "main"/],
+  ['run fft --plugin missing.mjs', /cannot read the plugin missing.mjs/],
+  ['stress --operations 0', /--operations must be a whole number/],
+  ['stress --replay sx', /cannot replay "sx"/],
+  ['stress --set l1d.size=48KB', /not a power of two of sets/],
+  ['litmus missing.litmus', /cannot read missing.litmus/],
+  ['litmus .', /holds no .litmus file/],
+  ['verify --caches 9', /1 to 4 caches, not 9/],
+  ['verify --accesses laod', /did you mean "load"/],
+  ['verify --protocol none', /none has no controllers/],
+  ['protocols --diagram x.svg', /--diagram needs the name/],
   ['protocols mese', /did you mean "mesi"/],
 ])('`hartmesh %s` gets one line and status 125', (line, message) => {
   const { status, stdout, stderr } = hartmesh(line.split(' ').filter(Boolean));

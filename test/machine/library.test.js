@@ -11,9 +11,12 @@ test('the library exports what it has promised, and nothing by accident', () => 
     'InputError',
     'compare',
     'disassemble',
+    'litmus',
     'protocols',
     'readConfigFile',
     'simulate',
+    'stress',
+    'verify',
     'workloads',
   ]);
 });

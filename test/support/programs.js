@@ -5,10 +5,14 @@ import { constants, tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { afterAll } from 'vitest';
-import { CC, CXX, QEMU } from './tools.js';
+import { simulate } from '../../dist/index.js';
+import { SMALL_KERNELS } from './machines.js';
+import { CC, CXX, hasTools, QEMU } from './tools.js';
 
 export const root = fileURLToPath(new URL('../..', import.meta.url));
 export const CLI = join(root, 'dist', 'cli', 'main.js');
+/** Public tests, which are kept outside the repository and may be absent. */
+export const SHARED_LITMUS = join(root, '..', 'shared', 'litmus');
 export const bundled = (name) => join(root, 'tests-riscv', 'bin', name);
 
 const scratch = mkdtempSync(join(tmpdir(), 'hartmesh-test-'));
@@ -64,6 +68,13 @@ export function assemble(text, flags = []) {
 
 export function qemu(program, args = [], options = {}) {
   return execute(QEMU, ['-L', '/usr/riscv64-linux-gnu', program, ...args], { cwd: newDirectory(), ...options });
+}
+
+/** What a bundled kernel prints at its small size: under qemu or, without that, in a functional run on one core. */
+export async function referenceOutput(name) {
+  const args = SMALL_KERNELS[name];
+  return (hasTools ? qemu(bundled(name), args) : await simulate({ program: name, args, protocol: 'none', cores: 1 }))
+    .stdout;
 }
 
 export function hartmesh(args, options = {}) {

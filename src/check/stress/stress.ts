@@ -48,13 +48,9 @@ function failureOf(found: StressCase, shrunk: StressCase, diagnosis: string, pro
 }
 
 /** `plugins` are already loaded, so that a caller can bring a protocol that no file holds. */
-export async function stressWith(
-  options: StressOptions,
-  plugins: readonly Protocol[],
-  shrinks = true,
-): Promise<StressResult> {
+export async function stressWith(options: StressOptions, plugins: readonly Protocol[]): Promise<StressResult> {
   const started = performance.now();
-  const { operations: total = DEFAULT_OPERATIONS, replay, signal, onProgress } = options;
+  const { operations: total = DEFAULT_OPERATIONS, shrink: shrinks = true, replay, signal, onProgress } = options;
   const design = designOf(options, plugins);
   const { protocol } = design;
   const coverage = new Coverage();

@@ -21,18 +21,18 @@ type State = keyof typeof STATES;
 type Cell = Transition<DirectoryHome, State> | undefined;
 export type HomeSpec = TableSpec<DirectoryHome, State, keyof typeof HOME_EVENTS>;
 
-const { use, readMemory, fill, takeData, writeBackIfDirty, sendCode, sendShared, sendExclusive } = homeActions;
+const { readMemory, fill, takeData, writeBackIfDirty, sendCode, sendShared, sendExclusive } = homeActions;
 const { invalidateAndSend, invalidateAndGrant, invalidateAndForward, forwardRead } = homeActions;
 const { recallSharers, recallOwner, acknowledgePut, forgetBytes } = homeActions;
 const { addSharer, setOwner, clearOwner, expectAnswer, countAnswer } = homeActions;
 
-const stable = { getCode: { run: [use, sendCode] }, stalePut: { run: [acknowledgePut] } };
+const stable = { getCode: { run: [sendCode] }, stalePut: { run: [acknowledgePut] } };
 const fetch: Cell = { run: [readMemory], next: 'fetching', stall: true };
-const grantFromHome: Cell = { run: [use, sendExclusive, setOwner, expectAnswer], next: 'granting' };
-const grantUpgrade: Cell = { run: [use, invalidateAndGrant, setOwner, expectAnswer], next: 'granting' };
-const grantFromOwner: Cell = { run: [use, invalidateAndForward, setOwner, expectAnswer], next: 'granting' };
-const shareFromHome: Cell = { run: [use, sendShared, addSharer, expectAnswer], next: 'sharing' };
-const shareFromOwner: Cell = { run: [use, forwardRead, addSharer, expectAnswer], next: 'sharingOwned' };
+const grantFromHome: Cell = { run: [sendExclusive, setOwner, expectAnswer], next: 'granting' };
+const grantUpgrade: Cell = { run: [invalidateAndGrant, setOwner, expectAnswer], next: 'granting' };
+const grantFromOwner: Cell = { run: [invalidateAndForward, setOwner, expectAnswer], next: 'granting' };
+const shareFromHome: Cell = { run: [sendShared, addSharer, expectAnswer], next: 'sharing' };
+const shareFromOwner: Cell = { run: [forwardRead, addSharer, expectAnswer], next: 'sharingOwned' };
 
 export function homeTable({ shared, exclusive, owned }: Variant): HomeSpec {
   const when = (present: boolean, cell: Cell): Cell => (present ? cell : undefined);
@@ -57,7 +57,7 @@ export function homeTable({ shared, exclusive, owned }: Variant): HomeSpec {
     shared: {
       ...stable,
       read: shareFromHome,
-      write: { run: [use, invalidateAndSend, setOwner, expectAnswer], next: 'granting' },
+      write: { run: [invalidateAndSend, setOwner, expectAnswer], next: 'granting' },
       upgrade: grantUpgrade,
       needsMemory: fetch,
       replace: { run: [recallSharers], next: 'recalling' },
@@ -66,7 +66,7 @@ export function homeTable({ shared, exclusive, owned }: Variant): HomeSpec {
     exclusive: {
       ...stable,
       // Two answers are due, the owner's and the reader's, unless the reader says that the owner stays.
-      read: when(shared, { run: [use, forwardRead, addSharer, expectAnswer, expectAnswer], next: 'downgrading' }),
+      read: when(shared, { run: [forwardRead, addSharer, expectAnswer, expectAnswer], next: 'downgrading' }),
       write: grantFromOwner,
       putClean: when(exclusive, { run: [clearOwner, acknowledgePut], next: 'uncached' }),
       putDirty: { run: [takeData, clearOwner, acknowledgePut], next: 'uncached' },

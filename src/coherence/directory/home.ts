@@ -138,7 +138,6 @@ export class DirectoryHome extends HomeController<DirectoryHome> {
 }
 
 export const homeActions = named({
-  use: (home, slot) => home.noteUse(slot),
   readMemory: (home, slot) => home.readMemory(slot),
   fill: (home, slot, { data }) => {
     home.array.writeLine(slot, data);

@@ -10,8 +10,8 @@ export const MESSAGE = defineMessages({
   getShared: { ...request, description: 'asks for a readable copy' },
   getModified: { ...request, description: 'asks for the only copy' },
   upgrade: { ...request, description: 'the same, from a cache that had a readable copy when it asked' },
-  putClean: { ...request, description: 'an owner gives up an unwritten line' },
-  putDirty: { ...request, carriesLine, description: 'an owner writes a line back' },
+  putClean: { ...request, evicts: true, description: 'an owner gives up an unwritten line' },
+  putDirty: { ...request, evicts: true, carriesLine, description: 'an owner writes a line back' },
 
   forwardShared: { ...forward, description: 'tells the owner to send the requester a copy' },
   forwardModified: { ...forward, description: 'tells the owner to hand the line over' },

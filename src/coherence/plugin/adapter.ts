@@ -1,5 +1,4 @@
 // Turns a plugin into controllers of the engine, which every tool then treats like any other's.
-import { NO_SLOT } from '../../memory/cache-array.ts';
 import { InputError, MachineError } from '../../support/errors.ts';
 import { sum } from '../../support/lists.ts';
 import { CacheController, type CacheParts } from '../cache-controller.ts';
@@ -7,7 +6,7 @@ import { bitsFor } from '../fields.ts';
 import { HomeController, type HomeParts } from '../home-controller.ts';
 import { COMMON, defineMessages, Endpoint, LOCAL, type Message, type MessageSpec } from '../message.ts';
 import type { ControllerKind, Controllers } from '../protocol.ts';
-import { type Action, type Entry, impossible, numbered, Table, type TableSpec } from '../table.ts';
+import { type Action, impossible, numbered, Table, type TableSpec } from '../table.ts';
 import type {
   CacheLine,
   HomeLine,
@@ -94,12 +93,6 @@ class PluginHome extends HomeController<PluginHome> {
 
   protected eventOf(message: Message, slot: number): number {
     return this.classify(this, slot, message);
-  }
-
-  protected override apply(entry: Entry<PluginHome>, slot: number, message: Message): void {
-    const { isRequest, carriesLine, evicts } = message.type;
-    if (slot !== NO_SLOT && !entry.stalls && isRequest && !carriesLine && !evicts) this.noteUse(slot);
-    super.apply(entry, slot, message);
   }
 }
 

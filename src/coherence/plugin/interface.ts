@@ -88,7 +88,7 @@ export interface ProtocolPlugin {
         readonly class: PluginMessageClass;
         readonly to: 'cache' | 'home';
         readonly carriesLine?: boolean;
-        /** A copy that it takes away counts as lost for want of room, and not to another core. */
+        /** It is part of an eviction: a copy that it takes is a capacity miss, and it is no access to the L2. */
         readonly evicts?: boolean;
       }
     >

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { simulate } from '../../dist/index.js';
-import { PROTOCOL_NAMES, SMALL_KERNELS } from '../support/machines.js';
+import { SMALL_KERNELS } from '../support/machines.js';
 import { compile, newDirectory, STATIC, withoutHost } from '../support/programs.js';
 import { hasTools } from '../support/tools.js';
+import { SUBJECTS, sample, simulateAsAble } from './subjects.js';
 
 const oneOf = (...values) => fc.constantFrom(...values);
 
@@ -14,6 +14,8 @@ const machine = fc.record({
   roi: oneOf([], ['main']),
   settings: fc.record({
     'core.storeBufferEntries': oneOf(0, 1, 8),
+    'core.storeDrain': oneOf('in-order', 'out-of-order'),
+    'timing.perturb': oneOf('off', 'off', 'off', 'on'),
     'core.fetchCycles': oneOf(0, 1),
     'l1d.latencyCycles': oneOf(1, 3),
     'l1d.size': oneOf(512, '32KB', 'unbounded'),
@@ -27,27 +29,32 @@ const machine = fc.record({
 
 async function expectNoDifference(options) {
   const run = (shortcuts) =>
-    simulate({ ...options, cwd: newDirectory(), settings: { ...options.settings, 'host.shortcuts': shortcuts } });
+    simulateAsAble({ ...options, cwd: newDirectory(), settings: { ...options.settings, 'host.shortcuts': shortcuts } });
   expect(withoutHost(await run('on'))).toEqual(withoutHost(await run('off')));
 }
 
-describe.each(PROTOCOL_NAMES)('under %s, short cuts change nothing', (protocol) => {
-  const seed = 1 + PROTOCOL_NAMES.indexOf(protocol);
+describe.each(SUBJECTS)('under $name, short cuts change nothing', ({ choice, place: turn }) => {
+  const seed = 1 + turn;
   const onRandomMachine = async (program, args, place) => {
     const chosen = fc.sample(fc.noBias(machine), { seed, numRuns: place + 1 })[place];
-    await expectNoDifference({ ...chosen, protocol, program, args, env: { CORES: '{cores}' } });
+    await expectNoDifference({ ...chosen, ...choice, program, args, env: { CORES: '{cores}' } });
   };
 
   test.for(Object.keys(SMALL_KERNELS).map((name, place) => [name, place]))('for %s', async ([name, place]) => {
     await onRandomMachine(name, [...SMALL_KERNELS[name], '-p', '5'], place);
   });
 
-  test.runIf(hasTools).for([
-    ['bench/ticket.c', ['{cores}', '20'], 6],
-    ['bench/ticket.c', ['3', '20'], 7],
-    ['tests-riscv/linux/signals.c', [], 8],
-    ['tests-riscv/linux/mappings.c', [], 9],
-  ])('for %s with %j', async ([source, args, place]) => {
+  test.runIf(hasTools).for(
+    sample(
+      [
+        ['bench/ticket.c', ['{cores}', '20'], 6],
+        ['bench/ticket.c', ['3', '20'], 7],
+        ['tests-riscv/linux/signals.c', [], 8],
+        ['tests-riscv/linux/mappings.c', [], 9],
+      ],
+      turn,
+    ),
+  )('for %s with %j', async ([source, args, place]) => {
     await onRandomMachine(compile(source, [...STATIC, '-lm']), args, place);
   });
 });

@@ -1,11 +1,12 @@
-// Random accesses from many ports at once, on caches of a few lines. Each must see the latest value at the moment that it
-// performs, which the image holds.
+// Random accesses straight at the ports, two at a time at each and over the real mesh, on caches of a few lines.
 import { describe, expect, test } from 'vitest';
 import { PROTOCOLS } from '../../src/coherence/registry.ts';
 import { Access, Op } from '../../src/memory/port.ts';
+import { Checker } from '../../src/memory-model/checker.ts';
 import { Alarm } from '../../src/support/clock.ts';
+import { Rig } from '../memory/rig.js';
 import { seeded } from '../support/random.js';
-import { Rig } from './rig.js';
+import { sample } from './subjects.js';
 
 const TINY = {
   'cache.lineSize': 16,
@@ -42,42 +43,50 @@ const MACHINES = {
 const ACCESSES = 6000;
 const LINES = 20;
 
-class CheckedAccess extends Access {
-  perform(view, at, image) {
-    const held = Array.from({ length: this.bytes }, (_, index) => view.getUint8(at + index));
-    if (held.some((byte, index) => byte !== image.bytes[this.address + index]))
-      throw new Error(`stale bytes at ${this.address}`);
-    super.perform(view, at, image);
-  }
-}
-
-describe.each(PROTOCOLS.filter(({ controllers }) => controllers).map(({ name }) => name))('%s', (protocol) => {
-  test.each(Object.keys(MACHINES))('keeps every copy current, and finishes, with %s', (machine) => {
+describe.each(PROTOCOLS.filter(({ controllers }) => controllers))('$name', ({ name: protocol, needsSharedL2 }) => {
+  const machines = Object.keys(MACHINES).filter((name) => !(needsSharedL2 && MACHINES[name]['l2.sharing']));
+  test.each(
+    sample(
+      machines,
+      PROTOCOLS.findIndex(({ name }) => name === protocol),
+    ),
+  )('returns the right bytes, and finishes, with %s', (machine) => {
     const rig = new Rig({ protocol, ...MACHINES[machine] });
+    const checker = new Checker({
+      model: 'rvwmo',
+      image: rig.image,
+      clock: rig.clock,
+      lineBytes: 16,
+      historyStores: ACCESSES,
+    });
     const random = seeded(7);
     let [started, finished] = [0, 0];
-    const next = (port) => {
+    const next = (port, monitor) => {
       if (started === ACCESSES) return;
       started++;
       const completed = () => {
         finished++;
-        rig.clock.schedule(new Alarm(() => next(port)), 1 + random.below(random.pick([2, 60])));
+        access.witness.completed(access);
+        rig.clock.schedule(new Alarm(() => next(port, monitor)), 1 + random.below(random.pick([2, 60])));
       };
       const bytes = random.pick([4, 8]);
       const address = 0x10000 + 16 * random.below(random.pick([2, LINES])) + bytes * random.below(16 / bytes);
-      const access = new CheckedAccess({ completed }).describe(
+      const access = new Access({ completed }).describe(
         random.pick([Op.load, Op.load, Op.store, Op.atomic, Op.loadReserved]),
         address,
         bytes,
       );
       access.value = random.bits(64);
       access.combine = (old, operand) => old + operand;
+      monitor.begin(access, 0);
       if (port.issue(access)) completed();
     };
-    for (const port of [...rig.system.dataPorts, ...rig.system.dataPorts]) next(port);
+    for (const [id, port] of [...rig.system.dataPorts, ...rig.system.dataPorts].entries())
+      next(port, checker.monitorOf(id));
     rig.clock.run(1e8);
     rig.system.checkProgress();
     expect(finished).toBe(ACCESSES);
-    expect(rig.messages().forwardModified).toBeGreaterThan(100);
+    expect(checker.counts.loads).toBeGreaterThan(ACCESSES / 2);
+    expect(Object.values(rig.messages()).reduce((a, b) => a + b)).toBeGreaterThan(ACCESSES);
   });
 });

@@ -1,8 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { simulate } from '../../dist/index.js';
-import { PROTOCOL_NAMES } from '../support/machines.js';
 import { compile } from '../support/programs.js';
 import { hasTools } from '../support/tools.js';
+import { SUBJECTS, sample, simulateAsAble } from './subjects.js';
 
 const ONE_LINE = {
   'cache.lineSize': 16,
@@ -24,10 +23,17 @@ const MACHINES = [
   ['private L2s', 8, { 'l2.sharing': 'private', 'l2.latencyCycles': 50 }],
 ];
 
-describe.runIf(hasTools).each(PROTOCOL_NAMES)('constrained LR/SC loops under %s', (protocol) => {
-  test.each(MACHINES)('finish and lose no update with %s', async (_, cores, settings) => {
+describe.runIf(hasTools).each(SUBJECTS)('constrained LR/SC loops under $name', ({ choice, place }) => {
+  test.each(sample(MACHINES, place))('finish and lose no update with %s', async (_, cores, settings) => {
     const program = compile('tests-riscv/cores/reservations.c');
-    const { stdout } = await simulate({ program, args: ['{cores}', '40'], protocol, cores, settings, maxCycles: 2e7 });
+    const { stdout } = await simulateAsAble({
+      ...choice,
+      program,
+      args: ['{cores}', '40'],
+      cores,
+      settings,
+      maxCycles: 2e7,
+    });
     expect(stdout).toBe(`${40 * cores} ${cores}\n`);
   });
 });

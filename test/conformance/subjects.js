@@ -1,0 +1,33 @@
+// The conformance suite takes every protocol of the registry, and a plugin, and makes no exception by name.
+import { join } from 'node:path';
+import { protocols, simulate } from '../../dist/index.js';
+import { root } from '../support/programs.js';
+
+/** `npm run test:conformance` runs the long tier. */
+export const LONG = process.env.HARTMESH_TIER === 'long';
+export const TIMEOUT = LONG ? 3_600_000 : undefined;
+
+const plugins = [process.env.HARTMESH_PLUGIN ?? join(root, 'examples', 'vi.mjs')];
+const { config } = await simulate({ program: 'lu', plugins, maxCycles: 1 });
+const everyone = [
+  ...protocols().map(({ name, controllers }) => ({
+    name,
+    hasCaches: controllers.length > 0,
+    choice: { protocol: name },
+  })),
+  { name: config.protocol, hasCaches: true, choice: { protocol: config.protocol, plugins } },
+].map((subject, place) => ({ ...subject, place }));
+
+const wanted = process.env.HARTMESH_PROTOCOLS?.split(',') ?? (process.env.HARTMESH_PLUGIN && [config.protocol]);
+export const SUBJECTS = everyone.filter(({ name }) => !wanted || wanted.includes(name));
+
+/** All of the items in the long tier, and in the quick one a single item that differs from turn to turn. */
+export const sample = (items, turn) => (LONG ? items : [items[turn % items.length]]);
+
+/** Simulates, with a shared L2 in place of private ones for a protocol that refuses those. */
+export function simulateAsAble(options) {
+  return simulate(options).catch((error) => {
+    if (!/cannot have private L2s/.test(error.message)) throw error;
+    return simulate({ ...options, settings: { ...options.settings, 'l2.sharing': 'shared' } });
+  });
+}

@@ -1,0 +1,48 @@
+import { existsSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { litmus, stress, verify } from '../../dist/index.js';
+import { SHARED_LITMUS } from '../support/programs.js';
+import { LONG, SUBJECTS, sample, TIMEOUT } from './subjects.js';
+
+const CORES = [
+  { 'core.storeBufferEntries': 0 },
+  { 'core.storeBufferEntries': 8 },
+  { 'core.storeBufferEntries': 8, 'core.storeDrain': 'out-of-order' },
+];
+const SEARCHES = LONG
+  ? [{}, { caches: 2 }, { lines: 2, operations: 2 }, { lines: 2, operations: 2, conflicts: false }]
+  : [{ caches: 2, operations: 2, accesses: ['load', 'store', 'lrsc'] }];
+
+const failuresOf = ({ tests, refused }) => [
+  ...refused,
+  ...tests.filter((test) => test.forbidden.length > 0 || test.diagnosis),
+];
+
+describe.each(SUBJECTS)('$name', { timeout: TIMEOUT }, ({ choice, hasCaches, place }) => {
+  test('passes stress and the search, which reach the entries of its tables', async () => {
+    const results = [
+      await stress({ ...choice, operations: LONG ? 10_000_000 : 120_000 }),
+      await stress({ ...choice, operations: LONG ? 500_000 : 15_000, seed: 2, mesh: true }),
+    ];
+    for (const size of hasCaches ? SEARCHES : []) results.push(await verify({ ...choice, ...size }));
+    for (const { verdict, failure, counterexample } of results)
+      expect({ verdict, fault: failure ?? counterexample ?? null }).toEqual({ verdict: 'pass', fault: null });
+    const reached = new Set(results.flatMap(({ coverage }) => coverage.reached));
+    const unreached = results[0].coverage.unreached.filter((entry) => !reached.has(entry));
+    expect(unreached.length, unreached.join()).toBeLessThanOrEqual(LONG ? 0 : 0.1 * reached.size);
+  });
+
+  test.each(sample(CORES, place))('shows no forbidden state of the bundled litmus tests with %j', async (settings) => {
+    const result = await litmus({ ...choice, settings, runs: LONG ? 2000 : 80 });
+    expect(failuresOf(result)).toEqual([]);
+    expect(result.tests.filter(({ observed }) => observed.length > 1).length).toBeGreaterThan(20);
+  });
+
+  test.runIf(LONG && existsSync(SHARED_LITMUS))('shows no forbidden state of the public litmus tests', async () => {
+    for (const settings of [{}, CORES[2]]) {
+      const result = await litmus({ ...choice, settings, files: [SHARED_LITMUS], runs: 100 });
+      expect(failuresOf(result)).toEqual([]);
+      expect(result.tests).toHaveLength(600);
+    }
+  });
+});

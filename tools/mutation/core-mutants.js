@@ -1,0 +1,67 @@
+// Single faults in the core and the engine, each as a change to the text of the built simulator.
+
+/** A name, the text to find, and what to put in its place. A test checks that each is found exactly once. */
+export const CORE_MUTANTS = [
+  ['a fence ignores earlier writes before later reads', /this\.drainingOrders = 4 [^|]*\|/, 'this.drainingOrders ='],
+  ['a fence ignores earlier writes before later writes', /\(pipeline\.unorderedStores[^?;]*\? 8 /, '(false ? 8 '],
+  ['no fence waits', '(orders & this.drainingOrders) !== 0', 'false'],
+  ['a fence’s predecessor reads are lost', /\(\(sets >> 4\) & 10 [^?]*\? later/, '(false ? later'],
+  ['a fence’s predecessor writes are lost', 'later << 2 : 0);\n}\n', '0 : 0);\n}\n'],
+  ['an atomic passes stores under TSO', '!this.pipeline.unorderedStores || access.release', 'access.release'],
+  ['a release passes stores', '|| access.release ||', '||'],
+  ['an atomic passes a store to its bytes', '|| this.stores.youngestTouching(access) !== undefined', ''],
+  ['the rl bit is not decoded', 'access.release = (instruction.bits & RELEASE_BIT) !== 0', 'access.release = false'],
+  ['a load ignores the store buffer', 'this.stores.count === 0 ? undefined :', 'true ? undefined :'],
+  [
+    'the oldest store is forwarded',
+    'for (let age = count - 1; age >= 0; age--)',
+    'for (let age = 0; age < count; age++)',
+  ],
+  [
+    'a partial store is forwarded',
+    'offset < 0 || offset + load.bytes > store.bytes',
+    'offset < 0 || offset + load.bytes > 8',
+  ],
+  ['forwarding ignores the offset', 'load.read(this.scratch, offset)', 'load.read(this.scratch, 0)'],
+  ['a store passes one to its bytes', '&& this.youngestTouching(this.entry(age), age) === undefined', ''],
+  [
+    'stores leave out of order under TSO',
+    'pipeline.unorderedStores ? UnorderedStoreBuffer',
+    'true ? UnorderedStoreBuffer',
+  ],
+  [
+    'a trap does not drain the buffer',
+    /this\.monitor\?\.trapped\(\);\s*yield\* this\.drain\([^)]*\);/,
+    'this.monitor?.trapped();',
+  ],
+  ['a split access does not drain the buffer', 'yield* this.drain(activity);', ''],
+  ['a trap keeps the reservation', /this\.port\.dropReservation\(\);\s*this\.monitor/, 'this.monitor'],
+  [
+    'losing the line keeps the reservation',
+    /if \(line === this\.reservedLine && this\.rights\[to\]/,
+    'if (false && this.rights[to]',
+  ],
+  ['an SC ignores the reserved address', '|| this.reservedAddress !== address', ''],
+  ['a successful SC keeps the reservation', /(this\.perform\(slot, access\);\s*if \()op === 4/, '$1false'],
+  ['a failed SC keeps the reservation', /this\.dropReservation\(\);(\s*access\.settleConditional\(false\))/, '$1'],
+  ['a failed SC reports success', /(this\.dropReservation\(\);\s*access\.settleConditional\()false/, '$1true'],
+  ['a store hits on a readable copy', 'this.slotFor(address, op !== 0', 'this.slotFor(address, op > 1'],
+  ['an atomic hits on a readable copy', 'this.slotFor(address, op !== 0', 'this.slotFor(address, op === 1'],
+  ['an AMO returns its new value', /(this\.store\(view, at, image\);\s*)this\.low = low;/, '$1'],
+  ['the end of a hold wakes nobody', 'this.hold.watch();', ''],
+  ['a change of a line wakes nobody', /if \(outcome === 0 [^)]*\)\s*this\.retryWaiters\(line\);/, ''],
+  ['a free way wakes nobody', 'this.retrySet(this.array.setOf(line));', ''],
+  ['a free spare slot wakes nobody', 'this.sparesRanOut = true;', ''],
+  [
+    'a line leaves its bytes behind in its way',
+    'copyWords(words, slot * lineWords, words, spare * lineWords, lineWords);',
+    '',
+  ],
+  [
+    'a line leaves its fields behind in its way',
+    'copyWords(fields, slot * fieldWords, fields, spare * fieldWords, fieldWords);',
+    '',
+  ],
+  ['traffic to memory is reordered', "{ name: 'memory', ordered: true }", "{ name: 'memory', ordered: false }"],
+  ['DRAM forgets writes', 'this.contents.write(message.line, message.data);', ''],
+];
