@@ -41,9 +41,15 @@ static inline void fence_release(void) {
 #define atomic_or(object, value, order) AMO("amoor", object, value, order)
 #define atomic_max_unsigned(object, value, order) AMO("amomaxu", object, value, order)
 
+#ifdef __cplusplus
+#define ATOMIC_REQUIRE static_assert
+#else
+#define ATOMIC_REQUIRE _Static_assert
+#endif
+
 #define AMO(mnemonic, object, value, order)                                                                   \
   ({                                                                                                          \
-    _Static_assert(sizeof *(object) == 4 || sizeof *(object) == 8, "an atomic object has 32 or 64 bits");     \
+    ATOMIC_REQUIRE(sizeof *(object) == 4 || sizeof *(object) == 8, "an atomic object has 32 or 64 bits");     \
     __typeof__(*(object)) amo_operand = (value), amo_previous;                                                \
     if (sizeof amo_operand == 4) AMO_INSTRUCTION(mnemonic ".w" order, amo_previous, *(object), amo_operand);  \
     else AMO_INSTRUCTION(mnemonic ".d" order, amo_previous, *(object), amo_operand);                          \

@@ -5,4 +5,4 @@
 #define CACHE_LINE_BYTES 128
 
 // On a structure member: starts a new line, and rounds the structure's size up to whole lines.
-#define LINE_ALIGNED _Alignas(CACHE_LINE_BYTES)
+#define LINE_ALIGNED __attribute__((aligned(CACHE_LINE_BYTES)))

@@ -15,6 +15,7 @@ import { PROTOCOLS } from './coherence/registry.ts';
 import {
   COMPARE_OPTIONS,
   checkOptions,
+  EXPLORE_OPTIONS,
   LITMUS_OPTIONS,
   SIMULATE_OPTIONS,
   STRESS_OPTIONS,
@@ -26,6 +27,7 @@ import type { ProtocolDescription, RunResult } from './machine/result.ts';
 import { runSimulation } from './machine/simulate.ts';
 import { WORKLOADS, type Workload } from './machine/workloads.ts';
 import { type CompareOptions, type CompareResult, runComparison } from './study/compare.ts';
+import { type ExploreOptions, type ExploreResult, runExploration } from './study/explore.ts';
 
 export type { CacheLine, HomeLine, PluginMessage, ProtocolPlugin } from './coherence/plugin/interface.ts';
 export { disassemble } from './isa/disassembler.ts';
@@ -40,6 +42,8 @@ export { InputError } from './support/errors.ts';
 export type {
   CompareOptions,
   CompareResult,
+  ExploreOptions,
+  ExploreResult,
   LitmusOptions,
   LitmusResult,
   ProtocolDescription,
@@ -75,6 +79,12 @@ export async function simulate(options: SimulateOptions): Promise<Simulation> {
 export async function compare(options: CompareOptions): Promise<CompareResult> {
   checkOptions(COMPARE_OPTIONS, options);
   return runComparison(options);
+}
+
+/** Runs one program under many seeds of perturbed timing, and groups the outcomes. */
+export async function explore(options: ExploreOptions): Promise<ExploreResult> {
+  checkOptions(EXPLORE_OPTIONS, options);
+  return runExploration(options);
 }
 
 /** Runs random accesses on tiny machines, and checks every one. */

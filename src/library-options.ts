@@ -71,6 +71,11 @@ export const COMPARE_OPTIONS = z
   .partial()
   .extend({ programs: texts.min(1), protocols: texts.min(1) });
 
+export const EXPLORE_OPTIONS = z
+  .strictObject({ ...common, cores: z.number(), protocol: text, jobs: count })
+  .partial()
+  .extend({ program: text, runs: count });
+
 const tester = { ...everywhere, protocol: text, cores: z.number(), seed: z.number() };
 
 export const STRESS_OPTIONS = z

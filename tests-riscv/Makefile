@@ -12,6 +12,8 @@ FIRMWARE := ../firmware
 RUNTIME := $(sort $(wildcard $(FIRMWARE)/*.[ch]))
 SCAFFOLDING := $(sort $(wildcard kernels/common/*.[ch]))
 KERNELS := $(patsubst kernels/%.c,$(BIN)/%,$(sort $(wildcard kernels/*.c)))
+SYNC_SCAFFOLDING := $(sort $(wildcard sync/common/*.[ch] $(FIRMWARE)/sync/*.h kernels/common/options.[ch]))
+SYNC_BENCHMARKS := $(patsubst sync/%.c,$(BIN)/%,$(sort $(wildcard sync/*.c)))
 
 TARGET_FLAGS := -march=rv64gc -mabi=lp64d -O2 -std=gnu11 -fno-math-errno
 WARNING_FLAGS := -Wall -Wextra -Werror
@@ -29,9 +31,12 @@ BUILD = $(RISCV_CC) $(TARGET_FLAGS) $(WARNING_FLAGS) $(FREESTANDING_FLAGS) $(TRI
   $(EXTRA_FLAGS)
 
 .PHONY: all program
-all: $(KERNELS) $(BIN)/runtime-check
+all: $(KERNELS) $(SYNC_BENCHMARKS) $(BIN)/runtime-check
 
 $(KERNELS): $(BIN)/%: kernels/%.c $(SCAFFOLDING) $(RUNTIME) Makefile | $(BIN)
+	$(BUILD) -o $@ $(filter %.c,$^)
+
+$(SYNC_BENCHMARKS): $(BIN)/%: sync/%.c $(SYNC_SCAFFOLDING) $(RUNTIME) Makefile | $(BIN)
 	$(BUILD) -o $@ $(filter %.c,$^)
 
 $(BIN)/runtime-check: $(FIRMWARE)/check/runtime-check.c $(RUNTIME) Makefile | $(BIN)

@@ -98,7 +98,7 @@ export interface LitmusResult extends CheckResult {
   refused: { file: string; reason: string }[];
 }
 
-export const SEARCH_ACCESSES = ['load', 'store', 'amo', 'lrsc', 'fetch'] as const;
+export const SEARCH_ACCESSES = ['load', 'store', 'amo', 'lrsc', 'fence', 'fetch'] as const;
 export type SearchAccess = (typeof SEARCH_ACCESSES)[number];
 
 export interface VerifyOptions extends Omit<CheckOptions, 'cores' | 'seed'> {

@@ -61,7 +61,10 @@ export class Testbed implements Environment, PageTable {
   run(errands: Iterable<readonly [core: number, errand: Errand]>): void {
     const { chip } = this;
     const { clock } = chip;
+    // What earlier errands did is over, in logical time too.
+    const latest = Math.max(...chip.cores.map(({ logicalTime }) => logicalTime?.latest ?? 0));
     for (const [core, errand] of errands) {
+      chip.cores[core].advanceTime(latest);
       this.errands[core] = errand;
       this.unfinished++;
       chip.cores[core].wake();

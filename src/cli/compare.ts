@@ -1,8 +1,8 @@
 import { parseSetting } from '../machine/config.ts';
 import { loadPlugins } from '../machine/design.ts';
-import { Status } from '../machine/result.ts';
+import { type RegionResult, Status } from '../machine/result.ts';
 import { type ComparedRun, labelOf, measuresOf, succeeded } from '../study/speedups.ts';
-import { grouped } from '../support/format.ts';
+import { figure, grouped } from '../support/format.ts';
 import { jsonOutput } from './json-output.ts';
 import { type Command, RUN_OPTIONS, runOptionsOf, valued } from './options.ts';
 import { replayCommand } from './replay.ts';
@@ -11,8 +11,27 @@ import { interruption, STDERR, STDOUT } from './terminal.ts';
 
 const DEFAULT_PROTOCOLS = ['mi', 'msi', 'mesi', 'mosi', 'moesi'];
 
+const MEMORY_HEADING = ['L1-D misses', 'miss latency', 'flit-hops'];
+const OPERATION_HEADING = ['cycles/op', 'messages/op', 'failed SCs/op', 'hand-over', 'fairness'];
+
+const regionOf = (run: ComparedRun): RegionResult | undefined =>
+  succeeded(run) ? run.regions.find(({ name }) => name === run.span) : undefined;
+
+function operationCells(run: ComparedRun): string[] {
+  const { perOperation: each, metrics } = regionOf(run) ?? {};
+  const values = [
+    each?.cycles,
+    each?.messages,
+    each?.failedStoreConditionals,
+    metrics?.handOverCycles,
+    metrics?.fairness,
+  ];
+  return values.map((value) => (value === undefined ? '-' : figure(value)));
+}
+
 function speedupTable(runs: readonly ComparedRun[]): string {
   const coreCounts = new Set(runs.map((run) => run.cores));
+  const countsOperations = runs.some((run) => regionOf(run)?.perOperation);
   const ratio = (value: number | null): string => value?.toFixed(3) ?? '-';
   const rows = runs.map((run) => {
     const measures = succeeded(run) ? measuresOf(run, run.span) : undefined;
@@ -29,6 +48,7 @@ function speedupTable(runs: readonly ComparedRun[]): string {
       measures ? grouped(measures.cycles) : failure,
       ...ratios,
       ...memory,
+      ...(countsOperations ? operationCells(run) : []),
     ];
   });
   const heading = [
@@ -41,7 +61,10 @@ function speedupTable(runs: readonly ComparedRun[]): string {
     ...(coreCounts.size > 1 ? ['scaling'] : []),
   ];
   const scaling = coreCounts.size > 1 ? `, and scaling against the same protocol on ${Math.min(...coreCounts)}` : '';
-  const table = formatTable([[...heading, 'L1-D misses', 'miss latency', 'flit-hops'], ...rows], 3);
+  const table = formatTable(
+    [[...heading, ...MEMORY_HEADING, ...(countsOperations ? OPERATION_HEADING : [])], ...rows],
+    3,
+  );
   return `${table}\n\nSpeedup is against ${runs[0].protocol} on the same cores${scaling}. Figures cover the span shown.`;
 }
 

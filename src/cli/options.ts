@@ -2,9 +2,9 @@
 import { isatty } from 'node:tty';
 import { parseSetting } from '../machine/config.ts';
 import type { MachineChoice, SimulateOptions } from '../machine/options.ts';
-import { parseNumber } from '../machine/setting-types.ts';
 import type { Settings } from '../machine/settings.ts';
 import { InputError, unknownName } from '../support/errors.ts';
+import { parseNumber } from '../support/setting-types.ts';
 import type { Terminal } from './terminal.ts';
 
 /** The parsed command line. */

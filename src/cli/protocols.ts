@@ -27,14 +27,15 @@ function transitionTable({ states, transitions }: ControllerDescription): string
   return formatTable([['state', 'event', 'next state', 'actions'], ...rows], 4, '  ');
 }
 
+const glossary = (items: readonly { name: string; description: string }[]): string =>
+  formatTable(
+    items.map((item) => [item.name, item.description]),
+    2,
+    '  ',
+  );
+
 function describeController(controller: ControllerDescription, cores: number): string[] {
   const { name, states, events, storageBitsPerLine } = controller;
-  const glossary = (items: readonly { name: string; description: string }[]): string =>
-    formatTable(
-      items.map((item) => [item.name, item.description]),
-      2,
-      '  ',
-    );
   return [
     `States of the ${name}, which stores ${storageBitsPerLine} bits a line at ${cores} cores:\n${glossary(states)}`,
     `Events of the ${name}:\n${glossary(events)}`,
@@ -44,7 +45,7 @@ function describeController(controller: ControllerDescription, cores: number): s
 }
 
 function details(
-  { name, summary, consistency, controllers, messages, settings }: ProtocolDescription,
+  { name, summary, consistency, controllers, messages, protocolEvents, settings }: ProtocolDescription,
   cores: number,
 ): string {
   const groups = new Set(settings.map((setting) => setting.replace(/\..*/, '.*')));
@@ -59,6 +60,7 @@ function details(
     `${name}: ${summary}.\nConsistency with default settings: ${consistency}.`,
     ...stateLists,
     ...(rows.length > 0 ? [`Messages of its family:\n${formatTable(rows, 4, '  ')}`] : []),
+    ...(protocolEvents.length > 0 ? [`What it counts:\n${glossary(protocolEvents)}`] : []),
     `Settings: ${[...groups].join(', ')}. \`hartmesh settings\` describes them.`,
   ].join('\n\n');
 }

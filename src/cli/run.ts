@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { runSimulation } from '../machine/simulate.ts';
 import { grouped } from '../support/format.ts';
+import { explore } from './explore.ts';
 import { jsonOutput } from './json-output.ts';
 import { type Command, RUN_OPTIONS, runOptionsOf, valued } from './options.ts';
 import { replayCommand } from './replay.ts';
@@ -18,10 +19,14 @@ export const run: Command = {
     protocol: valued('NAME', 'mesi by default; `hartmesh protocols` lists them'),
     ...RUN_OPTIONS,
     tty: { description: 'make the guest’s streams look like a terminal, and not like pipes' },
+    explore: valued('N', 'run under N seeds of perturbed timing, and group the outcomes'),
+    jobs: valued('N', 'with --explore, runs at once'),
     ...TRACE_OPTIONS,
   },
 
   async run(args, terminal) {
+    const seeds = args.count('explore');
+    if (seeds !== undefined) return explore(args, terminal, seeds, [...Object.keys(TRACE_OPTIONS), 'tty']);
     const [program] = args.operands;
     const writeJson = jsonOutput(args.text('json'));
     const trace = traceOf(args, terminal);

@@ -1,13 +1,14 @@
 // The text that `run` prints about its result.
-import type { CoreMeasures, Measures, RunResult } from '../machine/result.ts';
-import { counted, grouped } from '../support/format.ts';
+import type { CoreMeasures, Measures, RegionResult, RunResult } from '../machine/result.ts';
+import { counted, figure, grouped } from '../support/format.ts';
+import { sum } from '../support/lists.ts';
 import { formatTable, percent } from './table.ts';
 
 const INDENT = '  ';
 /** Beyond this, the table of cores is left to the JSON. */
 const MOST_CORES_LISTED = 64;
 
-const total = (counts: Record<string, number>): number => Object.values(counts).reduce((sum, count) => sum + count, 0);
+const total = (counts: Record<string, number>): number => sum(Object.values(counts));
 
 function overview({ cycles, instructions, perCore }: Measures): string {
   const perCycle = cycles === 0 ? 0 : instructions / cycles / perCore.length;
@@ -24,12 +25,19 @@ function timeTable({ time }: Measures): string {
   return formatTable([['Time', 'core-cycles', 'share'], ...rows], 1, INDENT);
 }
 
-function missTable({ l1d, l1i, l2, dram }: Measures): string {
-  const causes = Object.entries(l1d.missesByCause).map(([cause, count]) => [
+/** Only some protocols have leases to renew. */
+function causesOf({ l1d }: Pick<CoreMeasures, 'l1d'>, withRenewals: boolean): Record<string, number> {
+  const { renewal, ...others } = l1d.missesByCause;
+  return withRenewals ? l1d.missesByCause : others;
+}
+
+function missTable({ l1d, l1i, l2, dram, protocolEvents }: Measures): string {
+  const causes = Object.entries(causesOf({ l1d }, l1d.missesByCause.renewal > 0)).map(([cause, count]) => [
     cause === 'capacity' ? 'capacity or conflict' : cause,
     grouped(count),
     percent(count, l1d.misses),
   ]);
+  const events = Object.entries(protocolEvents).map(([name, count]) => `${name} ${grouped(count)}`);
   const accesses = l1d.loads + l1d.stores + l1d.atomics;
   return [
     formatTable(
@@ -40,6 +48,7 @@ function missTable({ l1d, l1i, l2, dram }: Measures): string {
     `${INDENT}${percent(l1d.misses, accesses)} of ${grouped(accesses)} accesses miss, with a mean latency of ${l1d.meanMissCycles.toFixed(1)} cycles.`,
     `${INDENT}L1-I: ${grouped(l1i.misses)} misses. L2: ${grouped(l2.misses)} misses in ${grouped(l2.accesses)} accesses. ` +
       `DRAM: ${counted(dram.reads, 'read')}, ${counted(dram.writes, 'write')}.`,
+    ...(events.length > 0 ? [`${INDENT}Protocol events: ${events.join(', ')}.`] : []),
   ].join('\n');
 }
 
@@ -51,10 +60,12 @@ function trafficTable({ messages, network }: Measures): string {
   return formatTable([['Traffic', 'messages', 'flits', 'flit-hops'], ...rows, totals], 1, INDENT);
 }
 
-function coreTable({ perCore, cycles }: Measures, timed: boolean): string {
+function coreTable({ perCore, cycles, l1d: overall }: Measures, timed: boolean): string {
   if (perCore.length > MOST_CORES_LISTED) return `${INDENT}--json gives these figures for each core.`;
   const memory = ({ l1d, messages }: CoreMeasures): Record<string, number> =>
-    timed ? { ...l1d.missesByCause, latency: l1d.meanMissCycles, sent: total(messages) } : {};
+    timed
+      ? { ...causesOf({ l1d }, overall.missesByCause.renewal > 0), latency: l1d.meanMissCycles, sent: total(messages) }
+      : {};
   const share = (part: number): string => (cycles === 0 ? '-' : `${Math.round((100 * part) / cycles)}%`);
   const heading = ['Core', 'instructions', ...Object.keys(perCore[0].time), ...Object.keys(memory(perCore[0]))];
   const rows = perCore.map((core, id) => [
@@ -64,6 +75,17 @@ function coreTable({ perCore, cycles }: Measures, timed: boolean): string {
     ...Object.values(memory(core)).map(grouped),
   ]);
   return formatTable([heading, ...rows], 0, INDENT);
+}
+
+function reported({ perOperation, metrics }: RegionResult): string {
+  const figures = Object.entries(metrics).map(([name, value]) => `${name} ${figure(value)}`);
+  const each =
+    perOperation &&
+    `${figure(perOperation.cycles)} cycles, ${figure(perOperation.messages)} messages, ${figure(perOperation.failedStoreConditionals)} failed SCs`;
+  return (
+    (each ? `\n${INDENT}For each operation: ${each}.` : '') +
+    (figures.length > 0 ? `\n${INDENT}Reported: ${figures.join(', ')}.` : '')
+  );
 }
 
 function checkLine({ model, loads, stores, atomics, unchecked }: NonNullable<RunResult['check']>): string {
@@ -81,7 +103,7 @@ export function summarise(program: string, result: RunResult): string {
   const speed = `${(result.instructions / host.seconds / 1e6).toFixed(1)} million instructions a second`;
   const spans = regions.map(
     (region) =>
-      `Region ${region.name}${region.entries > 1 ? ` (${grouped(region.entries)} times)` : ''}${region.closed ? '' : ' (never ended)'}: ${overview(region)}`,
+      `Region ${region.name}${region.entries > 1 ? ` (${grouped(region.entries)} times)` : ''}${region.closed ? '' : ' (never ended)'}: ${overview(region)}${reported(region)}`,
   );
   return [
     '',

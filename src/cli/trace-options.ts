@@ -1,8 +1,8 @@
 import { openSync } from 'node:fs';
 import { type Range, TRACE_KINDS, type TraceKind, type TraceOptions } from '../machine/options.ts';
-import { parseNumber } from '../machine/setting-types.ts';
 import { MAX_CORES } from '../support/clock.ts';
 import { hostErrorReason, InputError, unknownName } from '../support/errors.ts';
+import { parseNumber } from '../support/setting-types.ts';
 import { requireWritable } from './json-output.ts';
 import { type Arguments, type Command, valued } from './options.ts';
 import { STDERR, type Terminal } from './terminal.ts';

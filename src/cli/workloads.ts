@@ -15,7 +15,7 @@ export const workloads: Command = {
       3,
     );
     const hint =
-      'Each uses a thread for each core unless given -p THREADS, and checks its own answer. Options follow --:';
+      'FORM is amo or lrsc, and WAIT is load, owned or latest.\nEach uses a thread for each core unless given -p THREADS, and checks its own answer. Options follow --:';
     return list(
       args,
       terminal,

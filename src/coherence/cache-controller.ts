@@ -1,7 +1,6 @@
 import { NO_SLOT } from '../memory/cache-array.ts';
-import type { Image } from '../memory/image.ts';
 import { type Access, type DataPort, type DirectHits, Op } from '../memory/port.ts';
-import { Count, type Counters } from '../support/counters.ts';
+import { Count } from '../support/counters.ts';
 import { MachineError } from '../support/errors.ts';
 import { Controller, type ControllerParts } from './controller.ts';
 import { LOCAL, type Message, type MessageType } from './message.ts';
@@ -17,8 +16,6 @@ export interface CacheObserver {
 }
 
 export interface CacheParts extends ControllerParts {
-  readonly image: Image;
-  readonly counters: Counters;
   readonly observer: CacheObserver;
   /** How long after a load-reserved other cores are kept from its line. */
   readonly holdCycles: number;
@@ -26,8 +23,6 @@ export interface CacheParts extends ControllerParts {
 
 /** The cache that a core's port leads to: hits, outstanding misses and the reservation, for any protocol. */
 export abstract class CacheController<Self extends CacheController<Self>> extends Controller<Self> implements DataPort {
-  private readonly image: Image;
-  private readonly counters: Counters;
   private readonly observer: CacheObserver;
   private readonly rights: Uint8Array;
   private readonly lineShift: number;
@@ -36,7 +31,7 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
   private issuing: Access | undefined = undefined;
 
   /** Zero while there is no reservation. */
-  private reservedLine = 0;
+  protected reservedLine = 0;
   private reservedAddress = 0;
   private readonly holdCycles: number;
   private readonly hold: Timer;
@@ -45,8 +40,6 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
 
   constructor(table: Table<Self>, parts: CacheParts) {
     super(table, parts);
-    this.image = parts.image;
-    this.counters = parts.counters;
     this.observer = parts.observer;
     this.holdCycles = parts.holdCycles;
     this.hold = parts.fabric.timer(() => this.retryContested());
@@ -65,7 +58,7 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
       return true;
     }
     const slot = this.slotFor(address, op !== Op.load);
-    if (slot !== NO_SLOT) {
+    if (slot !== NO_SLOT && this.allowsHit(slot, access)) {
       if (this.marks !== undefined) this.markHit(slot, access);
       this.perform(slot, access);
       if (op === Op.storeConditional) this.dropReservation();
@@ -80,6 +73,11 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
     return slot !== NO_SLOT && this.rights[array.states[slot]] >= (writes ? Rights.write : Rights.read)
       ? slot
       : NO_SLOT;
+  }
+
+  /** Whether an access that the line's state permits may also hit. */
+  protected allowsHit(_slot: number, _access: Access): boolean {
+    return true;
   }
 
   allowDirectHits(beforeChange: () => void): DirectHits {
@@ -112,7 +110,7 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
     return complete;
   }
 
-  private perform(slot: number, access: Access): void {
+  protected perform(slot: number, access: Access): void {
     const { array } = this;
     array.touch(slot);
     access.perform(array.view, (slot << this.lineShift) | (access.address & (array.lineBytes - 1)), this.image);
@@ -127,14 +125,30 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
   }
 
   /** Sends the home a request on behalf of an access, which waits for `finishMiss`. */
-  beginMiss(slot: number, access: Access, request: MessageType): void {
+  beginMiss(slot: number, access: Access, request: MessageType): Message {
     const line = this.array.tags[slot];
     this.misses.push(access);
     this.observer.missed(access, line, this.rights[this.array.states[slot]] !== Rights.none);
-    this.sendHome(slot, request);
+    const message = this.sendHome(slot, request);
+    message.access = access;
+    return message;
+  }
+
+  protected isMissing(line: number): boolean {
+    return this.misses.some(({ address }) => address >>> this.lineShift === line);
   }
 
   finishMiss(slot: number): void {
+    this.complete(slot, this.takeMiss(slot));
+  }
+
+  /** Completes a miss whose access has performed elsewhere. */
+  finishRemoteAccess(slot: number): void {
+    const access = this.takeMiss(slot);
+    access.client.completed(access);
+  }
+
+  private takeMiss(slot: number): Access {
     const { misses } = this;
     const line = this.array.tags[slot];
     let index = 0;
@@ -145,7 +159,7 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
     misses[index] = misses[misses.length - 1];
     misses.pop();
     this.observer.filled(access, line);
-    this.complete(slot, access);
+    return access;
   }
 
   override get awaitedLine(): number | undefined {
@@ -157,8 +171,18 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
   }
 
   protected override changed({ line, type }: Message, from: number, to: number): void {
-    if (line === this.reservedLine && this.rights[to] !== Rights.write) this.reservedLine = 0;
+    if (line === this.reservedLine && this.rights[to] !== Rights.write) this.lostWriteRights();
     if (this.rights[from] !== Rights.none && this.rights[to] === Rights.none) this.observer.lost(line, type.evicts);
+  }
+
+  /** Called for the reserved line. */
+  protected lostWriteRights(): void {
+    this.reservedLine = 0;
+  }
+
+  /** Whether a message for the reserved line is kept waiting while the hold lasts. */
+  protected waitsForHold({ type }: Message): boolean {
+    return type.isForward;
   }
 
   /** A core that spins on a load-reserved cannot prolong its hold once another has asked for the line. */
@@ -173,8 +197,9 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
     this.retryContested();
   }
 
-  protected override defers({ line, type }: Message): boolean {
-    if (line !== this.reservedLine || !type.isForward || !this.hold.running) return false;
+  protected override defers(message: Message): boolean {
+    const { line } = message;
+    if (line !== this.reservedLine || !this.hold.running || !this.waitsForHold(message)) return false;
     if (this.contestedLine !== line) this.retryContested();
     this.contestedLine = line;
     this.hold.watch();

@@ -1,8 +1,11 @@
 import { type CacheArray, NO_SLOT } from '../memory/cache-array.ts';
+import type { Image } from '../memory/image.ts';
+import { Count, type Counters } from '../support/counters.ts';
 import { MachineError } from '../support/errors.ts';
 import { Queue } from '../support/queue.ts';
 import type { Fabric, Receiver } from './fabric.ts';
 import { LOCAL, type Message, type MessageType } from './message.ts';
+import type { Server } from './occupancy.ts';
 import type { StateReader, StateWriter } from './snapshot.ts';
 import { ABSENT, type Entry, type Table } from './table.ts';
 
@@ -13,6 +16,11 @@ export interface ControllerParts {
   readonly array: CacheArray;
   /** From taking up a message to the departure of those that it causes. */
   readonly latencyCycles: number;
+  /** For how long each message keeps the controller from the next; 0 for one that takes up any number at once. */
+  readonly occupancyCycles: number;
+  readonly server: Server;
+  readonly image: Image;
+  readonly counters: Counters;
   /** Where to mark the table's entries as they are consulted. */
   readonly marks: Uint8Array | undefined;
 }
@@ -37,7 +45,14 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
   peakQueue = 0;
   protected readonly fabric: Fabric;
   protected readonly marks: Uint8Array | undefined;
+  protected readonly image: Image;
+  protected readonly counters: Counters;
   private readonly latencyCycles: number;
+  private readonly occupancyCycles: number;
+  private readonly server: Server;
+  /** Whether its time has ever been booked. What it sends must then wait for the work before it. */
+  private isBooked: boolean;
+  private waitCycles = 0;
   private queued = 0;
   private readonly lineWaiters = new Map<number, Waiters>();
   private readonly spareWaiters: Waiters[] = [];
@@ -54,6 +69,11 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
     this.fabric = parts.fabric;
     this.array = parts.array;
     this.marks = parts.marks;
+    this.image = parts.image;
+    this.counters = parts.counters;
+    this.occupancyCycles = parts.occupancyCycles;
+    this.server = parts.server;
+    this.isBooked = parts.occupancyCycles > 0;
     this.latencyCycles = parts.latencyCycles;
     this.replacement = this.fabric.compose(LOCAL.replace, 0, this.tile, this.tile);
   }
@@ -80,7 +100,7 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
         `the ${this.table.name} of tile ${this.tile} sent ${type.name} to no tile, or for no line`,
       );
     const message = this.fabric.compose(type, line, this.tile, destination);
-    this.fabric.send(message, this.latencyCycles);
+    this.fabric.send(message, this.waitCycles + this.latencyCycles);
     return message;
   }
 
@@ -89,6 +109,25 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
     const message = this.send(type, this.array.tags[slot], destination);
     if (type.carriesLine) this.array.readLine(slot, message.data);
     return message;
+  }
+
+  field(slot: number, index: number): number {
+    return slot === NO_SLOT ? 0 : this.array.fields[slot * this.array.fieldWords + index];
+  }
+
+  setField(slot: number, index: number, value: number): void {
+    this.array.fields[slot * this.array.fieldWords + index] = value;
+  }
+
+  /** Counts one of the protocol's own `tallies`. */
+  tally(index: number): void {
+    this.counters[Count.total + index]++;
+  }
+
+  /** Keeps the controller from its next message while it visits every set, one a cycle. */
+  protected occupyForWalk(): void {
+    this.server.book(this.array.sets);
+    this.isBooked = true;
   }
 
   receive(message: Message): void {
@@ -133,7 +172,7 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
     let slot = this.array.find(message.line);
     const entry = this.entryFor(message, slot);
     if (slot === NO_SLOT && entry.next !== ABSENT) {
-      slot = this.allocate(message.line);
+      slot = this.table.states[entry.next].needsNoWay ? this.allocateSpare(message.line) : this.allocate(message.line);
       if (slot === NO_SLOT) return Outcome.needsWay;
     }
     this.apply(entry, slot, message);
@@ -156,6 +195,7 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
 
   protected apply({ actions, next }: Entry<Self>, slot: number, message: Message): void {
     if (slot !== NO_SLOT) this.changing(slot);
+    if (this.isBooked && actions.length > 0) this.waitCycles = this.server.book(this.occupancyCycles);
     for (let index = 0; index < actions.length; index++) actions[index](this as unknown as Self, slot, message);
     if (slot === NO_SLOT) return;
     const state = this.array.states[slot];
@@ -180,6 +220,13 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
     const victim = array.victim(line, this);
     if (victim === NO_SLOT) return NO_SLOT;
     if (this.vacate(victim)) return array.claim(line);
+    this.sparesRanOut = true;
+    return NO_SLOT;
+  }
+
+  private allocateSpare(line: number): number {
+    if (this.array.ways === 0) return this.array.claim(line);
+    if (this.array.hasSpare) return this.array.claimSpare(line);
     this.sparesRanOut = true;
     return NO_SLOT;
   }

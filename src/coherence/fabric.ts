@@ -3,7 +3,7 @@ import { Mesh, type MeshOptions } from '../network/mesh.ts';
 import { flitsOf } from '../network/packet.ts';
 import type { Clock, Event } from '../support/clock.ts';
 import { MessageHistory } from './history.ts';
-import { COMMON, type Courier, Endpoint, Message, type MessageType } from './message.ts';
+import { COMMON, type Courier, Endpoint, Message, type MessageType, payloadBytesOf } from './message.ts';
 import { ClockTimer, type Timer } from './timer.ts';
 
 export interface Receiver {
@@ -71,7 +71,7 @@ export class MeshFabric implements TimedFabric, Courier {
     const classes = [...new Set(this.types.map((type) => type.class))];
     this.classOf = Int32Array.from(this.types, (type) => classes.indexOf(type.class));
     this.flitsOf = Int32Array.from(this.types, (type) =>
-      flitsOf(headerBits, type.carriesLine ? lineBytes : 0, flitBits),
+      flitsOf(headerBits, payloadBytesOf(type, lineBytes), flitBits),
     );
     this.messages = new Float64Array(tiles * this.types.length);
     this.flits = new Float64Array(tiles * this.types.length);

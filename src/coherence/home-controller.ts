@@ -1,11 +1,11 @@
 import { NO_SLOT } from '../memory/cache-array.ts';
-import { Count, type Counters } from '../support/counters.ts';
+import type { Access } from '../memory/port.ts';
+import { Count } from '../support/counters.ts';
 import { Controller, type ControllerParts } from './controller.ts';
 import { COMMON, type Message } from './message.ts';
 import type { Entry, Table } from './table.ts';
 
 export interface HomeParts extends ControllerParts {
-  readonly counters: Counters;
   /** False where L2s are private: the home is then a directory alone, and a line's bytes only pass through it. */
   readonly keepsData: boolean;
 }
@@ -13,12 +13,10 @@ export interface HomeParts extends ControllerParts {
 /** The point where a line's requests are ordered, and the only one that talks to DRAM about it. */
 export abstract class HomeController<Self extends HomeController<Self>> extends Controller<Self> {
   readonly keepsData: boolean;
-  private readonly counters: Counters;
 
   constructor(table: Table<Self>, parts: HomeParts) {
     super(table, parts);
     this.keepsData = parts.keepsData;
-    this.counters = parts.counters;
   }
 
   /** A request that is served counts as a use of its line, unless it only gives the line up. */
@@ -29,6 +27,12 @@ export abstract class HomeController<Self extends HomeController<Self>> extends 
       if (this.keepsData) this.counters[Count.l2Accesses]++;
     }
     super.apply(entry, slot, message);
+  }
+
+  /** Does an access to the home's own copy. */
+  perform(slot: number, access: Access): void {
+    const { view, lineBytes } = this.array;
+    access.perform(view, slot * lineBytes + (access.address & (lineBytes - 1)), this.image);
   }
 
   readMemory(slot: number): void {

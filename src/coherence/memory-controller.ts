@@ -1,20 +1,22 @@
-import type { DramChannel, DramContents } from '../memory/dram.ts';
+import type { DramContents } from '../memory/dram.ts';
 import { Count, type Counters } from '../support/counters.ts';
 import type { Fabric, Receiver } from './fabric.ts';
 import { COMMON, type Message } from './message.ts';
+import type { Server } from './occupancy.ts';
 
 export class MemoryController implements Receiver {
   constructor(
     private readonly fabric: Fabric,
     private readonly contents: DramContents,
-    private readonly channel: DramChannel,
+    private readonly channel: Server,
+    private readonly cyclesPerLine: number,
     private readonly latencyCycles: number,
     private readonly counters: Counters,
   ) {}
 
   receive(message: Message): void {
     const { fabric, counters } = this;
-    const queueCycles = this.channel.book();
+    const queueCycles = this.channel.book(this.cyclesPerLine);
     if (message.type === COMMON.writeMemory) {
       counters[Count.dramWrites]++;
       this.contents.write(message.line, message.data);

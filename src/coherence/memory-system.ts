@@ -1,6 +1,6 @@
 import { type Allocate, allocateOnHeap } from '../memory/arena.ts';
 import { type ArrayShape, arrayBytes, CacheArray, type Geometry } from '../memory/cache-array.ts';
-import { DramChannel, DramContents } from '../memory/dram.ts';
+import { DramContents } from '../memory/dram.ts';
 import type { Image } from '../memory/image.ts';
 import type { DataPort } from '../memory/port.ts';
 import { TagArray } from '../memory/tag-array.ts';
@@ -10,11 +10,12 @@ import { MachineError } from '../support/errors.ts';
 import type { CacheObserver } from './cache-controller.ts';
 import type { Coverage } from './coverage.ts';
 import { type FabricOptions, MeshFabric } from './fabric.ts';
-import { type FieldKind, wordsOf } from './fields.ts';
+import { wordsOf } from './fields.ts';
 import { InstructionCache } from './instruction-cache.ts';
 import { MemoryController } from './memory-controller.ts';
 import { Endpoint } from './message.ts';
 import { MissLog } from './miss-log.ts';
+import { TimedServer } from './occupancy.ts';
 import { FrontCache } from './private-l2.ts';
 import type { Controllers, RunningCache, RunningController } from './protocol.ts';
 
@@ -30,19 +31,31 @@ export interface MemorySystemOptions extends FabricOptions {
   readonly directory: Level | undefined;
   readonly evictionBuffers: number;
   readonly holdCycles: number;
+  readonly homeOccupancyCycles: number;
   readonly dramLatencyCycles: number;
   readonly dramCyclesPerLine: number;
   readonly coverage?: Coverage;
 }
 
-function shapeOf({ sets, ways }: Level, fields: readonly FieldKind[], options: MemorySystemOptions): ArrayShape {
+function shapeOf(
+  { sets, ways }: Level,
+  { fields, stamps }: Controllers['cache' | 'home'],
+  options: MemorySystemOptions,
+): ArrayShape {
   const fieldWords = wordsOf(fields, options.tiles);
-  return { sets, ways, fieldWords, lineBytes: options.lineBytes, spareSlots: options.evictionBuffers };
+  return {
+    sets,
+    ways,
+    fieldWords,
+    stampCount: stamps,
+    lineBytes: options.lineBytes,
+    spareSlots: options.evictionBuffers,
+  };
 }
 
 /** What the L1-Ds take from the arena. */
 export function l1Bytes({ cache }: Controllers, options: MemorySystemOptions): number {
-  return options.directory ? 0 : options.tiles * arrayBytes(shapeOf(options.l1d, cache.fields, options));
+  return options.directory ? 0 : options.tiles * arrayBytes(shapeOf(options.l1d, cache, options));
 }
 
 /** The caches, homes, memory controllers and mesh of a chip, wired together under one protocol. */
@@ -76,11 +89,11 @@ export class MemorySystem {
     }
     const contents = new DramContents(image, options.lineBytes);
     for (const tile of options.memoryTiles) {
-      const channel = new DramChannel(this.fabric, options.dramCyclesPerLine);
       const controller = new MemoryController(
         this.fabric,
         contents,
-        channel,
+        new TimedServer(clock),
+        options.dramCyclesPerLine,
         options.dramLatencyCycles,
         counters[tile],
       );
@@ -115,7 +128,7 @@ export class MemorySystem {
     const { tiles, l1d, l2, holdCycles } = options;
     const kind = this.controllers.cache;
     const buildCache = (level: Level, latencyCycles: number, from: Allocate, observer: CacheObserver): RunningCache => {
-      const array = new CacheArray(shapeOf(level, kind.fields, options), from);
+      const array = new CacheArray(shapeOf(level, kind, options), from);
       const cache = kind.build({
         tile,
         tiles,
@@ -127,6 +140,8 @@ export class MemorySystem {
         observer,
         holdCycles,
         marks: this.cacheMarks,
+        occupancyCycles: 0,
+        server: new TimedServer(fabric),
       });
       this.caches.push(cache);
       fabric.attach(tile, Endpoint.cache, cache);
@@ -146,7 +161,7 @@ export class MemorySystem {
     const { tiles, directory, l2 } = options;
     const kind = this.controllers.home;
     const level = directory ?? l2;
-    const array = new CacheArray(shapeOf(level, kind.fields, options), allocateOnHeap, options.homes.indexAtHome);
+    const array = new CacheArray(shapeOf(level, kind, options), allocateOnHeap, options.homes.indexAtHome);
     const { latencyCycles } = level;
     const home = kind.build({
       tile,
@@ -157,6 +172,9 @@ export class MemorySystem {
       counters,
       keepsData: !directory,
       marks: this.homeMarks,
+      image: this.image,
+      occupancyCycles: options.homeOccupancyCycles,
+      server: new TimedServer(fabric),
     });
     this.homes.push(home);
     fabric.attach(tile, Endpoint.home, home);

@@ -29,16 +29,18 @@ export interface MessageSpec {
   readonly class: MessageClass;
   readonly to: Endpoint;
   readonly carriesLine?: boolean;
+  /** An access that performs away from its core, with one doubleword: its operand, or its result. */
+  readonly carriesAccess?: boolean;
+  /** How many timestamps it has on the wire. */
+  readonly stamps?: number;
   /** It is part of an eviction: a copy that it takes is lost for want of room, and a home does not count it as a use. */
   readonly evicts?: boolean;
 }
 
-export interface MessageType extends Omit<MessageSpec, 'carriesLine' | 'evicts'> {
+export interface MessageType extends Required<MessageSpec> {
   readonly name: string;
   /** Its place among the engine's types and then the protocol's. */
   readonly index: number;
-  readonly carriesLine: boolean;
-  readonly evicts: boolean;
   /** Requests wait their turn for a line, and forwards wait for a reservation's hold. */
   readonly isRequest: boolean;
   readonly isForward: boolean;
@@ -51,11 +53,23 @@ function numberFrom<Name extends string>(
   specs: Readonly<Record<Name, MessageSpec>>,
 ): MessageTypes<Name> {
   const types = Object.entries<MessageSpec>(specs).map(([name, spec], place): [string, MessageType] => {
-    const { description, to, carriesLine = false, evicts = false } = spec;
+    const { description, to, carriesLine = false, carriesAccess = false, stamps = 0, evicts = false } = spec;
     const [isRequest, isForward] = [REQUESTS, FORWARDS].map((kind) => kind.name === spec.class.name);
     return [
       name,
-      { name, index: first + place, description, class: spec.class, to, carriesLine, evicts, isRequest, isForward },
+      {
+        name,
+        index: first + place,
+        description,
+        class: spec.class,
+        to,
+        carriesLine,
+        carriesAccess,
+        stamps,
+        evicts,
+        isRequest,
+        isForward,
+      },
     ];
   });
   return Object.fromEntries(types) as Record<Name, MessageType>;
@@ -72,12 +86,17 @@ export const COMMON = numberFrom(0, {
 
 /** What reaches a table from its own tile. These never cross the mesh. */
 export const LOCAL = numberFrom(-2, {
-  access: { description: 'the core’s access', class: REQUESTS, to: Endpoint.cache },
+  access: { description: 'the core’s access', carriesAccess: true, class: REQUESTS, to: Endpoint.cache },
   replace: { description: 'another line needs the way', class: REQUESTS, to: Endpoint.cache, evicts: true },
 });
 
 export function defineMessages<Name extends string>(specs: Readonly<Record<Name, MessageSpec>>): MessageTypes<Name> {
   return numberFrom(Object.keys(COMMON).length, specs);
+}
+
+/** What a message has besides its header. An operand and a timestamp are a doubleword each. */
+export function payloadBytesOf({ carriesLine, carriesAccess, stamps }: MessageType, lineBytes: number): number {
+  return (carriesLine ? lineBytes : 0) + 8 * (Number(carriesAccess) + stamps);
 }
 
 export interface Courier {
@@ -95,6 +114,9 @@ export class Message implements Packet, Event {
   requester = 0;
   /** A small number in the header, such as how many acknowledgements to expect. */
   count = 0;
+  /** For a type that has timestamps. */
+  stamp = 0;
+  version = 0;
   readonly data: Int32Array;
   access: Access | undefined = undefined;
 

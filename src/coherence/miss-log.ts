@@ -1,4 +1,4 @@
-import type { Access } from '../memory/port.ts';
+import { type Access, Op } from '../memory/port.ts';
 import { Count, type Counters } from '../support/counters.ts';
 import type { CacheObserver } from './cache-controller.ts';
 
@@ -21,7 +21,8 @@ export class MissLog implements CacheObserver {
   missed(access: Access, line: number, hasCopy: boolean): void {
     access.missedAt = this.clock.now;
     const byte = this.history.get(line >> CHUNK_SHIFT)?.[byteOf(line)] ?? 0;
-    this.counters[hasCopy ? Count.upgradeMisses : Count.coldMisses + ((byte >> shiftOf(line)) & 3)]++;
+    const withCopy = access.op === Op.load ? Count.renewalMisses : Count.upgradeMisses;
+    this.counters[hasCopy ? withCopy : Count.coldMisses + ((byte >> shiftOf(line)) & 3)]++;
   }
 
   filled(access: Access): void {

@@ -6,6 +6,7 @@ import type { Receiver } from './fabric.ts';
 import type { FieldKind } from './fields.ts';
 import type { HomeParts } from './home-controller.ts';
 import type { MessageType } from './message.ts';
+import type { ProtocolSettingName, ProtocolSettings } from './settings.ts';
 import type { StateReader, StateWriter } from './snapshot.ts';
 import type { TableView } from './table.ts';
 
@@ -28,6 +29,8 @@ export interface ControllerKind<Parts, Built> {
   readonly table: TableView;
   /** What lies in the array's `fields`, in order. */
   readonly fields: readonly FieldKind[];
+  /** How many of the array's `stamps` each line has. A cache with any keeps logical time. */
+  readonly stamps?: number;
   /** The bits that hardware would keep beside a stable line's tag and data. */
   storageBits(tiles: number): number;
   build(parts: Parts): Built;
@@ -36,6 +39,8 @@ export interface ControllerKind<Parts, Built> {
 /** A protocol's controllers and the messages between them. */
 export interface Controllers {
   readonly messages: readonly MessageType[];
+  /** What the protocol counts for itself, with descriptions. A controller's `tally` takes a place in this list. */
+  readonly tallies?: Readonly<Record<string, string>>;
   readonly cache: ControllerKind<CacheParts, RunningCache>;
   readonly home: ControllerKind<HomeParts, RunningController>;
 }
@@ -45,8 +50,18 @@ export interface Protocol {
   readonly summary: string;
   /** The strongest model that it preserves. A core may weaken it. */
   readonly consistency: MemoryModel;
-  /** Deliberately broken: it only pretends to that model. */
-  readonly unsafe?: boolean;
+  /** Whether these settings break it on purpose, so that it only pretends to that model. */
+  readonly isUnsafe?: (settings: ProtocolSettings) => boolean;
+  /** By default its cores are to be sequentially consistent too. */
+  readonly withoutStoreBuffer?: boolean;
+  /** The settings that it reads, each with the values that the stress tester is to try. */
+  readonly settings?: { readonly [Name in ProtocolSettingName]?: readonly ProtocolSettings[Name][] };
+  /** Where its states are too many for the search's usual size. */
+  readonly search?: {
+    readonly caches?: number;
+    readonly operations?: number;
+    readonly settings?: Partial<ProtocolSettings>;
+  };
   /** Whether it treats some caches unlike others, so that the search may not swap their numbers. */
   readonly asymmetric?: boolean;
   /** Its homes keep every line's bytes, and so cannot be directories alone. */
@@ -54,5 +69,5 @@ export interface Protocol {
   /** Of a plugin's file. */
   readonly sourceSha256?: string;
   /** Absent for a functional run. */
-  readonly controllers?: () => Controllers;
+  readonly controllers?: (settings: ProtocolSettings) => Controllers;
 }

@@ -1,6 +1,7 @@
 import { unknownName } from '../support/errors.ts';
 import { DIRECTORY_PROTOCOLS } from './directory/protocols.ts';
 import type { Protocol } from './protocol.ts';
+import { TARDIS_PROTOCOLS } from './tardis/protocols.ts';
 
 const NONE: Protocol = {
   name: 'none',
@@ -8,7 +9,7 @@ const NONE: Protocol = {
   consistency: 'sc',
 };
 
-export const PROTOCOLS: readonly Protocol[] = [NONE, ...DIRECTORY_PROTOCOLS];
+export const PROTOCOLS: readonly Protocol[] = [NONE, ...DIRECTORY_PROTOCOLS, ...TARDIS_PROTOCOLS];
 
 export function findProtocol(name: string, plugins: readonly Protocol[] = []): Protocol {
   const known = [...plugins, ...PROTOCOLS];

@@ -32,6 +32,8 @@ export interface StateInfo {
   readonly description: string;
   /** What the core may do without consulting the table. */
   readonly permission?: 'read' | 'write';
+  /** The line will not be kept, so an absent one waits in a spare slot and evicts nothing. */
+  readonly needsNoWay?: boolean;
 }
 
 export interface TableSpec<Controller, State extends string, Event extends string> {

@@ -5,9 +5,11 @@ import { Cause, type Instruction, Unit } from '../isa/instruction.ts';
 import { writeHalves } from '../isa/shifts.ts';
 import { dataView } from '../memory/arena.ts';
 import type { Image } from '../memory/image.ts';
+import type { LogicalTime } from '../memory/logical-time.ts';
 import { Access, type Client, type DataPort, type Monitor, Op } from '../memory/port.ts';
 import type { Clock, Steppable } from '../support/clock.ts';
 import { Count, type Counters } from '../support/counters.ts';
+import { Dependencies } from './dependencies.ts';
 import type { Disturbance } from './disturbance.ts';
 import type { Environment, Processor, Step } from './environment.ts';
 import { Timeline } from './timeline.ts';
@@ -31,6 +33,8 @@ export type Task = Generator<void, void, void>;
 /** What all cores share: time keeping, atomics' operands, and the slow path of traps and split accesses. */
 export abstract class Core implements Processor, Steppable, Client {
   readonly hart: Hart;
+  readonly logicalTime: LogicalTime | undefined;
+  protected readonly dependencies: Dependencies | undefined;
   protected readonly port: DataPort;
   protected readonly clock: Clock;
   protected readonly counters: Counters;
@@ -50,6 +54,8 @@ export abstract class Core implements Processor, Steppable, Client {
   ) {
     this.hart = parts.hart;
     this.port = parts.port;
+    this.logicalTime = parts.port.logicalTime;
+    this.dependencies = this.logicalTime?.needsDependencies ? new Dependencies(this.logicalTime.journal) : undefined;
     this.clock = parts.clock;
     this.counters = parts.counters;
     this.environment = parts.environment;
@@ -70,7 +76,13 @@ export abstract class Core implements Processor, Steppable, Client {
 
   private *perform(activity: Count): Task {
     const { access } = this;
-    this.monitor?.begin(access, activity === Count.system ? 0 : this.hart.pc);
+    if (activity === Count.system) {
+      access.stamp = 0;
+      access.after = 0;
+      this.monitor?.begin(access, 0);
+    } else {
+      this.begin(this.hart.current, access);
+    }
     yield* this.issueAndWait(activity);
     access.witness?.completed(access);
   }
@@ -92,6 +104,26 @@ export abstract class Core implements Processor, Steppable, Client {
   interrupt(): void {
     this.synchronise();
     this.interrupted = true;
+  }
+
+  advanceTime(stamp: number): void {
+    this.logicalTime?.advanceTo(stamp);
+  }
+
+  restartTime(stamp: number): void {
+    this.logicalTime?.restartAt(stamp);
+    this.dependencies?.clear();
+    this.monitor?.restarted();
+  }
+
+  /** Announces an instruction's access, which is next in program order. */
+  protected begin(instruction: Instruction, access: Access): void {
+    if (this.logicalTime !== undefined) {
+      const writes = access.op !== Op.load && access.op !== Op.loadReserved;
+      access.stamp = 0;
+      access.after = this.dependencies?.boundOf(instruction, writes) ?? 0;
+    }
+    this.monitor?.begin(access, this.hart.pc);
   }
 
   /** Asks to be stepped when the time already charged is over. */
@@ -134,12 +166,14 @@ export abstract class Core implements Processor, Steppable, Client {
     }
     yield* this.leaveThread();
     for (const step of this.environment.trap(hart)) yield* this.serve(step);
+    this.advanceTime(0);
   }
 
   private *leaveThread(): Task {
     this.port.dropReservation();
     this.monitor?.trapped();
     yield* this.drain(Count.storeStall);
+    this.advanceTime(0);
   }
 
   /** Under perturbed timing, perhaps holds up the access that is about to run. Returns whether it did. */
@@ -208,10 +242,12 @@ export abstract class Core implements Processor, Steppable, Client {
       access.describe(op, first, bytes.length).write(dataView(bytes), 0);
     }
     yield* this.copy(op, first, bytes.subarray(0, firstBytes), activity);
+    const firstStamp = access.stamp;
     yield* this.copy(op, second, bytes.subarray(firstBytes), activity);
     if (!isStore) {
       access.describe(op, first, bytes.length).read(dataView(bytes), 0);
       hart.finishLoad(instruction, access);
+      this.dependencies?.loaded(instruction, Math.max(firstStamp, access.stamp));
     }
     yield this.retire(instruction.next, 1);
   }

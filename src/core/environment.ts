@@ -1,6 +1,7 @@
 // What a core offers to the software environment around its guest, which handles the hart's traps.
 import type { Hart } from '../hart/hart.ts';
 import type { Combine } from '../isa/instruction.ts';
+import type { LogicalTime } from '../memory/logical-time.ts';
 
 /** Addresses are physical. The environment reaches guest memory only through the core's own port. */
 export type Step =
@@ -27,4 +28,11 @@ export interface Processor {
   wake(): void;
   /** Traps with `Cause.interrupt` before the next instruction. */
   interrupt(): void;
+  /** Undoes what the core has done ahead of the clock. */
+  synchronise(): void;
+  readonly logicalTime: Pick<LogicalTime, 'latest' | 'perThread' | 'staysStale'> | undefined;
+  /** Orders its later accesses after its earlier ones, and after this stamp. */
+  advanceTime(stamp: number): void;
+  /** Gives it another thread's logical time, which may be earlier. */
+  restartTime(stamp: number): void;
 }

@@ -1,4 +1,4 @@
-import { FENCE_I, FENCE_TSO, PAUSE } from '../isa/base.ts';
+import { FENCE_I, FENCE_TSO, LOAD_LATEST, PAUSE } from '../isa/base.ts';
 import type { Instruction } from '../isa/instruction.ts';
 import { FenceOrder } from '../memory/port.ts';
 
@@ -12,6 +12,7 @@ const enum FenceSet {
 export function ordersOf({ definition, imm: sets }: Instruction): number {
   if (definition === FENCE_TSO) return FenceOrder.all & ~FenceOrder.writeRead;
   if (definition === FENCE_I || definition === PAUSE) return 0;
+  if (definition === LOAD_LATEST) return FenceOrder.latest;
   const later = (sets & FenceSet.reads ? FenceOrder.readRead : 0) | (sets & FenceSet.writes ? FenceOrder.readWrite : 0);
   return ((sets >> 4) & FenceSet.reads ? later : 0) | ((sets >> 4) & FenceSet.writes ? later << 2 : 0);
 }

@@ -72,7 +72,7 @@ export class FunctionalCore extends Core {
       access.describe(unit === Unit.load ? Op.load : Op.store, address, bytes);
       if (unit === Unit.store) hart.beginStore(instruction, access);
     }
-    this.monitor?.begin(access, hart.pc);
+    this.begin(instruction, access);
     this.port.issue(access);
     access.witness?.completed(access);
     if (unit === Unit.atomic) this.writeAtomicResult(instruction);

@@ -1,6 +1,6 @@
 import { Permission } from '../hart/tlb.ts';
 import { FENCE_I, PAUSE } from '../isa/base.ts';
-import { type Instruction, STOP, Unit } from '../isa/instruction.ts';
+import { DISCARD_REGISTER, type Instruction, STOP, Unit } from '../isa/instruction.ts';
 import { CONSTRAINED_LOOP_INSTRUCTIONS, FenceOrder, type FetchPort, Op } from '../memory/port.ts';
 import { Count } from '../support/counters.ts';
 import { Core, type CoreParts, type Task } from './core.ts';
@@ -8,7 +8,7 @@ import { ordersOf } from './fences.ts';
 import { Fetcher } from './fetcher.ts';
 import type { Pipeline } from './pipeline.ts';
 import { RunAhead } from './run-ahead.ts';
-import { StoreBuffer, UnorderedStoreBuffer } from './store-buffer.ts';
+import { PassingStoreBuffer, StoreBuffer, type StoreBufferParts } from './store-buffer.ts';
 
 /** One instruction at a time: each waits for the one before, and only stores are left behind in a buffer. */
 export class InOrderCore extends Core {
@@ -31,7 +31,8 @@ export class InOrderCore extends Core {
     super(parts, pipeline.fetchCycles);
     const { hart, port, clock, image, counters, monitor, disturbance } = parts;
     this.fetcher = new Fetcher(fetchPort, pipeline.lineShift);
-    this.stores = new (pipeline.unorderedStores ? UnorderedStoreBuffer : StoreBuffer)({
+    const { unorderedStores, postsAtomics } = pipeline;
+    const bufferParts: StoreBufferParts = {
       capacity: pipeline.storeBufferEntries,
       port,
       clock,
@@ -42,8 +43,14 @@ export class InOrderCore extends Core {
         this.awaitsStores = false;
         this.resume();
       },
-    });
-    this.drainingOrders = FenceOrder.writeRead | (pipeline.unorderedStores ? FenceOrder.writeWrite : 0);
+    };
+    this.stores =
+      unorderedStores || postsAtomics ? new PassingStoreBuffer(bufferParts, pipeline) : new StoreBuffer(bufferParts);
+    // Under logical time a fence must know the stamps of the stores before it. A buffered AMO is a read as well.
+    const writesKeepOrder = this.logicalTime === undefined;
+    this.drainingOrders = postsAtomics
+      ? FenceOrder.all
+      : FenceOrder.writeRead | (writesKeepOrder ? 0 : FenceOrder.writeWrite);
     this.runsAhead = pipeline.shortcuts && !parts.trace;
     const hits = monitor || disturbance ? undefined : port.allowDirectHits?.(() => this.synchronise());
     this.ahead = new RunAhead({
@@ -52,6 +59,8 @@ export class InOrderCore extends Core {
       hits,
       counters,
       pipeline,
+      logicalTime: this.logicalTime,
+      dependencies: this.dependencies,
       fetcher: this.fetcher,
       timeline: this.timeline,
     });
@@ -84,8 +93,12 @@ export class InOrderCore extends Core {
     this.trace?.(this.hart, this.counters[Count.instructions], now);
     if (unit <= Unit.system) {
       const next = instruction.execute(this.hart, instruction);
-      if (next === STOP) this.trap();
-      else this.retire(next ?? instruction.next, this.pipeline.latencyCycles[unit]);
+      if (next === STOP) {
+        this.trap();
+        return;
+      }
+      this.dependencies?.compute(instruction);
+      this.retire(next ?? instruction.next, this.pipeline.latencyCycles[unit]);
     } else if (unit === Unit.load) this.load(instruction);
     else if (unit === Unit.store) this.store(instruction);
     else if (unit === Unit.atomic) this.atomic(instruction);
@@ -98,8 +111,7 @@ export class InOrderCore extends Core {
     const horizon = this.clock.nextTurnOf(hart.id);
     if (this.stores.issueAt !== ahead.end) this.clock.unwake(hart.id, ahead.end);
     const store = ahead.rewind(horizon);
-    if (store)
-      hart.beginStore(store, this.stores.push(hart.locate(store, store.bytes, Permission.write), store.bytes, horizon));
+    if (store) this.buffer(store, hart.locate(store, store.bytes, Permission.write), horizon);
     this.proceed();
   }
 
@@ -126,7 +138,8 @@ export class InOrderCore extends Core {
       this.issue(instruction, Count.loadStall);
     } else if (this.stores.forward(store, access)) {
       this.counters[Count.forwardedLoads]++;
-      this.monitor?.begin(access, this.hart.pc);
+      this.begin(instruction, access);
+      this.logicalTime?.forward(store, access);
       this.monitor?.forwarded(access);
       this.finishAccess(instruction);
     } else {
@@ -140,9 +153,7 @@ export class InOrderCore extends Core {
     if (address < 0) {
       this.trap();
     } else if (stores.count < stores.capacity) {
-      const store = stores.push(address, instruction.bytes, this.clock.now + 1);
-      hart.beginStore(instruction, store);
-      this.monitor?.begin(store, hart.pc);
+      this.buffer(instruction, address, this.clock.now + 1);
       this.retire(instruction.next, 1);
     } else if (stores.capacity > 0) {
       this.awaitStores(Count.storeStall);
@@ -152,16 +163,44 @@ export class InOrderCore extends Core {
     }
   }
 
+  private buffer(instruction: Instruction, address: number, readyAt: number): void {
+    const store = this.stores.push(address, instruction.bytes, readyAt);
+    this.hart.beginStore(instruction, store);
+    this.begin(instruction, store);
+  }
+
+  private isPosted({ rd }: Instruction): boolean {
+    const { op, acquire, release } = this.access;
+    return this.pipeline.postsAtomics && op === Op.atomic && rd === DISCARD_REGISTER && !acquire && !release;
+  }
+
+  private post(instruction: Instruction): void {
+    const { stores } = this;
+    if (stores.count === stores.capacity) {
+      this.awaitStores(Count.atomicStall);
+      return;
+    }
+    const { op, address, bytes, low, high, combine } = this.access;
+    const entry = stores.push(address, bytes, this.clock.now + 1).describe(op, address, bytes);
+    entry.low = low;
+    entry.high = high;
+    entry.combine = combine;
+    this.begin(instruction, entry);
+    this.retire(instruction.next, 1);
+  }
+
   private atomic(instruction: Instruction): void {
     if (!this.prepareAtomic(instruction)) this.trap();
+    else if (this.isPosted(instruction)) this.post(instruction);
     else if (this.stores.count > 0 && this.followsStores()) this.awaitStores(Count.atomicStall);
     else this.issue(instruction, Count.atomicStall);
   }
 
-  /** Total store order keeps every atomic behind earlier stores, and RVWMO only a release or one to the same bytes. */
+  /** Total store order keeps every atomic behind earlier stores, and RVWMO only a release, a fenced one or an overlapping one. */
   private followsStores(): boolean {
-    const { access } = this;
-    return !this.pipeline.unorderedStores || access.release || this.stores.youngestTouching(access) !== undefined;
+    const { access, stores } = this;
+    if (!this.pipeline.unorderedStores || access.release) return true;
+    return stores.hasFencedStores || stores.youngestTouching(access) !== undefined;
   }
 
   /** Loads block, so a fence can only have to wait for buffered stores. */
@@ -177,13 +216,14 @@ export class InOrderCore extends Core {
       this.awaitStores(Count.fenceStall);
       return;
     }
+    if (orders & FenceOrder.writeWrite) this.stores.fenceWrites();
     if (definition === FENCE_I) this.fetcher.flush();
     this.access.describe(Op.fence, 0, 0).orders = orders;
     this.issue(instruction, Count.fenceStall);
   }
 
   private issue(instruction: Instruction, activity: Count): void {
-    this.monitor?.begin(this.access, this.hart.pc);
+    this.begin(instruction, this.access);
     if (!this.port.issue(this.access)) {
       this.timeline.wait(activity);
       return;
@@ -205,7 +245,8 @@ export class InOrderCore extends Core {
   }
 
   private finishAccess(instruction: Instruction): void {
-    const { op } = this.access;
+    const { op, stamp } = this.access;
+    this.dependencies?.loaded(instruction, stamp);
     if (op === Op.load) this.hart.finishLoad(instruction, this.access);
     else if (op !== Op.store && op !== Op.fence) this.finishAtomic(instruction);
     this.retire(instruction.next, 1);

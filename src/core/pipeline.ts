@@ -8,6 +8,8 @@ export interface Pipeline {
   readonly storeBufferEntries: number;
   /** Whether buffered stores may pass each other. */
   readonly unorderedStores: boolean;
+  /** Whether a relaxed AMO whose result is discarded goes into the store buffer. */
+  readonly postsAtomics: boolean;
   readonly lineShift: number;
   readonly shortcuts: boolean;
 }

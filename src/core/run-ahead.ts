@@ -8,8 +8,11 @@ import { FENCE_I, PAUSE } from '../isa/base.ts';
 import { DISCARD_REGISTER, type Instruction, STOP, Unit } from '../isa/instruction.ts';
 import { NO_SLOT } from '../memory/cache-array.ts';
 import { type Image, PAGE_SHIFT, STAGING_ADDRESS } from '../memory/image.ts';
+import { type LogicalTime, NO_HIT } from '../memory/logical-time.ts';
 import type { DirectHits } from '../memory/port.ts';
 import { Count, type Counters } from '../support/counters.ts';
+import type { Dependencies } from './dependencies.ts';
+import { ordersOf } from './fences.ts';
 import type { Fetcher } from './fetcher.ts';
 import type { Pipeline } from './pipeline.ts';
 import type { Timeline } from './timeline.ts';
@@ -28,6 +31,8 @@ const enum Entry {
   /** In cycles from the start of the run. */
   start,
   flags,
+  /** The length of the journal of logical time before it. */
+  journal,
   words,
 }
 
@@ -51,6 +56,8 @@ export interface RunAheadParts {
   readonly hart: Hart;
   readonly image: Image;
   readonly hits: DirectHits | undefined;
+  readonly logicalTime: LogicalTime | undefined;
+  readonly dependencies: Dependencies | undefined;
   readonly fetcher: Fetcher;
   readonly timeline: Timeline;
   readonly counters: Counters;
@@ -91,7 +98,8 @@ export class RunAhead {
   /** Runs as far as it can from the hart's current instruction. It touches memory only if no store is buffered. */
   run(storesDrained: boolean): void {
     const { entries, oldRegisters, totalCycles, limit } = this;
-    const { hart, fetcher } = this.parts;
+    const { hart, fetcher, dependencies } = this.parts;
+    const journal = this.parts.logicalTime?.journal;
     const { registers, fpu, frameAddress } = hart;
     const hits = storesDrained ? this.parts.hits : undefined;
     let instruction = hart.current;
@@ -103,6 +111,7 @@ export class RunAhead {
     this.pageAddress = hart.pageAddress;
     this.lookCount = 0;
     this.repeats = 1;
+    journal?.begin();
     while (length < limit && cycles < RUN_CYCLES) {
       const { unit } = instruction;
       if (unit === Unit.unfetched) break;
@@ -117,10 +126,12 @@ export class RunAhead {
       entries[length * Entry.words + Entry.start] = cycles;
       entries[length * Entry.words + Entry.flags] = fpu.flags;
       oldRegisters[length] = registers[instruction.destination];
+      if (journal !== undefined) entries[length * Entry.words + Entry.journal] = journal.length;
       let next: Instruction | undefined = STOP;
       if (unit <= Unit.floatDivide) next = instruction.execute(hart, instruction);
       else if (hits !== undefined) next = this.access(length, instruction, hits);
       if (next === STOP) break;
+      if (dependencies !== undefined && unit <= Unit.floatDivide) dependencies.compute(instruction);
       cycles += totalCycles[unit];
       instruction = next ?? instruction.next;
       length++;
@@ -130,6 +141,7 @@ export class RunAhead {
       this.repeats = Math.ceil(SPIN_CYCLES / cycles) | 0;
       break;
     }
+    journal?.end();
     hart.current = instruction;
     this.length = length;
     this.cycles = cycles;
@@ -139,6 +151,7 @@ export class RunAhead {
   /** Whether the run so far has stored nothing, and has left each register as it found it. */
   private changedNothing(length: number): boolean {
     const { registers, fpu } = this.parts.hart;
+    if (this.parts.logicalTime?.journal.length) return false;
     let seen = 0;
     for (let index = 0; index < length; index++) {
       const { destination, unit } = this.instructionAt(index);
@@ -170,14 +183,19 @@ export class RunAhead {
   /** A load or store within one doubleword of a line that allows it, or a fence with nothing to wait for. */
   private access(index: number, instruction: Instruction, hits: DirectHits): Instruction | undefined {
     const { unit, bytes, definition } = instruction;
-    if (unit === Unit.fence) return definition === FENCE_I || definition === PAUSE ? STOP : undefined;
+    const { hart, image, logicalTime } = this.parts;
+    if (unit === Unit.fence) {
+      if (definition === FENCE_I || definition === PAUSE) return STOP;
+      logicalTime?.fence(ordersOf(instruction));
+      return undefined;
+    }
     if (unit !== Unit.load && unit !== Unit.store) return STOP;
-    const { hart, image } = this.parts;
     const writes = unit === Unit.store;
     const address = hart.locate(instruction, bytes, writes ? Permission.write : Permission.read);
     if (address < 0 || (address & 7) + bytes > 8) return STOP;
     const slot = hits.slotFor(address, writes);
     if (slot === NO_SLOT || (writes && image.watched[address >>> PAGE_SHIFT] !== 0)) return STOP;
+    if (logicalTime !== undefined && !this.stamp(logicalTime, instruction, slot, address)) return STOP;
 
     const { doublewords, lineBytes } = hits.array;
     const doubleword = (slot * lineBytes + (address & (lineBytes - 1))) >>> 3;
@@ -191,6 +209,15 @@ export class RunAhead {
     doublewords[doubleword] = image.doublewords[STAGING];
     image.doublewords[address >>> 3] = image.doublewords[STAGING];
     return undefined;
+  }
+
+  /** Returns false if the access is no hit in logical time. */
+  private stamp(logicalTime: LogicalTime, instruction: Instruction, slot: number, address: number): boolean {
+    const { dependencies } = this.parts;
+    const writes = instruction.unit === Unit.store;
+    const stamp = logicalTime.hit(slot, address, writes, dependencies?.boundOf(instruction, writes) ?? 0);
+    if (stamp !== NO_HIT) dependencies?.loaded(instruction, stamp);
+    return stamp !== NO_HIT;
   }
 
   private instructionAt(index: number): Instruction {
@@ -229,6 +256,8 @@ export class RunAhead {
       this.buffersStores && last.definition.unit === Unit.store && this.startOf(kept - 1) + 1 === horizon;
     const performed = buffered ? kept - 1 : kept;
     this.undoStores(performed);
+    if (performed < this.length)
+      this.parts.logicalTime?.journal.undoTo(this.entries[performed * Entry.words + Entry.journal]);
     if (kept > 0) this.charge(kept, performed, 1);
     this.length = 0;
     return buffered ? last : undefined;

@@ -16,6 +16,8 @@ const NEVER = -1;
 class Entry extends Access {
   /** The first cycle in which it may go to the port; `NEVER` once it has gone. */
   readyAt = NEVER;
+  /** How many fences of writes came before it. */
+  epoch = 0;
 }
 
 /** Stores leave in program order, one at a time and at most one a cycle, which gives total store order. */
@@ -25,6 +27,7 @@ export class StoreBuffer implements Client {
   issueAt = NEVER;
   readonly capacity: number;
   private oldest = 0;
+  private epoch = 0;
   private readonly entries: Entry[];
   private readonly scratch = new DataView(new ArrayBuffer(8));
 
@@ -45,9 +48,20 @@ export class StoreBuffer implements Client {
   /** Returns the new entry, for its value to be filled in. It may leave from cycle `readyAt` on. */
   push(address: number, bytes: number, readyAt: number): Access {
     const entry = this.entry(this.count++).describe(Op.store, address, bytes);
+    entry.epoch = this.epoch;
     entry.readyAt = readyAt + (this.parts.holdCycles?.() ?? 0);
     this.plan(readyAt);
     return entry;
+  }
+
+  /** Keeps later writes behind those now buffered, without making the core wait. */
+  fenceWrites(): void {
+    this.epoch = (this.epoch + 1) | 0;
+  }
+
+  /** Whether a write must wait for some buffered store because of a fence. */
+  get hasFencedStores(): boolean {
+    return this.count > 0 && this.entry(0).epoch !== this.epoch;
   }
 
   /** The first cycle from `earliest` on in which a store may leave. */
@@ -89,26 +103,48 @@ export class StoreBuffer implements Client {
     this.parts.onRoom();
   }
 
-  /** The youngest of the `count` oldest stores that touches the access's bytes. */
-  youngestTouching(access: Access, count = this.count): Access | undefined {
-    for (let age = count - 1; age >= 0; age--) if (overlap(this.entry(age), access)) return this.entry(age);
+  youngestTouching(access: Access): Access | undefined {
+    for (let age = this.count - 1; age >= 0; age--) if (overlap(this.entry(age), access)) return this.entry(age);
     return undefined;
   }
 
-  /** Returns false if the store has only some of the load's bytes. The load must then wait for it to leave. */
+  /** Returns false if the entry is an AMO, or has only some of the load's bytes. The load must then wait for it. */
   forward(store: Access, load: Access): boolean {
     const offset = load.address - store.address;
-    if (offset < 0 || offset + load.bytes > store.bytes) return false;
+    if (store.op !== Op.store || offset < 0 || offset + load.bytes > store.bytes) return false;
     store.write(this.scratch, 0);
     load.read(this.scratch, offset);
     return true;
   }
 }
 
-/** A store leaves, one a cycle, without waiting for earlier ones to other bytes. Hits so pass misses, as RVWMO allows. */
-export class UnorderedStoreBuffer extends StoreBuffer {
+export interface PassingRules {
+  /** A store need not wait for earlier ones to other bytes. Hits so pass misses, as RVWMO allows. */
+  readonly unorderedStores: boolean;
+  readonly lineShift: number;
+}
+
+/** Several entries may be on their way at once. AMOs follow each other to a line, and wait for it in the cache. */
+export class PassingStoreBuffer extends StoreBuffer {
+  constructor(
+    parts: StoreBufferParts,
+    private readonly rules: PassingRules,
+  ) {
+    super(parts);
+  }
+
+  private mayPass(entry: Entry, older: Entry): boolean {
+    const { unorderedStores, lineShift } = this.rules;
+    if (unorderedStores && entry.epoch === older.epoch && !overlap(entry, older)) return true;
+    const sharesLine = entry.address >>> lineShift === older.address >>> lineShift;
+    return sharesLine && entry.op === Op.atomic && older.op === Op.atomic && older.readyAt === NEVER;
+  }
+
   private isFree(age: number): boolean {
-    return this.entry(age).readyAt !== NEVER && this.youngestTouching(this.entry(age), age) === undefined;
+    const entry = this.entry(age);
+    let older = 0;
+    while (older < age && this.mayPass(entry, this.entry(older))) older++;
+    return older === age && entry.readyAt !== NEVER;
   }
 
   protected override nextDeparture(earliest: number): number {

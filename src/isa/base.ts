@@ -45,9 +45,18 @@ export const FENCE_I = fence('fence.i', '............ ..... 001 .....');
 export const FENCE_TSO = fence('fence.tso', '1000 0011 0011 ..... 000 .....');
 export const PAUSE = fence('pause', '0000 0001 0000 00000 000 00000');
 
+/** Another custom hint, `slti x0, x0, 4`: the next load is to return the newest value, even where an old one is legal. */
+export const LOAD_LATEST = define(
+  'hint.latest',
+  '000000000100 00000 010 00000 0010011',
+  '',
+  Unit.fence,
+  () => undefined,
+);
+
 const marker: Execute = (hart) => hart.raise(Cause.marker);
 
-/** The manual sets slti with rd = x0 aside as a hint for custom use. firmware/hartmesh.h uses the immediates 1 and 2. */
+/** The manual sets slti with rd = x0 aside as a hint for custom use. firmware/hartmesh.h uses the immediates 1 to 3. */
 export const REGION_HINT = define('slti', '0000000000.. ..... 010 00000 0010011', 'rd, rs1, imm', Unit.system, marker);
 /** gem5's pseudo-instructions, whose function is in the top seven bits. */
 const GEM5_OPERATION = define('m5op', '....... 00000 00000 000 00000 1111011', 'funct7', Unit.system, marker);
@@ -75,6 +84,7 @@ const control: Definition[] = [
   define('ecall', '000000000000 00000 000 00000 1110011', '', Unit.system, (hart) => hart.raise(Cause.environmentCall)),
   define('ebreak', '000000000001 00000 000 00000 1110011', '', Unit.system, (hart) => hart.raise(Cause.breakpoint)),
   REGION_HINT,
+  LOAD_LATEST,
   GEM5_OPERATION,
   FENCE_I,
   FENCE_TSO,

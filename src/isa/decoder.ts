@@ -62,8 +62,9 @@ export function decode(instruction: Instruction, bits: number): void {
   instruction.bytes = definition.bytes;
   instruction.bits = expanded;
   instruction.length = isCompressed(bits) ? 2 : 4;
-  OPERANDS_OF[number].forEach(({ into, extract }) => {
+  OPERANDS_OF[number].forEach(({ into, source, extract }) => {
     instruction[into] = extract(expanded);
+    if (source) instruction[source[0]] = source[1] + instruction[into];
   });
   if (definition.operands.startsWith('rd')) instruction.destination = instruction.rd;
   if (definition.operands.startsWith('fd')) instruction.destination = DISCARD_REGISTER + 1 + instruction.rd;

@@ -113,6 +113,10 @@ export class Instruction {
   bytes = 0;
   /** The register that it writes, with the floating-point ones numbered after `DISCARD_REGISTER`. */
   destination = DISCARD_REGISTER;
+  /** The registers that it reads, numbered likewise; x0 for one that it lacks. */
+  source1 = 0;
+  source2 = 0;
+  source3 = 0;
   rs3 = 0;
   rm = 0;
   /** The 32-bit encoding, which a compressed instruction is expanded to. */

@@ -25,12 +25,21 @@ export function field(bits: number, high: number, low: number): number {
 
 interface Operand {
   readonly into: keyof Pick<Instruction, 'rd' | 'rs1' | 'rs2' | 'rs3' | 'imm' | 'rm'>;
+  /** For a register that is read: where its number goes, and what is added for its register file. */
+  readonly source?: readonly [into: 'source1' | 'source2' | 'source3', first: number];
   readonly extract: (bits: number) => number;
   readonly show: (value: number, pc: number) => string;
 }
 
 function register(into: Operand['into'], low: number, names: readonly string[]): Operand {
-  return { into, extract: (bits) => field(bits, low + 4, low), show: (value) => names[value] };
+  const source = ({ rs1: 'source1', rs2: 'source2', rs3: 'source3' } as const)[into as 'rs1'];
+  const first = names === FLOAT_REGISTERS ? DISCARD_REGISTER + 1 : 0;
+  return {
+    into,
+    source: source && [source, first],
+    extract: (bits) => field(bits, low + 4, low),
+    show: (value) => names[value],
+  };
 }
 
 function immediate(extract: Operand['extract'], show: Operand['show'] = (value) => String(value)): Operand {

@@ -92,6 +92,8 @@ export class Kernel implements Environment {
 
   start(processors: readonly Processor[]): void {
     this.scheduler.cpus = processors.map((processor) => new Cpu(processor));
+    this.scheduler.handOvers.processors = processors;
+    this.space.onFrameReused = () => this.scheduler.handOvers.meetAll();
     this.space.tlbs = processors.map(({ hart }) => hart.tlb);
     const context = { pc: this.program.entry, x: new BigInt64Array(32), f: new BigInt64Array(32), fcsr: 0 };
     context.x[Register.sp] = BigInt(this.program.stackPointer);

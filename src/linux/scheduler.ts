@@ -1,4 +1,5 @@
 import type { Processor, Routine, Step } from '../core/environment.ts';
+import { HandOvers } from './hand-overs.ts';
 import type { KernelSettings } from './host.ts';
 import type { Thread, Wait, WakeReason } from './thread.ts';
 import type { Time } from './time.ts';
@@ -33,6 +34,7 @@ export class Cpu {
 export class Scheduler {
   cpus: readonly Cpu[] = [];
   contextSwitches = 0;
+  readonly handOvers = new HandOvers();
   private readonly queue: Thread[] = [];
   private cancelTick: (() => void) | undefined;
 
@@ -45,11 +47,21 @@ export class Scheduler {
   *dispatch(cpu: Cpu): Routine {
     for (;;) {
       const thread = cpu.thread ?? (yield* this.takeThread(cpu));
+      if (thread.meetsKernel) this.handOvers.meet(cpu.processor);
       const step = thread.routine?.next().value;
-      if (!step) return;
+      if (!step) {
+        thread.meetsKernel = false;
+        return;
+      }
       if (step.kind === 'idle') this.release(cpu, thread);
       else yield step;
     }
+  }
+
+  /** From now until it is back in user code, the thread shares logical time with all that do. */
+  meetKernel(thread: Thread): void {
+    thread.meetsKernel = true;
+    this.handOvers.meet((thread.cpu as Cpu).processor);
   }
 
   private *takeThread(cpu: Cpu): Routine<Thread> {
@@ -72,6 +84,7 @@ export class Scheduler {
     thread.state = 'running';
     thread.wasDescheduled = true;
     cpu.processor.hart.restore(thread.context);
+    this.handOvers.resume(thread, cpu.processor);
     cpu.thread = thread;
     cpu.next = undefined;
     cpu.sliceOver = false;
@@ -82,6 +95,7 @@ export class Scheduler {
 
   private release(cpu: Cpu, thread: Thread): void {
     thread.context = cpu.processor.hart.save();
+    this.handOvers.leave(thread, cpu.processor);
     thread.cyclesRun += this.time.cycle - cpu.runningSince;
     cpu.thread = undefined;
     cpu.previous = thread;
@@ -210,5 +224,6 @@ export class Scheduler {
       yield { kind: 'work', cycles: Math.max(1, this.settings.wakeCycles) };
       running = running.filter(({ cpu, entries }) => cpu.entries === entries);
     }
+    this.handOvers.meetAll();
   }
 }

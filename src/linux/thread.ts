@@ -29,6 +29,10 @@ export class Thread {
   cyclesRun = 0;
   /** Set when it has been off its core since it last ran user code. */
   wasDescheduled = true;
+  /** Its logical time, while it is off its core. */
+  stamp = 0;
+  /** Set while what it does in the kernel may depend on other threads, or they on it. */
+  meetsKernel = true;
 
   readonly signals = new ThreadSignals();
   readonly pending = new PendingSignals();

@@ -10,6 +10,7 @@ import { CALLS } from './calls/table.ts';
 import { describeDeath, explainIllegal, explainPageFault } from './diagnostics/faults.ts';
 import { CallFailure, fail, toFailure } from './errno.ts';
 import { resultOf } from './files/open-file.ts';
+import { isLocalCall } from './hand-overs.ts';
 import type { Kernel } from './kernel.ts';
 import type { PageFault } from './memory/address-space.ts';
 import { interruptSequence } from './rseq.ts';
@@ -56,6 +57,7 @@ function* systemCall(kernel: Kernel, thread: Thread): Routine<boolean> {
   };
   if (trace && name.startsWith('exit')) traceAs('?');
   kernel.systemCalls++;
+  if (!isLocalCall(name)) kernel.scheduler.meetKernel(thread);
   const cycles = kernel.settings.syscallCycles;
   if (cycles > 0) yield { kind: 'work', cycles };
   let result: number | CallFailure;
@@ -149,6 +151,7 @@ export function* returnToUser(kernel: Kernel, thread: Thread, callInterrupted = 
       continue;
     }
     if (signals.isIgnored(pending.signal)) continue;
+    scheduler.meetKernel(thread);
     const action = signals.action(pending.signal);
     if (action.handler === SIG_DFL) {
       kernel.kill(pending.signal, describeDeath(kernel, thread, pending));

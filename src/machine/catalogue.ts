@@ -2,11 +2,12 @@
 
 import { COMMON } from '../coherence/message.ts';
 import type { ControllerKind, Protocol } from '../coherence/protocol.ts';
+import { PROTOCOL_SETTINGS } from '../coherence/settings.ts';
 import { consistencyOf, designOf } from './design.ts';
 import type { ControllerDescription, ProtocolDescription } from './result.ts';
 import { SETTINGS } from './settings.ts';
 
-const FUNCTIONAL_SETTINGS = /^(cores|seed|core\.gigahertz|(functional|memory|linux)\..*)$/;
+const FUNCTIONAL_SETTINGS = /^(cores|seed|core\.gigahertz|(functional|memory|linux|timing)\..*)$/;
 const TIMED_SETTINGS = /^(?!protocol$|functional\.|host\.)/;
 
 function describeController(
@@ -40,16 +41,21 @@ function describeController(
 
 export function describeProtocol(protocol: Protocol, cores?: number): ProtocolDescription {
   const design = designOf({ cores, protocol: protocol.name }, [protocol]);
-  const controllers = protocol.controllers?.();
+  const controllers = protocol.controllers?.(design.config);
   const messages = controllers ? [...controllers.messages, ...Object.values(COMMON)] : [];
   return {
     name: protocol.name,
     summary: protocol.summary,
     consistency: consistencyOf(design),
-    settings: Object.keys(SETTINGS).filter((name) => (controllers ? TIMED_SETTINGS : FUNCTIONAL_SETTINGS).test(name)),
+    settings: Object.keys(SETTINGS).filter((name) =>
+      name in PROTOCOL_SETTINGS
+        ? name in (protocol.settings ?? {})
+        : (controllers ? TIMED_SETTINGS : FUNCTIONAL_SETTINGS).test(name),
+    ),
     controllers: controllers
       ? [controllers.cache, controllers.home].map((kind) => describeController(kind, design.config.cores))
       : [],
+    protocolEvents: Object.entries(controllers?.tallies ?? {}).map(([name, description]) => ({ name, description })),
     messages: messages.map(({ name, class: { name: kind }, carriesLine, description }) => ({
       name,
       class: kind,

@@ -17,6 +17,7 @@ import { Image, PAGE_BYTES } from '../memory/image.ts';
 import { Checker } from '../memory-model/checker.ts';
 import { Clock } from '../support/clock.ts';
 import { Count, type Counters } from '../support/counters.ts';
+import { sum } from '../support/lists.ts';
 import { modelOf } from './design.ts';
 import { memorySystemOf, pipelineOf } from './part-options.ts';
 import { Perturbation } from './perturbation.ts';
@@ -54,6 +55,7 @@ export class Chip {
   readonly memorySystem: MemorySystem | undefined;
   readonly checker: Checker | undefined;
   readonly perturbation: Perturbation | undefined;
+  readonly tallies: readonly string[];
   cores: readonly Core[] = [];
   private readonly counters: Counters[];
   private readonly allocate: Allocate;
@@ -61,7 +63,7 @@ export class Chip {
 
   constructor(private readonly options: ChipOptions) {
     const { config, protocol, checkedStores } = options;
-    const controllers = protocol.controllers?.();
+    const controllers = protocol.controllers?.(config);
     const perturbation = config['timing.perturb'] === 'on' ? new Perturbation(config.seed) : undefined;
     const memoryOptions = {
       ...memorySystemOf(config),
@@ -80,12 +82,13 @@ export class Chip {
     this.image = image;
     this.clock = clock;
     this.perturbation = perturbation;
+    this.tallies = Object.keys(controllers?.tallies ?? {});
     this.translator =
       arena && config['host.shortcuts'] === 'on'
         ? new Translator(arena.memory, image.watched, options.hotInstructions)
         : undefined;
     this.code = new CodeCache(image, () => this.synchronise());
-    this.counters = Array.from({ length: config.cores }, () => new Float64Array(Count.total));
+    this.counters = Array.from({ length: config.cores }, () => new Float64Array(Count.total + this.tallies.length));
     this.memorySystem =
       controllers && new MemorySystem(controllers, memoryOptions, clock, image, this.counters, allocate);
     const { lineBytes } = memoryOptions;
@@ -136,6 +139,15 @@ export class Chip {
   }
 
   get instructions(): number {
-    return this.counters.reduce((total, counters) => total + counters[Count.instructions], 0);
+    return sum(this.counters.map((counters) => counters[Count.instructions]));
+  }
+
+  instructionsOf(core: number): number {
+    return this.counters[core][Count.instructions];
+  }
+
+  /** The stores and atomics that have reached a cache. */
+  get writes(): number {
+    return sum(this.counters.map((counters) => counters[Count.stores] + counters[Count.atomics]));
   }
 }

@@ -4,8 +4,8 @@ import { PAGE_BYTES } from '../memory/image.ts';
 import { edgeTiles } from '../memory/placement.ts';
 import { flitsOf } from '../network/packet.ts';
 import { InputError, unknownName } from '../support/errors.ts';
+import { GiB, showSize } from '../support/setting-types.ts';
 import { findPreset } from './presets.ts';
-import { GiB, showSize } from './setting-types.ts';
 import { type Config, SETTINGS, type SettingName, type Settings, type UnresolvedConfig } from './settings.ts';
 
 const NAMES = Object.keys(SETTINGS) as SettingName[];

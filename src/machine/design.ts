@@ -5,6 +5,7 @@ import { type Consistency, type MemoryModel, weaker } from '../memory-model/cons
 import { InputError } from '../support/errors.ts';
 import { resolveConfig } from './config.ts';
 import type { MachineChoice } from './options.ts';
+import { postsAtomics } from './part-options.ts';
 import { findPreset } from './presets.ts';
 import type { Config, Settings } from './settings.ts';
 
@@ -26,7 +27,11 @@ export function designOf(choice: MachineChoice, plugins: readonly Protocol[], su
   const chosen = { cores, seed, protocol: choice.protocol };
   const name = choice.protocol ?? settings.protocol ?? plugins[0]?.name;
   const protocol = findProtocol(resolveConfig(preset, { protocol: name }).protocol, plugins);
-  const presetSettings = { ...findPreset(preset).settings, protocol: protocol.name };
+  const presetSettings = {
+    ...(protocol.withoutStoreBuffer && { 'core.storeBufferEntries': 0 }),
+    ...findPreset(preset).settings,
+    protocol: protocol.name,
+  };
   const config = resolveConfig(preset, presetSettings, suggestions, settings, chosen);
   if (protocol.needsSharedL2 && config['l2.sharing'] === 'private')
     throw new InputError(
@@ -42,9 +47,10 @@ export async function loadDesign(choice: MachineChoice): Promise<Design> {
 /** The model that the checks hold a machine to: the weaker of its protocol's and its core's. */
 export function modelOf({ protocol, config }: Design): MemoryModel {
   const buffers = protocol.controllers !== undefined && config['core.storeBufferEntries'] > 0;
-  return weaker(protocol.consistency, !buffers ? 'sc' : config['core.storeDrain'] === 'in-order' ? 'tso' : 'rvwmo');
+  const keepsStoreOrder = config['core.storeDrain'] === 'in-order' && !postsAtomics(config);
+  return weaker(protocol.consistency, !buffers ? 'sc' : keepsStoreOrder ? 'tso' : 'rvwmo');
 }
 
 export function consistencyOf(design: Design): Consistency {
-  return design.protocol.unsafe ? 'unsafe' : modelOf(design);
+  return design.protocol.isUnsafe?.(design.config) ? 'unsafe' : modelOf(design);
 }

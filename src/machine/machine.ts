@@ -50,6 +50,7 @@ export class Machine implements Naming {
     this.kernel = kernel;
     this.statistics = new Statistics({
       cores,
+      tallies: chip.tallies,
       fabric: chip.memorySystem?.fabric,
       totals: () => [clock.now, kernel.systemCalls, kernel.scheduler.contextSwitches],
     });

@@ -14,6 +14,7 @@ import type { Regions } from './regions.ts';
 const enum Hint {
   begin = 1,
   end = 2,
+  report = 3,
 }
 
 const enum Gem5 {
@@ -77,6 +78,13 @@ export class Markers {
     if (trapped.definition !== REGION_HINT) this.gem5Operation(trapped.imm, x);
     else if (trapped.imm === Hint.begin) this.regions.begin(this.nameAt(Number(x[trapped.rs1])));
     else if (trapped.imm === Hint.end) this.regions.end(this.nameAt(Number(x[trapped.rs1])));
+    else if (trapped.imm === Hint.report) this.report(this.kernel.space.peek(Number(x[trapped.rs1]), 24));
+  }
+
+  /** Two pointers to names, and a double. */
+  private report(record: Buffer): void {
+    const [region, metric] = [0, 8].map((at) => this.nameAt(Number(record.readBigUInt64LE(at))));
+    this.regions.report(region, metric, record.readDoubleLE(16));
   }
 
   private nameAt(address: number): string {

@@ -10,6 +10,9 @@ import type { Config } from './settings.ts';
 
 const log2 = (power: number): number => Math.log2(power) | 0;
 
+export const postsAtomics = (config: Config): boolean =>
+  config['core.amoBursts'] === 'on' && config['core.storeBufferEntries'] > 0;
+
 export function pipelineOf(config: Config): Pipeline {
   const classes = ['integer', 'branch', 'multiply', 'divide', 'float', 'floatDivide', 'integer'] as const;
   return {
@@ -19,6 +22,7 @@ export function pipelineOf(config: Config): Pipeline {
     pauseCycles: config['core.pauseCycles'],
     storeBufferEntries: config['core.storeBufferEntries'],
     unorderedStores: config['core.storeDrain'] === 'out-of-order',
+    postsAtomics: postsAtomics(config),
     shortcuts: config['host.shortcuts'] === 'on',
     lineShift: log2(config['cache.lineSize']),
   };
@@ -68,6 +72,7 @@ export function memorySystemOf(config: Config): MemorySystemOptions {
     directory: config['l2.sharing'] === 'private' ? level('directory') : undefined,
     evictionBuffers: config['cache.evictionBuffers'],
     holdCycles: Math.max(config['cache.reservationHoldCycles'], constrainedLoopCycles(config)),
+    homeOccupancyCycles: config['home.occupancyCycles'],
     dramLatencyCycles: Math.max(1, Math.round(config['dram.latencyNanoseconds'] * gigahertz)) | 0,
     dramCyclesPerLine: bandwidth === 'unbounded' ? 0 : (lineBytes * gigahertz) / bandwidth,
   };

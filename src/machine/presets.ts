@@ -41,6 +41,28 @@ export const PRESETS: Readonly<Record<string, Preset>> = {
       'linux.switchCycles': 0,
     },
   },
+  tardis: {
+    description:
+      'The Rocket Chip system of Nguyen, "Synchronization in Timestamp-Based Cache Coherence Protocols", Table 5-3.',
+    departures: [
+      'Replacement is least recently used, not random.',
+      'The thesis gives no latency of the pipeline, caches, mesh or DRAM, so they are the defaults. No branch is mispredicted.',
+      'A home is busy for the whole of each access, which stands in for TileLink’s acknowledgement of every grant.',
+      'The queue that replays AMOs is the store buffer, with 16 entries; the thesis gives no size.',
+      'Memory-wide timestamps are kept at each home, and dependencies are tracked.',
+      'Programs are Linux processes, and not bare-metal ones.',
+    ],
+    settings: {
+      'l1d.size': '16KB',
+      'l2.size': '2MB',
+      'core.storeBufferEntries': 16,
+      'core.amoBursts': 'on',
+      'home.occupancyCycles': 6,
+      'tardis.selfIncrement': 0,
+      'tardis.spinReads': 0,
+      'tardis.reservationHold': 'never',
+    },
+  },
 };
 
 export function findPreset(name: string): Preset {

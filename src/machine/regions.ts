@@ -1,4 +1,5 @@
-import type { RegionResult } from './result.ts';
+import { sum } from '../support/lists.ts';
+import type { Measures, RegionResult } from './result.ts';
 import type { Snapshot, Statistics } from './statistics.ts';
 
 interface Region {
@@ -7,10 +8,24 @@ interface Region {
   entries: number;
   start: Snapshot;
   readonly total: Snapshot;
+  readonly metrics: Map<string, number>;
 }
 
 /** Each region keeps a copy of every counter, so a guest that makes up names without end must be stopped. */
 const MAX_REGIONS = 256;
+const MAX_METRICS = 64;
+
+function perOperation(
+  { cycles, messages, network, failedStoreConditionals }: Measures,
+  operations: number,
+): RegionResult['perOperation'] {
+  return {
+    cycles: cycles / operations,
+    messages: sum(Object.values(messages)) / operations,
+    flitHops: network.flitHops / operations,
+    failedStoreConditionals: failedStoreConditionals / operations,
+  };
+}
 
 /** Named spans of time. They cover the whole machine, and may overlap, nest and repeat. */
 export class Regions {
@@ -36,7 +51,7 @@ export class Regions {
       return;
     }
     const start = this.statistics.snapshot();
-    region ??= { depth: 0, entries: 0, start, total: new Float64Array(start.length) };
+    region ??= { depth: 0, entries: 0, start, total: new Float64Array(start.length), metrics: new Map() };
     this.regions.set(name, Object.assign(region, { depth: 1, entries: region.entries + 1, start }));
   }
 
@@ -47,6 +62,17 @@ export class Regions {
     } else if (region || this.regions.size < MAX_REGIONS) {
       this.warn(`region ${JSON.stringify(name)} was ended while it was not open; that end is ignored`);
     }
+  }
+
+  /** Keeps a figure that the guest has worked out itself. */
+  report(name: string, metric: string, value: number): void {
+    const metrics = this.regions.get(name)?.metrics;
+    if (metrics && Number.isFinite(value) && (metrics.size < MAX_METRICS || metrics.has(metric)))
+      metrics.set(metric, value);
+    else
+      this.warn(
+        `a report for region ${JSON.stringify(name)} is ignored: it needs a finite value, and a region that has begun and has under ${MAX_METRICS} others`,
+      );
   }
 
   /** Closes an open region as if it had not been entered this time. */
@@ -66,7 +92,16 @@ export class Regions {
   finish(): RegionResult[] {
     return [...this.regions].map(([name, region]) => {
       if (region.depth > 0) this.accumulate(region);
-      return { name, entries: region.entries, closed: region.depth === 0, ...this.statistics.measures(region.total) };
+      const measures = this.statistics.measures(region.total);
+      const operations = region.metrics.get('operations') ?? 0;
+      return {
+        name,
+        entries: region.entries,
+        closed: region.depth === 0,
+        metrics: Object.fromEntries(region.metrics),
+        ...(operations > 0 && { perOperation: perOperation(measures, operations) }),
+        ...measures,
+      };
     });
   }
 }

@@ -25,12 +25,13 @@ export interface CoreMeasures {
     stores: number;
     atomics: number;
     misses: number;
-    missesByCause: Record<'cold' | 'capacity' | 'sharing' | 'upgrade', number>;
+    missesByCause: Record<'cold' | 'capacity' | 'sharing' | 'upgrade' | 'renewal', number>;
     meanMissCycles: number;
   };
   l1i: { misses: number };
   l2: { accesses: number; misses: number };
   dram: { reads: number; writes: number; meanQueueCycles: number };
+  protocolEvents: Record<string, number>;
   messages: Record<string, number>;
   network: {
     flits: number;
@@ -53,6 +54,10 @@ export interface RegionResult extends Measures {
   entries: number;
   /** False if the run ended inside it. */
   closed: boolean;
+  /** What the guest reported about it. */
+  metrics: Record<string, number>;
+  /** Only where it reported its `operations`. */
+  perOperation?: { cycles: number; messages: number; flitHops: number; failedStoreConditionals: number };
 }
 
 export interface RunResult extends Measures {
@@ -102,5 +107,6 @@ export interface ProtocolDescription {
   /** The settings that can change its results. */
   settings: string[];
   controllers: ControllerDescription[];
+  protocolEvents: { name: string; description: string }[];
   messages: { name: string; class: string; carriesLine: boolean; description: string }[];
 }

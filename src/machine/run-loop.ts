@@ -8,6 +8,7 @@ import { describeFault } from './fault-report.ts';
 import type { Machine } from './machine.ts';
 import type { RunControls } from './options.ts';
 import { Status, type StopReason } from './result.ts';
+import { StaleSpinWatch } from './stale-spin.ts';
 
 export interface Stop {
   readonly stopReason: StopReason;
@@ -17,6 +18,7 @@ export interface Stop {
 
 /** Core-cycles in a slice. Slices are counted in simulated time, so that a fault is found in the same cycle each run. */
 const SLICE = 1 << 19;
+const LONGEST_RUN_AHEAD = 4096;
 
 async function unlessAborted(work: Promise<void>, signal: AbortSignal | undefined): Promise<void> {
   let stopWaiting = (): void => {};
@@ -35,6 +37,7 @@ async function runSlices(machine: Machine, { maxCycles = Infinity, signal, onPro
   const { chip, kernel } = machine;
   const { clock, memorySystem } = chip;
   const sliceCycles = Math.ceil(SLICE / kernel.settings.cores);
+  const staleSpins = chip.cores[0].logicalTime?.staysStale ? new StaleSpinWatch(machine) : undefined;
   const stop = (stopReason: StopReason, exitCode: Status, headline: string): Stop => {
     chip.synchronise();
     return { stopReason, exitCode, diagnosis: `${headline}\n${describeThreads(kernel)}` };
@@ -52,7 +55,14 @@ async function runSlices(machine: Machine, { maxCycles = Infinity, signal, onPro
     }
     if (clock.now >= maxCycles)
       return stop('limit', Status.limit, `stopped at the limit of ${grouped(maxCycles)} cycles`);
-    clock.run(Math.min(maxCycles, next + sliceCycles));
+    if (staleSpins?.isLivelocked(maxCycles)) {
+      const cause =
+        'every running thread spins on a copy that nothing will renew; set tardis.selfIncrement or tardis.spinReads, or spin with LR';
+      return stop('hang', Status.limit, `livelock at cycle ${grouped(clock.now)}: ${cause}`);
+    }
+    // A core that has run ahead is next busy later than one that has not, which must not move the slice's end.
+    const start = next - clock.now > LONGEST_RUN_AHEAD ? next : clock.now;
+    if (!kernel.ending) clock.run(Math.min(maxCycles, start + sliceCycles));
     for (const work of kernel.hostWork.splice(0)) await unlessAborted(work(), signal);
     if (!turns.due) continue;
     onProgress?.({ cycles: clock.now, instructions: chip.instructions });

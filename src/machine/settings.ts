@@ -1,4 +1,5 @@
 // Every setting of the machine. docs/settings.md is generated from this file.
+import { PROTOCOL_SETTINGS } from '../coherence/settings.ts';
 import { MAX_CORES } from '../support/clock.ts';
 import {
   automatic,
@@ -12,7 +13,7 @@ import {
   type Setting,
   size,
   word,
-} from './setting-types.ts';
+} from '../support/setting-types.ts';
 
 const latency = (initial: number, description: string): Setting<number> => integer(initial, 1, 1000, description);
 const cost = (initial: number, description: string): Setting<number> => integer(initial, 0, 10_000_000, description);
@@ -40,6 +41,10 @@ export const SETTINGS = {
   'core.storeDrain': choice(
     ['in-order', 'out-of-order'],
     'Whether buffered stores perform in program order, which gives TSO, or may pass each other, as RVWMO allows.',
+  ),
+  'core.amoBursts': choice(
+    ['off', 'on'],
+    'Whether a relaxed AMO into x0 is buffered like a store, so that those to one line replay in a burst when it arrives. The core is then RVWMO.',
   ),
   'core.integerCycles': latency(1, 'Latency of integer arithmetic, logic and moves.'),
   'core.branchCycles': latency(1, 'Latency of a branch or jump, taken or not.'),
@@ -91,11 +96,19 @@ export const SETTINGS = {
     ['line', 'page'],
     'Whether consecutive lines or consecutive 4 KiB pages go to consecutive homes.',
   ),
+  'home.occupancyCycles': integer(
+    0,
+    0,
+    1000,
+    'For how long each message keeps a home from the next. With 0 it takes up any number at once.',
+  ),
   'directory.entries': orUnbounded(
     integer(8192, 1, 1 << 22, 'With private L2s, the lines that each tile’s directory tracks.'),
   ),
   'directory.ways': ways(16, 'that directory'),
   'directory.latencyCycles': latency(2, 'The latency of that directory.'),
+
+  ...PROTOCOL_SETTINGS,
 
   'mesh.width': automatic(1, MAX_CORES, 'Columns. By default the mesh is the squarest that holds the cores.'),
   'mesh.height': automatic(1, MAX_CORES, 'Rows.'),

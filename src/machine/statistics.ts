@@ -16,6 +16,7 @@ export type Snapshot = Float64Array;
 export interface StatisticsSource {
   totals(): readonly [cycles: number, systemCalls: number, contextSwitches: number];
   readonly cores: readonly { snapshot(): Counters }[];
+  readonly tallies: readonly string[];
   readonly fabric: MeshFabric | undefined;
 }
 
@@ -25,10 +26,12 @@ export class Statistics {
   private readonly typeNames: readonly string[];
   /** A tile's row is its counters, and then its messages, flits and flit-hops by type. */
   private readonly rowLength: number;
+  private readonly counterCount: number;
 
   constructor(private readonly source: StatisticsSource) {
     this.typeNames = source.fabric?.types.map(({ name }) => name) ?? [];
-    this.rowLength = Count.total + 3 * this.typeNames.length;
+    this.counterCount = Count.total + source.tallies.length;
+    this.rowLength = this.counterCount + 3 * this.typeNames.length;
   }
 
   private row(snapshot: Snapshot, tile: number): Float64Array {
@@ -44,7 +47,7 @@ export class Statistics {
       const row = this.row(snapshot, tile);
       row.set(core.snapshot());
       for (const [index, traffic] of (fabric ? [fabric.messages, fabric.flits, fabric.flitHops] : []).entries()) {
-        row.set(traffic.subarray(tile * types, (tile + 1) * types), Count.total + index * types);
+        row.set(traffic.subarray(tile * types, (tile + 1) * types), this.counterCount + index * types);
       }
     }
     return snapshot;
@@ -65,7 +68,7 @@ export class Statistics {
   private describe(row: Float64Array): CoreMeasures {
     const [messages, flitsByType, flitHopsByType] = [0, 1, 2].map((index) =>
       Object.fromEntries(
-        this.typeNames.map((name, type) => [name, row[Count.total + index * this.typeNames.length + type]]),
+        this.typeNames.map((name, type) => [name, row[this.counterCount + index * this.typeNames.length + type]]),
       ),
     );
     const missesByCause = {
@@ -73,6 +76,7 @@ export class Statistics {
       capacity: row[Count.capacityMisses],
       sharing: row[Count.sharingMisses],
       upgrade: row[Count.upgradeMisses],
+      renewal: row[Count.renewalMisses],
     };
     return {
       instructions: row[Count.instructions],
@@ -103,6 +107,7 @@ export class Statistics {
         writes: row[Count.dramWrites],
         meanQueueCycles: mean(row[Count.dramQueueCycles], row[Count.dramReads]),
       },
+      protocolEvents: Object.fromEntries(this.source.tallies.map((name, index) => [name, row[Count.total + index]])),
       messages,
       network: {
         flits: sum(Object.values(flitsByType)),

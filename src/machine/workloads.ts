@@ -25,6 +25,30 @@ export const WORKLOADS: readonly Workload[] = [
   },
   { name: 'radix', summary: 'Radix sort: scattered writes', options: '-n KEYS' },
   { name: 'water', summary: 'Molecular dynamics: forces migrate under locks', options: '-n MOLECULES -s STEPS' },
+  {
+    name: 'barrier',
+    summary: 'Consecutive barriers: sense, ownership, tree, tournament or dissemination',
+    options: '-n BARRIERS -k KIND -f FORM -w WAIT',
+  },
+  { name: 'counter', summary: 'One counter, incremented atomically by all', options: '-n INCREMENTS -f FORM' },
+  {
+    name: 'lock',
+    summary: 'One contended lock: mcs, tas, ttas, ticket, array, clh or mutex',
+    options: '-n ACQUISITIONS -k KIND -f FORM -w WAIT',
+  },
+  { name: 'matrix', summary: 'Plain matrix multiplication: shared reads', options: '-n ORDER' },
+  { name: 'queue', summary: 'A Michael-Scott queue', options: '-n PAIRS -w WAIT' },
+  {
+    name: 'readers',
+    summary: 'A record under an rw or a sequence lock',
+    options: '-n OPERATIONS -k KIND -f FORM -w WAIT',
+  },
+  { name: 'stack', summary: 'A Treiber stack: tagged, or reserved with LR/SC', options: '-n PAIRS -k KIND' },
+  {
+    name: 'vector-add',
+    summary: 'Vector addition: blocked, or interleaved for false sharing',
+    options: '-n ELEMENTS -k KIND',
+  },
 ];
 
 /** Whether the name stands for a bundled workload, which it does where no such file exists. */

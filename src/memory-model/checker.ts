@@ -59,11 +59,11 @@ export class Checker {
 }
 
 class HartChecker implements Monitor, ObservationOwner {
-  private readonly order: ProgramOrder;
+  private order!: ProgramOrder;
   /** The accesses whose places are not all known, in program order. */
   private oldest: Observation | undefined = undefined;
   private youngest: Observation | undefined = undefined;
-  /** The stores among them that have not performed. */
+  /** The stores and AMOs among them that have not performed. */
   private readonly pendingStores: Observation[] = [];
   private reservation: Observation | undefined = undefined;
   private reservedVersion = INITIAL;
@@ -76,7 +76,11 @@ class HartChecker implements Monitor, ObservationOwner {
     private readonly checker: Checker,
     private readonly hart: number,
   ) {
-    this.order = new ProgramOrder(checker.options.model, checker.lineShift);
+    this.restarted();
+  }
+
+  restarted(): void {
+    this.order = new ProgramOrder(this.checker.options.model, this.checker.lineShift);
   }
 
   private fail(message: string, ...accesses: [string, Sighting | undefined][]): never {
@@ -90,7 +94,7 @@ class HartChecker implements Monitor, ObservationOwner {
     if (this.youngest === undefined) this.oldest = observation;
     else this.youngest.next = observation;
     this.youngest = observation;
-    if (access.op === Op.store) this.pendingStores.push(observation);
+    if (access.op === Op.store || access.op === Op.atomic) this.pendingStores.push(observation);
   }
 
   forwarded(access: Access): void {

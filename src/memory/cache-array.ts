@@ -11,6 +11,8 @@ export interface ArrayShape extends Geometry {
   readonly lineBytes: number;
   /** Words of state that the controller keeps for each line. */
   readonly fieldWords: number;
+  /** Likewise, timestamps: doubles, which stay exact far past 2^32. */
+  readonly stampCount?: number;
   /** Slots outside the sets, for lines that have given up their way but are not yet gone. */
   readonly spareSlots: number;
 }
@@ -24,7 +26,7 @@ function slotCount({ sets, ways, spareSlots }: ArrayShape): number {
 
 /** An upper bound on what an array of this shape takes from its allocator. */
 export function arrayBytes(shape: ArrayShape): number {
-  return slotCount(shape) * (shape.lineBytes + 4 * shape.fieldWords + 13) + 64;
+  return slotCount(shape) * (shape.lineBytes + 4 * shape.fieldWords + 8 * (shape.stampCount ?? 0) + 13) + 64;
 }
 
 /**
@@ -35,12 +37,14 @@ export class CacheArray {
   tags!: Int32Array;
   states!: Uint8Array;
   fields!: Int32Array;
+  stamps!: Float64Array;
   words!: Int32Array;
   doublewords!: BigInt64Array;
   view!: DataView;
   readonly ways: number;
   readonly lineBytes: number;
   readonly fieldWords: number;
+  readonly stampCount: number;
   private lastUse!: Float64Array;
   private uses = 0;
   private readonly setMask: number;
@@ -62,6 +66,7 @@ export class CacheArray {
     this.setMask = bounded ? (shape.sets - 1) | 0 : 0;
     this.lineBytes = shape.lineBytes;
     this.fieldWords = shape.fieldWords;
+    this.stampCount = shape.stampCount ?? 0;
     this.firstSpare = (this.setMask + 1) * this.ways;
     this.index = bounded ? undefined : new Map();
     this.allocateSlots(slotCount(shape), this.firstSpare, allocate);
@@ -74,6 +79,8 @@ export class CacheArray {
     this.doublewords = new BigInt64Array(data.buffer, data.byteOffset, data.length / 8);
     this.view = dataView(data);
     this.lastUse = new Float64Array(uses.buffer, uses.byteOffset, slots);
+    const stamps = allocate(slots * 8 * this.stampCount);
+    this.stamps = new Float64Array(stamps.buffer, stamps.byteOffset, slots * this.stampCount);
     this.tags = int32View(allocate(slots * 4));
     this.fields = int32View(allocate(slots * 4 * this.fieldWords));
     this.states = allocate(slots);
@@ -81,11 +88,12 @@ export class CacheArray {
   }
 
   private grow(): void {
-    const { tags, states, fields, words } = this;
+    const { tags, states, fields, stamps, words } = this;
     this.allocateSlots(2 * tags.length, tags.length, allocateOnHeap);
     this.tags.set(tags);
     this.states.set(states);
     this.fields.set(fields);
+    this.stamps.set(stamps);
     this.words.set(words);
   }
 
@@ -137,6 +145,7 @@ export class CacheArray {
   private assign(slot: number, line: number): number {
     this.tags[slot] = line;
     for (let word = slot * this.fieldWords, end = word + this.fieldWords; word < end; word++) this.fields[word] = 0;
+    for (let at = slot * this.stampCount, end = at + this.stampCount; at < end; at++) this.stamps[at] = 0;
     this.touch(slot);
     return slot;
   }
@@ -150,6 +159,11 @@ export class CacheArray {
       if (judge === undefined || judge.canEvict(slot)) oldest = slot;
     }
     return oldest;
+  }
+
+  /** An unbounded array has as many sets as it has lines. */
+  get sets(): number {
+    return this.ways > 0 ? this.setMask + 1 : this.sparesInUse;
   }
 
   get hasSpare(): boolean {
@@ -172,6 +186,8 @@ export class CacheArray {
     states[spare] = states[slot];
     copyWords(fields, slot * fieldWords, fields, spare * fieldWords, fieldWords);
     copyWords(words, slot * lineWords, words, spare * lineWords, lineWords);
+    const { stampCount } = this;
+    if (stampCount > 0) this.stamps.copyWithin(spare * stampCount, slot * stampCount, (slot + 1) * stampCount);
     tags[slot] = 0;
     states[slot] = 0;
   }

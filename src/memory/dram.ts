@@ -33,21 +33,3 @@ export class DramContents {
     copyWords(from, 0, this.frameOf(line), (line % this.linesPerFrame) * from.length, from.length);
   }
 }
-
-/** The bandwidth of one controller: lines take their turn in order of arrival. */
-export class DramChannel {
-  private freeAt = 0;
-
-  constructor(
-    private readonly clock: { readonly now: number },
-    private readonly cyclesPerLine: number,
-  ) {}
-
-  /** Books the channel for a line, and returns how many cycles the line waits for it. */
-  book(): number {
-    const { now } = this.clock;
-    const start = Math.max(now, this.freeAt);
-    this.freeAt = start + this.cyclesPerLine;
-    return Math.ceil(start - now) | 0;
-  }
-}

@@ -1,6 +1,7 @@
 // The interface between a core and its memory system: asynchronous, with any number of accesses in flight.
 import type { CacheArray } from './cache-array.ts';
 import type { Image } from './image.ts';
+import type { LogicalTime } from './logical-time.ts';
 
 export const enum Op {
   load,
@@ -28,6 +29,8 @@ export const enum FenceOrder {
   writeRead = 4,
   writeWrite = 8,
   all = 15,
+  /** No order, but the hint that the next load wants the newest value. */
+  latest = 16,
 }
 
 /** Follows one access, for the checker. */
@@ -46,6 +49,8 @@ export interface Monitor {
   forwarded(access: Access): void;
   /** A trap orders everything, and ends the reservation. */
   trapped(): void;
+  /** The accesses from now on are another thread's, whose logical time owes nothing to the last one's. */
+  restarted(): void;
 }
 
 interface Span {
@@ -76,7 +81,7 @@ export class Access {
   release = false;
   /** A fence's `FenceOrder` bits. */
   orders = 0;
-  /** Its logical time, which the protocol sets before it performs. Zero where accesses are ordered as they perform. */
+  /** Its logical time once it has performed, and a lower bound until then. Zero under a protocol that keeps none. */
   stamp = 0;
   /** The latest stamp among the accesses that it depends on. */
   after = 0;
@@ -176,9 +181,10 @@ export interface DataPort {
   /** Returns true if the access is complete, as on a hit. Otherwise its client is told when it is. */
   issue(access: Access): boolean;
   dropReservation(): void;
+  readonly logicalTime?: LogicalTime;
   /**
-   * Offered by a cache that need not see its hits, nor a fence while nothing is outstanding. It calls `beforeChange`
-   * before it reads or changes a line that may have been hit.
+   * Offered by a cache that need not see its hits, nor a fence while nothing is outstanding, except through its
+   * `logicalTime`. It calls `beforeChange` before it reads or changes a line that may have been hit.
    */
   allowDirectHits?(beforeChange: () => void): DirectHits;
 }

@@ -7,7 +7,7 @@ import { guestInputs } from '../machine/guest-inputs.ts';
 import type { Progress, SimulateOptions } from '../machine/options.ts';
 import { SCHEMA } from '../machine/result.ts';
 import { findProgram, isBundled } from '../machine/workloads.ts';
-import { createExecutor } from './executor.ts';
+import { createExecutor, inTurns } from './executor.ts';
 import type { Job } from './job.ts';
 import { SharedInput } from './shared-input.ts';
 import { type ComparedRun, type NamedRun, relate, succeeded, warningsAbout } from './speedups.ts';
@@ -85,10 +85,8 @@ export async function runComparison(options: CompareOptions): Promise<CompareRes
   const instructions = planned.map(() => 0);
   let finished = 0;
 
-  const waiting = planned.entries();
-  const takeTurns = async (): Promise<void> => {
-    for (const [index, { job, ...names }] of waiting) {
-      if (signal?.aborted) return;
+  try {
+    await inTurns(planned.entries(), threads, signal, async ([index, { job, ...names }]) => {
       const report = (progress: Progress): void => {
         instructions[index] = progress.instructions;
         onProgress?.({
@@ -102,10 +100,7 @@ export async function runComparison(options: CompareOptions): Promise<CompareRes
       finished++;
       report(result);
       if (!succeeded(result)) onFailure?.(runs[index], outputTail);
-    }
-  };
-  try {
-    await Promise.all(Array.from({ length: threads }, takeTurns));
+    });
   } finally {
     await executor.close();
   }

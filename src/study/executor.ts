@@ -39,3 +39,17 @@ export function createExecutor(threads: number): Executor {
   const pool = new Piscina({ filename, minThreads: threads, maxThreads: threads, execArgv: [] });
   return { run: (job, link) => runInPool(pool, job, link), close: () => pool.destroy() };
 }
+
+/** Works through the items with that many under way at once, and starts no more once the signal is aborted. */
+export async function inTurns<Item>(
+  items: Iterable<Item>,
+  atOnce: number,
+  signal: AbortSignal | undefined,
+  work: (item: Item) => Promise<void>,
+): Promise<void> {
+  const waiting = [...items].values();
+  const takeTurns = async (): Promise<void> => {
+    for (const item of waiting) if (!signal?.aborted) await work(item);
+  };
+  await Promise.all(Array.from({ length: atOnce }, takeTurns));
+}

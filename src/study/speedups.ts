@@ -19,7 +19,8 @@ export interface ComparedRun extends NamedRun {
   scaling: number | null;
 }
 
-export const succeeded = (run: RunResult): boolean => run.stopReason === 'exit' && run.exitCode === 0;
+export const succeeded = (run: Pick<RunResult, 'stopReason' | 'exitCode'>): boolean =>
+  run.stopReason === 'exit' && run.exitCode === 0;
 export const labelOf = ({ program, protocol, cores }: NamedRun): string =>
   `${program} under ${protocol} on ${counted(cores, 'core')}`;
 

@@ -69,6 +69,10 @@ export class Clock {
     this.distant.splice(place, 0, { cycle, event });
   }
 
+  get hasDistantEvents(): boolean {
+    return this.distant.length > 0;
+  }
+
   /** Withdraws an event that may be far off, so that it does not hold up the discovery of a deadlock. */
   cancelDistant(event: Event): void {
     const place = this.distant.findIndex((entry) => entry.event === event);

@@ -20,6 +20,7 @@ export const enum Count {
   capacityMisses,
   sharingMisses,
   upgradeMisses,
+  renewalMisses,
   finishedMisses,
   missCycles,
   fetchMisses,
@@ -28,6 +29,7 @@ export const enum Count {
   dramReads,
   dramWrites,
   dramQueueCycles,
+  /** The protocol's own tallies follow. */
   total,
 }
 

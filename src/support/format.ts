@@ -10,3 +10,8 @@ export function grouped(value: number): string {
 export function counted(count: number, noun: string): string {
   return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
+
+/** A measured value: whole if it is large or exact, and otherwise to three significant digits. */
+export function figure(value: number): string {
+  return Number.isInteger(value) || Math.abs(value) >= 99.95 ? grouped(value) : value.toPrecision(3);
+}

@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { simulate, stress, verify } from '../../dist/index.js';
 import { undocumentedFields } from '../support/manual.js';
-import { CLI, execute, hartmesh, hartmeshJson, newDirectory, newFile, root, withoutHost } from '../support/programs.js';
+import { hartmesh, hartmeshJson, newDirectory, newFile, replay, root, withoutHost } from '../support/programs.js';
 
 const VI = join(root, 'examples', 'vi.mjs');
 
@@ -13,10 +13,6 @@ function changed(from, to) {
   expect(text).toContain(from);
   return newFile('changed.mjs', text.replace(from, to));
 }
-
-/** Runs a command line that a failure printed. */
-const replay = (stderr) =>
-  execute('sh', ['-c', /replay it: hartmesh (.*)/.exec(stderr)[1].replace(/^/, `"${process.execPath}" "${CLI}" `)]);
 
 describe('a home that forgets to take the owner’s bytes', () => {
   const broken = () => changed('takeBack = { run: [fill, forgetOwner]', 'takeBack = { run: [forgetOwner]');

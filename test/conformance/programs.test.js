@@ -38,7 +38,8 @@ describe.each(SUBJECTS)('under $name', { timeout: TIMEOUT }, ({ choice, place })
     expect(stdout).toMatch(/ok\n$/);
     for (const machine of sample(MACHINES, place + turn)) {
       const result = await simulate({ ...choice, ...machine, program, args: SMALL_KERNELS[program], check: true });
-      expectChecked(result, { stdout, threads: machine.cores, regions: [{ name: 'parallel' }] });
+      expect(result.regions[0].closed).toBe(true);
+      expectChecked(result, { stdout, threads: machine.cores });
     }
   });
 

@@ -11,6 +11,7 @@ test('the library exports what it has promised, and nothing by accident', () => 
     'InputError',
     'compare',
     'disassemble',
+    'explore',
     'litmus',
     'protocols',
     'readConfigFile',

@@ -4,7 +4,7 @@ import { resolveConfig } from '../../src/machine/config.ts';
 import { memorySystemOf } from '../../src/machine/part-options.ts';
 import { allocateOnHeap } from '../../src/memory/arena.ts';
 import { Image } from '../../src/memory/image.ts';
-import { Access, Op } from '../../src/memory/port.ts';
+import { Access, FenceOrder, Op } from '../../src/memory/port.ts';
 import { Clock } from '../../src/support/clock.ts';
 import { Count } from '../../src/support/counters.ts';
 
@@ -14,8 +14,9 @@ export class Rig {
     this.config = resolveConfig('default', settings);
     this.clock = new Clock(this.config.cores);
     this.image = new Image(1 << 20, allocateOnHeap);
-    this.counters = Array.from({ length: this.config.cores }, () => new Float64Array(Count.total));
-    const controllers = findProtocol(this.config.protocol).controllers();
+    const controllers = findProtocol(this.config.protocol).controllers(this.config);
+    const counts = Count.total + Object.keys(controllers.tallies ?? {}).length;
+    this.counters = Array.from({ length: this.config.cores }, () => new Float64Array(counts));
     this.system = new MemorySystem(
       controllers,
       memorySystemOf(this.config),
@@ -27,12 +28,18 @@ export class Rig {
   }
 
   /** Starts an access. Its `cycles` are set once it completes. */
-  start(tile, op, address, value = 0n) {
+  start(tile, op, address, value = 0n, fields = {}) {
     const began = this.clock.now;
     const outcome = {};
-    const completed = (access) => Object.assign(outcome, { cycles: this.clock.now - began, value: access.value });
+    const keepsTime = this.system.dataPorts[tile].logicalTime;
+    const completed = (access) =>
+      Object.assign(outcome, {
+        cycles: this.clock.now - began,
+        value: access.value,
+        ...(keepsTime && { stamp: access.stamp }),
+      });
     const access = new Access({ completed }).describe(op, address, 8);
-    access.value = value;
+    Object.assign(access, { value, combine: (old, operand) => old + operand }, fields);
     if (this.system.dataPorts[tile].issue(access)) completed(access);
     return outcome;
   }
@@ -52,6 +59,10 @@ export class Rig {
 
   store(tile, address, value) {
     return this.run(tile, Op.store, address, value);
+  }
+
+  fence(tile, orders = FenceOrder.all) {
+    return this.run(tile, Op.fence, 0, 0n, { orders });
   }
 
   messages() {

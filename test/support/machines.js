@@ -20,4 +20,12 @@ export const SMALL_KERNELS = {
   ocean: ['-n', '16', '-s', '1'],
   radix: ['-n', '1024'],
   water: ['-n', '16', '-s', '2'],
+  barrier: ['-n', '4'],
+  counter: ['-n', '10', '-f', 'lrsc'],
+  lock: ['-n', '4'],
+  matrix: ['-n', '12'],
+  queue: ['-n', '2'],
+  readers: ['-n', '5'],
+  stack: ['-n', '2'],
+  'vector-add': ['-n', '200', '-k', 'interleaved'],
 };

@@ -5,7 +5,17 @@ import { root } from './programs.js';
 /** The fields of a result that docs/results.md does not name. `keyedByName` are objects whose keys are data. */
 export function undocumentedFields(result, keyedByName = []) {
   const manual = readFileSync(join(root, 'docs', 'results.md'), 'utf8');
-  const opaque = ['config', 'settings', 'messages', 'flitsByType', 'flitHopsByType', 'env', ...keyedByName];
+  const opaque = [
+    'config',
+    'settings',
+    'messages',
+    'flitsByType',
+    'flitHopsByType',
+    'env',
+    'metrics',
+    'protocolEvents',
+    ...keyedByName,
+  ];
   const fieldsOf = (value) =>
     typeof value === 'object' && value !== null
       ? Object.entries(value).flatMap(([key, inner]) => [

@@ -81,6 +81,11 @@ export function hartmesh(args, options = {}) {
   return execute(process.execPath, [CLI, ...args], { cwd: newDirectory(), ...options });
 }
 
+/** Runs the first command that some output offers for replaying a run. */
+export function replay(output) {
+  return execute('sh', ['-c', `"${process.execPath}" "${CLI}" ${/replay it: hartmesh (.*)/.exec(output)[1]}`]);
+}
+
 /** Runs a command with `--json`, and adds what that wrote as `json`. */
 export function hartmeshJson([command, ...args], options) {
   const path = join(newDirectory(), 'result.json');

@@ -2,20 +2,25 @@
 
 /** A name, the text to find, and what to put in its place. A test checks that each is found exactly once. */
 export const CORE_MUTANTS = [
-  ['a fence ignores earlier writes before later reads', /this\.drainingOrders = 4 [^|]*\|/, 'this.drainingOrders ='],
-  ['a fence ignores earlier writes before later writes', /\(pipeline\.unorderedStores[^?;]*\? 8 /, '(false ? 8 '],
+  ['a fence ignores earlier writes before later reads', /: 4 [^|]*\| \(writesKeepOrder/, ': (writesKeepOrder'],
+  ['a fence ignores earlier writes before later writes', '&& entry.epoch === older.epoch', ''],
+  ['a fence ignores buffered AMOs', /this\.drainingOrders = postsAtomics/, 'this.drainingOrders = false'],
+  ['an AMO with aq or rl is buffered', '&& !acquire && !release', ''],
+  ['a buffered AMO is forwarded', /store\.op !== 1 [^|]*\|\| offset < 0/, 'offset < 0'],
+  ['AMOs to different lines burst together', 'return sharesLine &&', 'return'],
   ['no fence waits', '(orders & this.drainingOrders) !== 0', 'false'],
   ['a fence’s predecessor reads are lost', /\(\(sets >> 4\) & 10 [^?]*\? later/, '(false ? later'],
   ['a fence’s predecessor writes are lost', 'later << 2 : 0);\n}\n', '0 : 0);\n}\n'],
   ['an atomic passes stores under TSO', '!this.pipeline.unorderedStores || access.release', 'access.release'],
-  ['a release passes stores', '|| access.release ||', '||'],
-  ['an atomic passes a store to its bytes', '|| this.stores.youngestTouching(access) !== undefined', ''],
+  ['an atomic passes a fenced store', 'stores.hasFencedStores ||', ''],
+  ['a release passes stores', '|| access.release)', ')'],
+  ['an atomic passes a store to its bytes', '|| stores.youngestTouching(access) !== undefined', ''],
   ['the rl bit is not decoded', 'access.release = (instruction.bits & RELEASE_BIT) !== 0', 'access.release = false'],
   ['a load ignores the store buffer', 'this.stores.count === 0 ? undefined :', 'true ? undefined :'],
   [
     'the oldest store is forwarded',
-    'for (let age = count - 1; age >= 0; age--)',
-    'for (let age = 0; age < count; age++)',
+    'for (let age = this.count - 1; age >= 0; age--)',
+    'for (let age = 0; age < this.count; age++)',
   ],
   [
     'a partial store is forwarded',
@@ -23,11 +28,11 @@ export const CORE_MUTANTS = [
     'offset < 0 || offset + load.bytes > 8',
   ],
   ['forwarding ignores the offset', 'load.read(this.scratch, offset)', 'load.read(this.scratch, 0)'],
-  ['a store passes one to its bytes', '&& this.youngestTouching(this.entry(age), age) === undefined', ''],
+  ['a store passes one to its bytes', '&& !overlap(entry, older)', ''],
   [
     'stores leave out of order under TSO',
-    'pipeline.unorderedStores ? UnorderedStoreBuffer',
-    'true ? UnorderedStoreBuffer',
+    "unorderedStores: config['core.storeDrain'] === 'out-of-order'",
+    'unorderedStores: true',
   ],
   [
     'a trap does not drain the buffer',
@@ -51,7 +56,7 @@ export const CORE_MUTANTS = [
   ['the end of a hold wakes nobody', 'this.hold.watch();', ''],
   ['a change of a line wakes nobody', /if \(outcome === 0 [^)]*\)\s*this\.retryWaiters\(line\);/, ''],
   ['a free way wakes nobody', 'this.retrySet(this.array.setOf(line));', ''],
-  ['a free spare slot wakes nobody', 'this.sparesRanOut = true;', ''],
+  ['a free spare slot wakes nobody', 'if (this.sparesRanOut && this.array.hasSpare)', 'if (false)'],
   [
     'a line leaves its bytes behind in its way',
     'copyWords(words, slot * lineWords, words, spare * lineWords, lineWords);',
@@ -64,4 +69,21 @@ export const CORE_MUTANTS = [
   ],
   ['traffic to memory is reordered', "{ name: 'memory', ordered: true }", "{ name: 'memory', ordered: false }"],
   ['DRAM forgets writes', 'this.contents.write(message.line, message.data);', ''],
+  ...[
+    ['a fence does not wait for stores’ stamps', '= this.logicalTime === undefined', '= true'],
+    ['a fence moves no timestamp', 'this.time.fence(orders);', ';'],
+    ['a trap moves no timestamp', 'this.logicalTime?.advanceTo(stamp);', ''],
+    ['an acquire moves no timestamp', 'if (acquire || (release &&', 'if ((release &&'],
+    ['a release need not follow earlier accesses', 'release ? this.latest : 0', '0'],
+    [
+      'dependencies are not passed on',
+      /let stamp = later\S*\(stamps\[source1\], stamps\[source2\]\);/,
+      'let stamp = 0;',
+    ],
+    ['a forwarded store may take effect early', 'store.stamp = later(store.stamp, load.stamp);', ''],
+    ['a write does not jump past the lease', /(const stamp = later\(floor, this\.get\(slot, 1 [^)]*\)) \+ 1/, '$1 - 1'],
+    ['an expired lease still hits', 'this.owns(slot) || stamp <=', 'true || stamp <='],
+    ['an SC ignores the line’s version', 'return !this.conditionalFailed;', 'return true;'],
+    ['a rebase revives an expired lease', 'const lasts = this.owns(slot) ||', 'const lasts = true ||'],
+  ].map((mutant) => [...mutant, 'tardis-rc']),
 ];

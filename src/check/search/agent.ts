@@ -1,12 +1,22 @@
 import type { StateReader, StateWriter } from '../../coherence/snapshot.ts';
-import { Access, type Client, type DataPort, OP_NAMES, Op, type Witness } from '../../memory/port.ts';
+import { Access, type Client, type DataPort, FenceOrder, OP_NAMES, Op, type Witness } from '../../memory/port.ts';
 import { MachineError } from '../../support/errors.ts';
 import { GENUINE, type Versions } from './oracle.ts';
 
 export interface AgentWorld {
   readonly lineBytes: number;
+  readonly lines: readonly number[];
   readonly agents: readonly Agent[];
+  readonly hasLogicalTime: boolean;
+  /** Whether every access must follow the one before in logical time, and not only after a fence. */
+  readonly isSequential: boolean;
   versionsOf(line: number): Versions;
+}
+
+const enum History {
+  latest,
+  floor,
+  seen,
 }
 
 const enum Phase {
@@ -24,6 +34,8 @@ export class Agent implements Client, Witness {
   private phase = Phase.idle;
   /** The version that its access has just read, until that is checked; otherwise 0. */
   private expected = 0;
+  /** Under logical time: its latest stamp, the earliest that it may still use, and the version last seen of each line. */
+  private readonly history = [0, 0, 0, 0];
 
   constructor(
     private readonly tile: number,
@@ -33,6 +45,7 @@ export class Agent implements Client, Witness {
     public operationsLeft: number,
   ) {
     this.access.witness = this;
+    this.access.orders = FenceOrder.all;
     this.access.combine = (_, operand) => operand;
   }
 
@@ -54,6 +67,8 @@ export class Agent implements Client, Witness {
       this.port.dropReservation();
     }
     this.describe(op, line);
+    this.access.stamp = 0;
+    if (op === Op.fence) this.history[History.floor] = this.history[History.latest];
     this.phase = Phase.issued;
     if (this.operationsLeft > 0) this.operationsLeft--;
     if (this.port.issue(this.access)) this.completed();
@@ -71,11 +86,25 @@ export class Agent implements Client, Witness {
       throw this.fault('succeeded although another cache had stored since its LR');
     this.phase = Phase.performed;
     const versions = world.versionsOf(line);
-    if (op !== Op.store && op !== Op.storeConditional) this.expected = versions.read();
+    if (op !== Op.store && op !== Op.storeConditional) this.expected = versions.read(access.stamp);
     if (op === Op.loadReserved) this.link(line);
-    if (op === Op.load || op === Op.loadReserved) return;
-    access.low = versions.write();
+    const writes = op !== Op.load && op !== Op.loadReserved;
+    if (writes) access.low = versions.write(access.stamp);
+    if (world.hasLogicalTime) this.checkOrder(writes ? access.low : this.expected);
+    if (!writes) return;
     for (const other of world.agents) if (other !== this && other.linkedLine === line) other.linkBroken = true;
+  }
+
+  private checkOrder(version: number): void {
+    const { history, world } = this;
+    const { stamp } = this.access;
+    const seen = History.seen + world.lines.indexOf(this.line);
+    if (version === 0) throw this.fault('took effect before an access that had missed it');
+    if (version < history[seen]) throw this.fault('went back to an older version');
+    if (stamp < history[History.floor]) throw this.fault('took effect before an earlier access that it had to follow');
+    history[seen] = version;
+    history[History.latest] = Math.max(history[History.latest], stamp);
+    if (world.isSequential) history[History.floor] = stamp;
   }
 
   private link(line: number): void {
@@ -113,6 +142,9 @@ export class Agent implements Client, Witness {
     if (this.isWaiting) out.line(this.line);
     out.line(this.linkedLine);
     out.number(2 * this.operationsLeft + Number(this.linkBroken));
+    if (!this.world.hasLogicalTime) return;
+    out.number(this.isWaiting ? this.access.stamp : 0);
+    for (const value of this.history) out.number(value);
   }
 
   load(from: StateReader): void {
@@ -126,5 +158,8 @@ export class Agent implements Client, Witness {
     const rest = from.number();
     this.operationsLeft = rest >> 1;
     this.linkBroken = (rest & 1) === 1;
+    if (!this.world.hasLogicalTime) return;
+    this.access.stamp = from.number();
+    for (let index = 0; index < this.history.length; index++) this.history[index] = from.number();
   }
 }

@@ -9,7 +9,6 @@ import type { Agent, AgentWorld } from './agent.ts';
 import type { SearchFabric } from './search-fabric.ts';
 
 export interface CodecWorld extends AgentWorld {
-  readonly lines: readonly number[];
   readonly fabric: SearchFabric;
   /** By their indices. */
   readonly types: readonly MessageType[];
@@ -71,6 +70,7 @@ export class Encoder implements StateWriter {
         this.number(kinds[field] === 'tile' && word !== 0 ? ~renamed[~word] : word);
       }
     }
+    for (let index = 0; index < array.stampCount; index++) this.number(array.stamps[slot * array.stampCount + index]);
     this.data(array.tags[slot], array.words, (slot * array.lineBytes) >> 2);
   }
 
@@ -86,7 +86,10 @@ export class Encoder implements StateWriter {
     this.number((renamed[message.source] << 6) | (renamed[message.destination] << 3) | renamed[message.requester]);
     this.number(message.count);
     if (type.carriesLine) this.data(line, message.data, 0);
-    if (type === LOCAL.access) this.access(message.access as Access);
+    if (type.carriesAccess) this.access(message.access as Access);
+    if (type.stamps === 0) return;
+    this.number(message.stamp);
+    this.number(message.version);
   }
 
   /** Equal for the messages of one ordered stream, which so keep their order. */
@@ -150,6 +153,8 @@ export class Decoder implements StateReader {
   slot(array: CacheArray, slot: number): void {
     for (let field = 0; field < array.fieldWords; field++)
       array.fields[slot * array.fieldWords + field] = this.number();
+    for (let index = 0; index < array.stampCount; index++)
+      array.stamps[slot * array.stampCount + index] = this.number();
     this.data(array.tags[slot], array.words, (slot * array.lineBytes) >> 2);
   }
 
@@ -166,7 +171,10 @@ export class Decoder implements StateReader {
     message.requester = tiles & 7;
     message.count = this.number();
     if (type.carriesLine) this.data(line, message.data, 0);
-    if (type === LOCAL.access) message.access = this.access();
+    if (type.carriesAccess) message.access = this.access();
+    if (type.stamps === 0) return message;
+    message.stamp = this.number();
+    message.version = this.number();
     return message;
   }
 }

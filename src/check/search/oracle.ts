@@ -19,11 +19,13 @@ export class Versions {
     words[at + 1] = version === 0 ? 0 : GENUINE;
   }
 
-  read(): number {
+  /** The version that a load at this logical time must return. */
+  read(_stamp: number): number {
     return this.newest;
   }
 
-  write(): number {
+  /** The new version, or 0 if a store cannot take effect at this logical time. */
+  write(_stamp: number): number {
     return ++this.newest;
   }
 
@@ -31,5 +33,41 @@ export class Versions {
 
   load(_from: StateReader): void {
     this.newest = FIRST_VERSION;
+  }
+}
+
+/** Under logical time an old version may be the right one, so all are kept, each with the stamp of its store. */
+export class TimedVersions extends Versions {
+  private readonly stamps = [0, 0];
+  private lastAccess = 0;
+
+  override encode(words: Int32Array, at: number): number {
+    return words[at + 1] === GENUINE ? words[at] : 0;
+  }
+
+  override read(stamp: number): number {
+    let version = this.newest;
+    while (this.stamps[version] > stamp) version--;
+    this.lastAccess = Math.max(this.lastAccess, stamp);
+    return version;
+  }
+
+  override write(stamp: number): number {
+    if (stamp < this.lastAccess) return 0;
+    this.lastAccess = stamp;
+    this.stamps[++this.newest] = stamp;
+    return this.newest;
+  }
+
+  override save(out: StateWriter): void {
+    out.number(this.lastAccess);
+    out.number(this.newest);
+    for (let version = FIRST_VERSION + 1; version <= this.newest; version++) out.number(this.stamps[version]);
+  }
+
+  override load(from: StateReader): void {
+    this.lastAccess = from.number();
+    this.newest = from.number();
+    for (let version = FIRST_VERSION + 1; version <= this.newest; version++) this.stamps[version] = from.number();
   }
 }

@@ -22,12 +22,15 @@ function requireRange(name: string, value: number, most: number): void {
 /** `plugins` are already loaded, so that a caller can bring a protocol that no file holds. */
 export async function verifyWith(options: VerifyOptions, plugins: readonly Protocol[]): Promise<VerifyResult> {
   const started = performance.now();
-  const { protocol, config } = designOf(options, plugins);
+  const { protocol, config } = designOf(options, plugins, designOf(options, plugins).protocol.search?.settings);
   const { maxStates = DEFAULT_MAX_STATES, signal, onProgress, lines = 1, conflicts = true } = options;
-  const { caches = lines === 1 ? 3 : 2, operations = null } = options;
+  const {
+    caches = lines === 1 ? (protocol.search?.caches ?? 3) : 2,
+    operations = protocol.search?.operations ?? null,
+  } = options;
   requireRange('caches', caches, 4);
   requireRange('lines', lines, 2);
-  const controllers = protocol.controllers?.();
+  const controllers = protocol.controllers?.(config);
   if (!controllers)
     throw new InputError(`${protocol.name} has no controllers to search; choose a protocol with caches`);
   const wanted = options.accesses ?? (caches <= 2 && lines === 1 ? SEARCH_ACCESSES : ['load', 'store']);
@@ -42,7 +45,13 @@ export async function verifyWith(options: VerifyOptions, plugins: readonly Proto
   };
   const coverage = new Coverage();
   const search = new Search(
-    new World({ ...size, controllers, coverage, keepsData: config['l2.sharing'] === 'shared' }),
+    new World({
+      ...size,
+      controllers,
+      coverage,
+      model: protocol.consistency,
+      keepsData: config['l2.sharing'] === 'shared',
+    }),
   );
   const turns = new HostTurns();
   let counterexample: Counterexample | undefined;

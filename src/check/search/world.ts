@@ -6,16 +6,17 @@ import { COMMON, Endpoint, type MessageType } from '../../coherence/message.ts';
 import type { Controllers, RunningCache, RunningController } from '../../coherence/protocol.ts';
 import { allocateOnHeap } from '../../memory/arena.ts';
 import { CacheArray } from '../../memory/cache-array.ts';
-import { DramChannel, DramContents } from '../../memory/dram.ts';
+import { DramContents } from '../../memory/dram.ts';
 import { Image, PAGE_BYTES } from '../../memory/image.ts';
 import { Op } from '../../memory/port.ts';
+import type { MemoryModel } from '../../memory-model/consistency.ts';
 import { Count } from '../../support/counters.ts';
 import { MachineError } from '../../support/errors.ts';
 import { upTo } from '../../support/lists.ts';
 import type { SearchAccess } from '../options.ts';
 import { Agent } from './agent.ts';
 import { type CodecWorld, Decoder, Encoder } from './codec.ts';
-import { FIRST_VERSION, GENUINE, Versions } from './oracle.ts';
+import { FIRST_VERSION, GENUINE, TimedVersions, Versions } from './oracle.ts';
 import { SearchFabric } from './search-fabric.ts';
 
 export interface WorldOptions {
@@ -26,6 +27,7 @@ export interface WorldOptions {
   readonly conflicts: boolean;
   readonly operations: number | null;
   readonly symmetry: boolean;
+  readonly model: MemoryModel;
   readonly keepsData: boolean;
   readonly coverage: Coverage;
 }
@@ -37,6 +39,7 @@ const OPS: Readonly<Record<SearchAccess, readonly Op[]>> = {
   store: [Op.store],
   amo: [Op.atomic],
   lrsc: [Op.loadReserved],
+  fence: [Op.fence],
   fetch: [],
 };
 const UNOBSERVED = { missed: (): void => {}, filled: (): void => {}, lost: (): void => {} };
@@ -54,6 +57,8 @@ export class World implements CodecWorld {
   readonly caches: readonly RunningCache[];
   readonly home: RunningController;
   readonly homeTile: number;
+  readonly hasLogicalTime: boolean;
+  readonly isSequential: boolean;
   readonly agents: readonly Agent[];
   /** What an agent may issue. It may also follow an LR with an SC. */
   readonly ops: readonly Op[];
@@ -76,24 +81,38 @@ export class World implements CodecWorld {
     const image = new Image(2 * PAGE_BYTES, allocateOnHeap);
     const counters = new Float64Array(Count.total);
     const fabric = new SearchFabric(options.caches, LINE_BYTES);
-    const partsOf = (tile: number, { fields, table }: Controllers['cache' | 'home']) => {
+    const server = { book: (): number => 0 };
+    const partsOf = (tile: number, { fields, stamps, table }: Controllers['cache' | 'home']) => {
       const shape = { sets: options.conflicts ? 1 : 2, ways: 1, spareSlots: 1, lineBytes: LINE_BYTES };
-      const array = new CacheArray({ ...shape, fieldWords: wordsOf(fields, tiles) });
-      return { tile, tiles, fabric, array, counters, latencyCycles: 1, marks: coverage.marksFor(table) };
+      const array = new CacheArray({ ...shape, fieldWords: wordsOf(fields, tiles), stampCount: stamps });
+      return {
+        tile,
+        tiles,
+        fabric,
+        array,
+        counters,
+        image,
+        server,
+        occupancyCycles: 0,
+        latencyCycles: 1,
+        marks: coverage.marksFor(table),
+      };
     };
     this.homeTile = options.caches;
     this.fabric = fabric;
+    this.hasLogicalTime = controllers.cache.stamps !== undefined;
+    this.isSequential = options.model === 'sc';
     this.ops = options.accesses.flatMap((kind) => OPS[kind]);
     this.lines = upTo(options.lines).map((index) => FIRST_LINE + index);
     this.types = [...Object.values(COMMON), ...controllers.messages];
-    this.versions = this.lines.map(() => new Versions());
+    this.versions = this.lines.map(() => (this.hasLogicalTime ? new TimedVersions() : new Versions()));
     this.caches = upTo(options.caches).map((tile) =>
-      controllers.cache.build({ ...partsOf(tile, controllers.cache), image, observer: UNOBSERVED, holdCycles: 1 }),
+      controllers.cache.build({ ...partsOf(tile, controllers.cache), observer: UNOBSERVED, holdCycles: 1 }),
     );
     this.home = controllers.home.build({ ...partsOf(this.homeTile, controllers.home), keepsData });
     this.agents = this.caches.map((cache, tile) => new Agent(tile, cache, this, options.operations ?? -1));
     this.dram = new DramContents(image, LINE_BYTES);
-    this.memory = new MemoryController(fabric, this.dram, new DramChannel({ now: 0 }, 0), 1, counters);
+    this.memory = new MemoryController(fabric, this.dram, server, 0, 1, counters);
     for (const line of this.lines) this.dram.write(line, Int32Array.of(FIRST_VERSION, GENUINE, 0, 0));
     fabric.keepComposed();
     const orders = permutations(upTo(options.caches)).slice(0, options.symmetry ? undefined : 1);

@@ -11,6 +11,7 @@ const REPEATS = 24;
 const AMOS = ['swap', 'add', 'xor', 'and', 'or', 'min', 'max', 'minu', 'maxu'];
 const FENCES = [
   'fence.tso',
+  'hint.latest',
   ...['r', 'w', 'rw'].flatMap((before) => ['r', 'w', 'rw'].map((after) => `fence ${before},${after}`)),
 ];
 
@@ -29,6 +30,8 @@ export function randomSettings(dice: Dice, protocol: Protocol, pinned: Config | 
     'cache.reservationHoldCycles': dice.pick([1, 200]),
     'core.storeBufferEntries': dice.pick([0, 1, 2, 4]),
     'core.storeDrain': dice.pick(['in-order', 'out-of-order']),
+    'core.amoBursts': dice.pick(['off', 'off', 'on']),
+    'home.occupancyCycles': dice.pick([0, 0, 5]),
     'l1d.ways': l1Ways,
     'l1d.size': lineBytes * l1Ways * dice.pick([1, 2]),
     'l2.ways': l2Ways,
@@ -37,6 +40,9 @@ export function randomSettings(dice: Dice, protocol: Protocol, pinned: Config | 
     ...(isPrivate && { 'directory.ways': directoryWays, 'directory.entries': directoryWays * dice.pick([1, 8]) }),
     'dram.latencyNanoseconds': dice.pick([2, 30]),
     'dram.gigabytesPerSecond': 'unbounded',
+    ...Object.fromEntries(
+      Object.entries(protocol.settings ?? {}).map(([name, values]) => [name, dice.pick<string | number>(values)]),
+    ),
   };
 }
 
@@ -67,10 +73,11 @@ export function randomCase(dice: Dice, config: Config, mostOperations: number): 
     const [lr, sc] = atomic(['lr', 'sc']);
     return dice.pick([[lr, sc], [lr, sc], [lr, ...draw(), sc], [lr], [sc], [lr, sc, sc]]);
   };
+  const burst = (): string[] => Array(1 + dice.below(3)).fill(`amoadd.w ${place(4, true)} x0`);
   const kinds: readonly (readonly [weight: number, make: () => string[]])[] = [
     [3 * loads, () => plain('l')],
     [2 * stores, () => plain('s')],
-    [atomics / 2, () => atomic([`amo${dice.pick(AMOS)}`])],
+    [atomics / 2, () => (dice.chance(0.7) ? atomic([`amo${dice.pick(AMOS)}`]) : burst())],
     [reservations / 2, pair],
     [fences / 2, () => [dice.pick(FENCES)]],
     [dependency, () => ['branch']],

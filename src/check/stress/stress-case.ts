@@ -7,7 +7,8 @@ import { CODE_BYTES, MAX_PROGRAMS } from '../testbed.ts';
 
 /**
  * An operation is an access and its offset in the data (`sw 20`, `amoadd.d.aq 8`), perhaps with `dep` to make its address
- * depend on the last load; a fence (`fence r,w`, `fence.tso`); `branch` on the last load; `trap`;
+ * depend on the last load, and `x0` to discard an AMO's result; a fence (`fence r,w`, `fence.tso`, `hint.latest`);
+ * `branch` on the last load; `trap`;
  * `fetch` and an offset, to fetch that line as code; or `peek` and an offset, for a load that nothing waits for.
  */
 export interface StressCase {
@@ -44,11 +45,11 @@ export const sizeOf = ({ programs, repeats }: StressCase): number =>
 const call = (request: number): string[] => [`addi x${Register.request} x0 ${request}`, 'ecall'];
 
 function instructionsOf(operation: string, index: number): string[] {
-  if (operation.startsWith('fence')) return [operation];
+  if (/^(fence|hint)/.test(operation)) return [operation];
   if (operation === 'branch') return [`bne x${Register.loaded} x0 4`];
   if (operation === 'trap') return call(Request.nothing);
-  const [, name, offset, depends] =
-    /^(fetch|peek|l[bhwd]u?|s[bhwd]|(?:lr|sc|amo[a-z]+)\.\S+) (\d+)( dep)?$/.exec(operation) ?? [];
+  const [, name, offset, depends, discards] =
+    /^(fetch|peek|l[bhwd]u?|s[bhwd]|(?:lr|sc|amo[a-z]+)\.\S+) (\d+)( dep)?( x0)?$/.exec(operation) ?? [];
   if (name === undefined || Number(offset) > MAX_OFFSET)
     throw new AssemblyError(`write an access and an offset up to ${MAX_OFFSET}, as in "sw 8"`);
   if (name === 'fetch' || name === 'peek') return call(name === 'fetch' ? Number(offset) : ~Number(offset));
@@ -59,7 +60,7 @@ function instructionsOf(operation: string, index: number): string[] {
     : [];
   if (!name.includes('.')) return [...setup, `${name} x${name.startsWith('l') ? loaded : value} ${offset}(x${base})`];
   if (Number(offset) % (name.includes('.d') ? 8 : 4) !== 0) throw new AssemblyError('an atomic must be aligned');
-  const operands = name.startsWith('lr') ? `x${loaded}` : `x${loaded} x${value}`;
+  const operands = name.startsWith('lr') ? `x${loaded}` : `x${discards ? 0 : loaded} x${value}`;
   return [...setup, `addi x${address} x${base} ${offset}`, `${name} ${operands} (x${address})`];
 }
 

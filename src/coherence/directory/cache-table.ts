@@ -18,14 +18,15 @@ const STATES = {
   evictingClean: { description: 'has sent putClean, and still answers for the line' },
   evictingDirty: { description: 'has sent putDirty, and still answers for the line' },
   evicted: { description: 'lost the line while evicting it, and waits for putAck' },
+  awaitingAtomic: { description: 'waits for the home to perform an AMO', needsNoWay: true },
 } as const;
 
 type State = keyof typeof STATES;
 type Cell = Transition<DirectoryCache, State> | undefined;
 export type CacheSpec = TableSpec<DirectoryCache, State, keyof typeof CACHE_EVENTS>;
 
-const { perform, requestShared, requestModified, requestUpgrade, putClean, putDirty } = cacheActions;
-const { fill, expectAcks, countAck, finishMiss, unblock, unblockOwned } = cacheActions;
+const { perform, requestShared, requestModified, requestUpgrade, sendAtomic, putClean, putDirty } = cacheActions;
+const { fill, expectAcks, countAck, finishMiss, finishAtomic, unblock, unblockOwned } = cacheActions;
 const { supplyShared, supplyAsOwner, supplyExclusive, acknowledge, releaseClean, releaseDirty } = cacheActions;
 
 const hit: Cell = { run: [perform] };
@@ -37,7 +38,7 @@ const awaitingGrant = {
   ack: { run: [countAck] },
 } as const;
 
-export function cacheTable({ shared, exclusive, owned }: Variant): CacheSpec {
+export function cacheTable({ shared, exclusive, owned, atomicsAtHome = false }: Variant): CacheSpec {
   const when = (present: boolean, cell: Cell): Cell => (present ? cell : undefined);
   /** The home may still list this cache, since shared copies are dropped silently. */
   const withoutCopy = shared ? { invalidate: { run: [acknowledge] }, recall: { run: [releaseClean] } } : {};
@@ -158,6 +159,18 @@ export function cacheTable({ shared, exclusive, owned }: Variant): CacheSpec {
       putAck: { next: 'invalid' },
       otherwise: impossible('only the put is outstanding, and this cache no longer owns the line'),
     },
+    awaitingAtomic: {
+      ...(shared ? busy : leaving),
+      ...withoutCopy,
+      atomicResult: { run: [finishAtomic], next: 'invalid' },
+      otherwise: impossible('only the AMO is outstanding, and this cache does not own the line'),
+    },
   };
+  for (const state of atomicsAtHome ? (Object.keys(rows) as State[]) : []) {
+    // An owner performs its own AMOs. Any other cache drops its copy, as it may silently.
+    const remoteAtomic =
+      state === 'invalid' || state === 'shared' ? { run: [sendAtomic], next: 'awaitingAtomic' } : rows[state].store;
+    Object.assign(rows[state], { remoteAtomic });
+  }
   return { name: 'cache', states: STATES, events: CACHE_EVENTS, rows };
 }

@@ -1,20 +1,21 @@
 // The private cache of the MOESI family: its line fields, its events and its actions. cache-table.ts combines them.
 import { NO_SLOT } from '../../memory/cache-array.ts';
 import { type Access, Op } from '../../memory/port.ts';
-import { CacheController } from '../cache-controller.ts';
+import { CacheController, type CacheParts } from '../cache-controller.ts';
 import type { FieldKind } from '../fields.ts';
 import { LOCAL, type Message, type MessageType } from '../message.ts';
-import { type Action, named, numbered } from '../table.ts';
+import { type Action, named, numbered, type Table } from '../table.ts';
 import { MESSAGE } from './messages.ts';
 
 export const CACHE_EVENTS = {
   load: 'the core reads',
   store: 'the core writes, or issues an atomic',
+  remoteAtomic: 'the core issues an AMO that belongs at the home',
   replace: 'another line needs the way',
   forwardShared: 'another core reads the line',
   forwardModified: 'another core writes the line, which this cache owns',
   invalidate: 'another core writes the line',
-  recall: 'the home evicts the line',
+  recall: 'the home evicts the line, or needs it for an AMO',
   sharedData: 'a readable copy arrives',
   ownedData: 'a readable copy arrives from a lasting owner',
   exclusiveData: 'the line arrives, and no other copy is left',
@@ -24,6 +25,7 @@ export const CACHE_EVENTS = {
   ack: 'an invalidation is acknowledged',
   lastAck: 'the last invalidation is acknowledged',
   putAck: 'the home acknowledges the eviction',
+  atomicResult: 'the home has performed the AMO',
 };
 
 const EVENT = numbered(CACHE_EVENTS);
@@ -32,11 +34,21 @@ const EVENT = numbered(CACHE_EVENTS);
 export const CACHE_FIELDS: readonly FieldKind[] = ['number'];
 
 export class DirectoryCache extends CacheController<DirectoryCache> {
+  constructor(
+    table: Table<DirectoryCache>,
+    parts: CacheParts,
+    private readonly atomicsAtHome: boolean,
+  ) {
+    super(table, parts);
+  }
+
   protected eventOf(message: Message, slot: number): number {
     const acksDue = slot === NO_SLOT ? 0 : this.array.fields[slot];
     switch (message.type) {
-      case LOCAL.access:
-        return accessOf(message).op === Op.load ? EVENT.load : EVENT.store;
+      case LOCAL.access: {
+        const { op } = accessOf(message);
+        return op === Op.load ? EVENT.load : op === Op.atomic && this.atomicsAtHome ? EVENT.remoteAtomic : EVENT.store;
+      }
       case LOCAL.replace:
         return EVENT.replace;
       case MESSAGE.sharedData:
@@ -57,6 +69,8 @@ export class DirectoryCache extends CacheController<DirectoryCache> {
         return EVENT.ownedData;
       case MESSAGE.putAck:
         return EVENT.putAck;
+      case MESSAGE.atomicResult:
+        return EVENT.atomicResult;
       default:
         return EVENT.recall;
     }
@@ -68,7 +82,7 @@ type CacheAction = Action<DirectoryCache>;
 const accessOf = (message: Message): Access => message.access as Access;
 
 function request(type: MessageType): CacheAction {
-  return (cache, slot, message) => cache.beginMiss(slot, accessOf(message), type);
+  return (cache, slot, message) => void cache.beginMiss(slot, accessOf(message), type);
 }
 
 function tellHome(type: MessageType): CacheAction {
@@ -86,6 +100,7 @@ export const cacheActions = named({
   requestShared: request(MESSAGE.getShared),
   requestModified: request(MESSAGE.getModified),
   requestUpgrade: request(MESSAGE.upgrade),
+  sendAtomic: request(MESSAGE.remoteAtomic),
   putClean: tellHome(MESSAGE.putClean),
   putDirty: tellHome(MESSAGE.putDirty),
 
@@ -97,6 +112,7 @@ export const cacheActions = named({
     cache.array.fields[slot]--;
   },
   finishMiss: (cache, slot) => cache.finishMiss(slot),
+  finishAtomic: (cache, slot) => cache.finishRemoteAccess(slot),
   unblock: tellHome(MESSAGE.unblock),
   unblockOwned: tellHome(MESSAGE.unblockOwned),
 

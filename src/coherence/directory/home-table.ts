@@ -15,6 +15,7 @@ const STATES = {
   granting: { description: 'waits for the new owner to unblock it' },
   downgrading: { description: 'has forwarded a read, and waits for the owner and the reader' },
   recalling: { description: 'is being evicted, and waits for the caches to give up their copies' },
+  collecting: { description: 'waits for the caches to give up their copies, for an AMO' },
 } as const;
 
 type State = keyof typeof STATES;
@@ -23,7 +24,7 @@ export type HomeSpec = TableSpec<DirectoryHome, State, keyof typeof HOME_EVENTS>
 
 const { readMemory, fill, takeData, writeBackIfDirty, sendCode, sendShared, sendExclusive } = homeActions;
 const { invalidateAndSend, invalidateAndGrant, invalidateAndForward, forwardRead } = homeActions;
-const { recallSharers, recallOwner, acknowledgePut, forgetBytes } = homeActions;
+const { recallSharers, recallOwner, collectCopies, performAtomic, acknowledgePut, forgetBytes } = homeActions;
 const { addSharer, setOwner, clearOwner, expectAnswer, countAnswer } = homeActions;
 
 const stable = { getCode: { run: [sendCode] }, stalePut: { run: [acknowledgePut] } };
@@ -34,12 +35,20 @@ const grantFromOwner: Cell = { run: [invalidateAndForward, setOwner, expectAnswe
 const shareFromHome: Cell = { run: [sendShared, addSharer, expectAnswer], next: 'sharing' };
 const shareFromOwner: Cell = { run: [forwardRead, addSharer, expectAnswer], next: 'sharingOwned' };
 
-export function homeTable({ shared, exclusive, owned }: Variant): HomeSpec {
+export function homeTable({ shared, exclusive, owned, atomicsAtHome = false }: Variant): HomeSpec {
   const when = (present: boolean, cell: Cell): Cell => (present ? cell : undefined);
   /** Whether an owner can become a sharer, which one that has written never does where it may stay the owner. */
   const downgrades = shared && (exclusive || !owned);
-  const busy = { read: when(shared, stall), write: stall, getCode: stall, stalePut: stall, replace: stall };
+  const busy = {
+    read: when(shared, stall),
+    write: stall,
+    remoteAtomic: when(atomicsAtHome, stall),
+    getCode: stall,
+    stalePut: stall,
+    replace: stall,
+  };
   const busyWithOwner = { ...busy, putClean: when(exclusive, stall), putDirty: stall };
+  const collect = when(atomicsAtHome, { run: [collectCopies], next: 'collecting', stall: true });
   const rows: HomeSpec['rows'] = {
     absent: {
       needsMemory: fetch,
@@ -50,6 +59,7 @@ export function homeTable({ shared, exclusive, owned }: Variant): HomeSpec {
       ...stable,
       read: when(shared, exclusive ? grantFromHome : shareFromHome),
       write: grantFromHome,
+      remoteAtomic: when(atomicsAtHome, { run: [performAtomic] }),
       needsMemory: fetch,
       replace: { run: [writeBackIfDirty], next: 'absent' },
       otherwise: impossible('no cache has the line, and nothing is outstanding'),
@@ -59,6 +69,7 @@ export function homeTable({ shared, exclusive, owned }: Variant): HomeSpec {
       read: shareFromHome,
       write: { run: [invalidateAndSend, setOwner, expectAnswer], next: 'granting' },
       upgrade: grantUpgrade,
+      remoteAtomic: collect,
       needsMemory: fetch,
       replace: { run: [recallSharers], next: 'recalling' },
       otherwise: impossible('no cache owns the line, and nothing is outstanding'),
@@ -68,6 +79,7 @@ export function homeTable({ shared, exclusive, owned }: Variant): HomeSpec {
       // Two answers are due, the owner's and the reader's, unless the reader says that the owner stays.
       read: when(shared, { run: [forwardRead, addSharer, expectAnswer, expectAnswer], next: 'downgrading' }),
       write: grantFromOwner,
+      remoteAtomic: collect,
       putClean: when(exclusive, { run: [clearOwner, acknowledgePut], next: 'uncached' }),
       putDirty: { run: [takeData, clearOwner, acknowledgePut], next: 'uncached' },
       replace: { run: [recallOwner, expectAnswer], next: 'recalling' },
@@ -78,6 +90,7 @@ export function homeTable({ shared, exclusive, owned }: Variant): HomeSpec {
       read: shareFromOwner,
       write: grantFromOwner,
       upgrade: grantUpgrade,
+      remoteAtomic: collect,
       putDirty: { run: [takeData, clearOwner, acknowledgePut], next: 'shared' },
       replace: { run: [recallOwner, expectAnswer, recallSharers], next: 'recalling' },
       otherwise: impossible('the owner’s copy is written, and nothing is outstanding'),
@@ -131,6 +144,13 @@ export function homeTable({ shared, exclusive, owned }: Variant): HomeSpec {
       release: when(shared, { run: [takeData, countAnswer] }),
       lastRelease: { run: [takeData, writeBackIfDirty], next: 'absent' },
       otherwise: impossible('only recalls are outstanding'),
+    },
+    collecting: {
+      ...busyWithOwner,
+      upgrade: when(owned, stall),
+      release: when(shared, { run: [takeData, countAnswer] }),
+      lastRelease: { run: [takeData, clearOwner, countAnswer], next: 'uncached' },
+      otherwise: impossible('only the copies are outstanding, and the home has the bytes or the owner does'),
     },
   };
   return { name: 'home', states: STATES, events: HOME_EVENTS, rows };

@@ -1,5 +1,6 @@
 // The home of the MOESI family: its line fields, its events and its actions. home-table.ts combines them.
 import { NO_SLOT } from '../../memory/cache-array.ts';
+import type { Access } from '../../memory/port.ts';
 import { type FieldKind, NO_TILE } from '../fields.ts';
 import { HomeController, type HomeParts } from '../home-controller.ts';
 import { COMMON, LOCAL, type Message, type MessageType } from '../message.ts';
@@ -11,6 +12,7 @@ export const HOME_EVENTS = {
   read: 'a cache asks for a readable copy',
   write: 'a cache without a copy asks for ownership',
   upgrade: 'the owner or a listed sharer asks for the only copy',
+  remoteAtomic: 'a cache sends an AMO',
   getCode: 'an L1-I asks for the line',
   needsMemory: 'a request needs bytes that only DRAM has',
   putClean: 'the owner gives up the line unwritten',
@@ -53,20 +55,12 @@ export class DirectoryHome extends HomeController<DirectoryHome> {
     this.sharers = new SharerMap(parts.array, Field.sharers, parts.tiles);
   }
 
-  get(slot: number, field: Field): number {
-    return slot === NO_SLOT ? 0 : this.array.fields[slot * this.array.fieldWords + field];
-  }
-
-  set(slot: number, field: Field, value: number): void {
-    this.array.fields[slot * this.array.fieldWords + field] = value;
-  }
-
   owner(slot: number): number {
-    return ~this.get(slot, Field.owner);
+    return ~this.field(slot, Field.owner);
   }
 
   protected eventOf({ type, source }: Message, slot: number): number {
-    const isLast = this.get(slot, Field.answersDue) === 1;
+    const isLast = this.field(slot, Field.answersDue) === 1;
     switch (type) {
       case MESSAGE.unblock:
         return isLast ? EVENT.lastUnblock : EVENT.unblock;
@@ -87,6 +81,8 @@ export class DirectoryHome extends HomeController<DirectoryHome> {
         return this.owner(slot) === source ? EVENT.putClean : EVENT.stalePut;
       case MESSAGE.putDirty:
         return this.owner(slot) === source ? EVENT.putDirty : EVENT.stalePut;
+      case MESSAGE.remoteAtomic:
+        return this.unlessMissing(slot, EVENT.remoteAtomic);
       case LOCAL.replace:
         return EVENT.replace;
       case COMMON.memoryData:
@@ -97,7 +93,7 @@ export class DirectoryHome extends HomeController<DirectoryHome> {
   }
 
   private unlessMissing(slot: number, event: number): number {
-    return this.get(slot, Field.bytes) === Bytes.missing && this.owner(slot) === NO_TILE ? EVENT.needsMemory : event;
+    return this.field(slot, Field.bytes) === Bytes.missing && this.owner(slot) === NO_TILE ? EVENT.needsMemory : event;
   }
 
   /** Sends the home's own copy. A directory alone then forgets it. */
@@ -106,12 +102,18 @@ export class DirectoryHome extends HomeController<DirectoryHome> {
     return this.sendFrom(slot, type, destination);
   }
 
+  /** A directory alone passes the bytes on to DRAM. */
+  noteWritten(slot: number): void {
+    if (!this.keepsData) this.writeMemory(slot);
+    this.setField(slot, Field.bytes, this.keepsData ? Bytes.dirty : Bytes.missing);
+  }
+
   forgetBytes(slot: number): void {
-    if (!this.keepsData) this.set(slot, Field.bytes, Bytes.missing);
+    if (!this.keepsData) this.setField(slot, Field.bytes, Bytes.missing);
   }
 
   expectAnswers(slot: number, count: number): void {
-    this.set(slot, Field.answersDue, this.get(slot, Field.answersDue) + count);
+    this.setField(slot, Field.answersDue, this.field(slot, Field.answersDue) + count);
   }
 
   forward(slot: number, type: MessageType, destination: number, requester: number): Message {
@@ -141,17 +143,16 @@ export const homeActions = named({
   readMemory: (home, slot) => home.readMemory(slot),
   fill: (home, slot, { data }) => {
     home.array.writeLine(slot, data);
-    home.set(slot, Field.bytes, Bytes.clean);
+    home.setField(slot, Field.bytes, Bytes.clean);
   },
-  /** Keeps the bytes of a message that has any. A directory alone passes them on to DRAM. */
+  /** Keeps the bytes of a message that has any. */
   takeData: (home, slot, { type, data }) => {
     if (!type.carriesLine) return;
     home.array.writeLine(slot, data);
-    if (!home.keepsData) home.writeMemory(slot);
-    home.set(slot, Field.bytes, home.keepsData ? Bytes.dirty : Bytes.missing);
+    home.noteWritten(slot);
   },
   writeBackIfDirty: (home, slot) => {
-    if (home.get(slot, Field.bytes) === Bytes.dirty) home.writeMemory(slot);
+    if (home.field(slot, Field.bytes) === Bytes.dirty) home.writeMemory(slot);
   },
 
   sendCode: (home, slot, { source }) => void home.reply(slot, COMMON.code, source),
@@ -180,11 +181,21 @@ export const homeActions = named({
   forwardRead: (home, slot, { source }) => void home.forward(slot, MESSAGE.forwardShared, home.owner(slot), source),
   recallSharers: (home, slot) => home.expectAnswers(slot, home.clearSharers(slot, MESSAGE.recall, NO_TILE)),
   recallOwner: (home, slot) => void home.sendFrom(slot, MESSAGE.recall, home.owner(slot)),
+  collectCopies: (home, slot) => {
+    const owner = home.owner(slot);
+    if (owner !== NO_TILE) home.sharers.add(slot, owner);
+    home.expectAnswers(slot, home.clearSharers(slot, MESSAGE.surrender, NO_TILE));
+  },
+  performAtomic: (home, slot, { source, access }) => {
+    home.perform(slot, access as Access);
+    home.noteWritten(slot);
+    home.sendFrom(slot, MESSAGE.atomicResult, source).access = access;
+  },
   acknowledgePut: (home, _slot, { line, source }) => void home.send(MESSAGE.putAck, line, source),
 
   addSharer: (home, slot, { source }) => home.sharers.add(slot, source),
-  setOwner: (home, slot, { source }) => home.set(slot, Field.owner, ~source),
-  clearOwner: (home, slot) => home.set(slot, Field.owner, ~NO_TILE),
+  setOwner: (home, slot, { source }) => home.setField(slot, Field.owner, ~source),
+  clearOwner: (home, slot) => home.setField(slot, Field.owner, ~NO_TILE),
   expectAnswer: (home, slot) => home.expectAnswers(slot, 1),
   countAnswer: (home, slot) => home.expectAnswers(slot, -1),
 } satisfies Record<string, Action<DirectoryHome>>);

@@ -12,11 +12,13 @@ export const MESSAGE = defineMessages({
   upgrade: { ...request, description: 'the same, from a cache that had a readable copy when it asked' },
   putClean: { ...request, evicts: true, description: 'an owner gives up an unwritten line' },
   putDirty: { ...request, evicts: true, carriesLine, description: 'an owner writes a line back' },
+  remoteAtomic: { ...request, carriesAccess: true, description: 'an AMO for the home to perform' },
 
   forwardShared: { ...forward, description: 'tells the owner to send the requester a copy' },
   forwardModified: { ...forward, description: 'tells the owner to hand the line over' },
   invalidate: { ...forward, description: 'tells a sharer to drop its copy' },
   recall: { ...forward, evicts: true, description: 'the home is evicting the line, and wants every copy back' },
+  surrender: { ...forward, description: 'the same, because it is to perform an AMO' },
 
   sharedData: { ...toCache, carriesLine, description: 'a readable copy' },
   ownedData: { ...toCache, carriesLine, description: 'a readable copy, from a cache that stays the owner' },
@@ -24,6 +26,7 @@ export const MESSAGE = defineMessages({
   grant: { ...toCache, description: 'ownership for an upgrade, and how many invalidations to await' },
   invalidateAck: { ...toCache, description: 'a sharer tells the writer that its copy is gone' },
   putAck: { ...toCache, description: 'the home has dealt with a put' },
+  atomicResult: { ...toCache, carriesAccess: true, description: 'an AMO’s old value' },
 
   unblock: { ...toHome, description: 'the requester has the line' },
   unblockOwned: { ...toHome, description: 'the same, and the cache that sent it stays the owner' },
@@ -31,9 +34,10 @@ export const MESSAGE = defineMessages({
   releaseDirty: { ...toHome, carriesLine, description: 'answers a forwarded read or a recall with the written line' },
 });
 
-/** Which of the optional stable states a member of the family has. */
+/** Which of the optional stable states a member of the family has, and where its AMOs perform. */
 export interface Variant {
   readonly shared: boolean;
   readonly exclusive: boolean;
   readonly owned: boolean;
+  readonly atomicsAtHome?: boolean;
 }

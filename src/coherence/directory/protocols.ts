@@ -24,7 +24,7 @@ export function directoryControllers(
       table: cache,
       fields: CACHE_FIELDS,
       storageBits: () => bitsFor(2 + Number(shared) + Number(exclusive) + Number(owned)),
-      build: (parts) => new DirectoryCache(cache, parts),
+      build: (parts) => new DirectoryCache(cache, parts, variant.atomicsAtHome ?? false),
     },
     home: {
       table: home,
@@ -42,7 +42,13 @@ export function directoryControllers(
 
 function member(name: string, summary: string): Protocol {
   const variant = { shared: name.includes('s'), exclusive: name.includes('e'), owned: name.includes('o') };
-  return { name, summary, consistency: 'sc', controllers: () => directoryControllers(variant) };
+  return {
+    name,
+    summary,
+    consistency: 'sc',
+    settings: { 'amo.site': ['l1', 'l1', 'home'] },
+    controllers: (settings) => directoryControllers({ ...variant, atomicsAtHome: settings['amo.site'] === 'home' }),
+  };
 }
 
 export const DIRECTORY_PROTOCOLS: readonly Protocol[] = [

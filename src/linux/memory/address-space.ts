@@ -21,6 +21,8 @@ export class AddressSpace implements PageTable {
   /** Mappings without an address of their own go below this one. */
   mappingsTop = 0;
   tlbs: readonly Int32Array[] = [];
+  /** Called once a used frame has its new bytes. No core may then read what it had of the old. */
+  onFrameReused = (): void => {};
   private readonly pages = new Map<number, number>();
   private readonly lastPageOf = new Map<number, number>();
 
@@ -64,8 +66,12 @@ export class AddressSpace implements PageTable {
       const frame = this.frames.take(page);
       if (!frame) return 'outOfMemory';
       this.lastPageOf.set(frame.number, page);
-      if (frame.reused) yield { kind: 'write', address: frame.number * PAGE_BYTES, bytes };
-      else if (region.source) this.image.frame(frame.number).set(bytes);
+      if (frame.reused) {
+        yield { kind: 'write', address: frame.number * PAGE_BYTES, bytes };
+        this.onFrameReused();
+      } else if (region.source) {
+        this.image.frame(frame.number).set(bytes);
+      }
       const now = this.regions.at(address);
       const sameBytes = now !== undefined && now.source === region.source && now.shared === region.shared;
       const stillWanted = sameBytes && offsetIn(now, address) === offset;
