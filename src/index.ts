@@ -19,6 +19,7 @@ import {
   LITMUS_OPTIONS,
   SIMULATE_OPTIONS,
   STRESS_OPTIONS,
+  SWEEP_OPTIONS,
   VERIFY_OPTIONS,
 } from './library-options.ts';
 import { describeProtocol } from './machine/catalogue.ts';
@@ -28,6 +29,11 @@ import { runSimulation } from './machine/simulate.ts';
 import { WORKLOADS, type Workload } from './machine/workloads.ts';
 import { type CompareOptions, type CompareResult, runComparison } from './study/compare.ts';
 import { type ExploreOptions, type ExploreResult, runExploration } from './study/explore.ts';
+import { csvOf } from './study/report/csv.ts';
+import { pageOf } from './study/report/page.ts';
+import { checked, reportOf } from './study/report/report.ts';
+import { runSweep, type SweepOptions, type SweepResult } from './study/sweep.ts';
+import { InputError } from './support/errors.ts';
 
 export type { CacheLine, HomeLine, PluginMessage, ProtocolPlugin } from './coherence/plugin/interface.ts';
 export { disassemble } from './isa/disassembler.ts';
@@ -38,12 +44,12 @@ export type { Config, Settings } from './machine/settings.ts';
 export type { Consistency } from './memory-model/consistency.ts';
 export type { CompareProgress } from './study/compare.ts';
 export type { ComparedRun } from './study/speedups.ts';
-export { InputError } from './support/errors.ts';
 export type {
   CompareOptions,
   CompareResult,
   ExploreOptions,
   ExploreResult,
+  InputError,
   LitmusOptions,
   LitmusResult,
   ProtocolDescription,
@@ -51,6 +57,8 @@ export type {
   SimulateOptions,
   StressOptions,
   StressResult,
+  SweepOptions,
+  SweepResult,
   VerifyOptions,
   VerifyResult,
   Workload,
@@ -79,6 +87,21 @@ export async function simulate(options: SimulateOptions): Promise<Simulation> {
 export async function compare(options: CompareOptions): Promise<CompareResult> {
   checkOptions(COMPARE_OPTIONS, options);
   return runComparison(options);
+}
+
+/** Runs what the store of a study lacks, and relates all its runs. */
+export async function sweep(options: SweepOptions): Promise<SweepResult> {
+  checkOptions(SWEEP_OPTIONS, options);
+  const { result, whole } = await runSweep(options);
+  return { ...result, runs: result.runs.map(whole) };
+}
+
+/** The text of a page of charts, or of a CSV file, for what `simulate`, `compare` or `sweep` gave. */
+export function report(results: RunResult | CompareResult | SweepResult, format: 'html' | 'csv' = 'html'): string {
+  if (format !== 'html' && format !== 'csv')
+    throw new InputError(`a report's format is "html" or "csv", not ${JSON.stringify(format)}`);
+  const content = reportOf(checked(results, 'the argument'));
+  return format === 'html' ? pageOf(content) : csvOf(content.runs);
 }
 
 /** Runs one program under many seeds of perturbed timing, and groups the outcomes. */

@@ -3,3 +3,5 @@ export { verifyWith } from './check/search/verify.ts';
 export { stressWith } from './check/stress/stress.ts';
 export { PROTOCOLS } from './coherence/registry.ts';
 export { designOf } from './machine/design.ts';
+export { paperTables } from './study/report/tables.ts';
+export { runSweep } from './study/sweep.ts';

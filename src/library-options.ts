@@ -24,6 +24,10 @@ const common = {
   ...everywhere,
   seed: z.number(),
   check: z.boolean(),
+  profile: z.boolean(),
+  traceLine: text,
+  traceLineCycles: range,
+  energy: text,
   args: texts,
   env: z.record(z.string(), text),
   stdin: z.union(
@@ -53,6 +57,7 @@ export const SIMULATE_OPTIONS = z
     cores: z.number(),
     protocol: text,
     trace,
+    perfetto: trace.omit({ kinds: true }),
     onStdout: callback,
     onStderr: callback,
     onWarning: callback,
@@ -75,6 +80,23 @@ export const EXPLORE_OPTIONS = z
   .strictObject({ ...common, cores: z.number(), protocol: text, jobs: count })
   .partial()
   .extend({ program: text, runs: count });
+
+export const SWEEP_OPTIONS = z
+  .strictObject({
+    ...everywhere,
+    ...Object.fromEntries(['store', 'partition', 'time', 'memory', 'account'].map((name) => [name, text])),
+    cores: z.array(count).min(1),
+    stdin: common.stdin,
+    stdinFile: text,
+    energy: text,
+    jobs: count,
+    executor: z.enum(['local', 'slurm']),
+    collect: z.boolean(),
+    detach: z.boolean(),
+  })
+  .omit({ preset: true })
+  .partial()
+  .extend({ study: text });
 
 const tester = { ...everywhere, protocol: text, cores: z.number(), seed: z.number() };
 

@@ -1,12 +1,13 @@
 // Joins the compiled modules into a few files. V8 does not fold a constant or a call that is imported from another
 // module, and Node takes longer to load many small files than to run a short program.
-import { readdirSync, rmSync } from 'node:fs';
+import { copyFileSync, readdirSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { isAbsolute, join, relative } from 'node:path';
 import { rollup } from 'rollup';
 
-const ENTRIES = ['index', 'cli/main', 'study/worker', 'internals'];
+const ENTRIES = ['index', 'cli/main', 'study/worker', 'study/slurm/task', 'internals'];
 const LOADED_ON_DEMAND =
-  /^(cli|study|check|index|internals|library-options|machine.config-file|coherence.plugin|isa.assembler)/;
+  /^(cli|study|check|index|internals|library-options|machine.(config|energy)-file|support.yaml-file|coherence.plugin|isa.assembler)/;
 
 export async function bundle(directory) {
   const compiled = readdirSync(directory, { recursive: true }).filter((name) => name.endsWith('.js'));
@@ -29,4 +30,6 @@ export async function bundle(directory) {
     minifyInternalExports: false,
     hoistTransitiveImports: false,
   });
+  // The one file of ECharts that reports need, with its licence at the top, spares users a package of 60 MB.
+  copyFileSync(createRequire(import.meta.url).resolve('echarts/dist/echarts.min.js'), join(directory, 'echarts.cjs'));
 }

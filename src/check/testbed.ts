@@ -31,13 +31,15 @@ export class Testbed implements Environment, PageTable {
     this.chip = new Chip({ ...options, config, shortLived: true });
     for (const [index, words] of programs.entries())
       this.chip.image.bytes.set(new Uint8Array(Int32Array.from(words).buffer), CODE_ADDRESS + index * CODE_BYTES);
-    this.chip.start({
-      environment: this,
-      pageTable: this,
-      nanoseconds: (cycle) => cycle,
-      onProbe: () => {},
-      traceInstruction: onInstruction,
-    });
+    this.chip.start(
+      {
+        environment: this,
+        pageTable: this,
+        nanoseconds: (cycle) => cycle,
+        onProbe: () => {},
+      },
+      { instruction: onInstruction },
+    );
     this.chip.clock.run(1);
   }
 

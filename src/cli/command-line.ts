@@ -41,7 +41,9 @@ export function parseCommandLine(name: string, command: Command, words: readonly
   }
   const [least, most] = command.operands;
   if (operands.length < least)
-    throw new InputError(`${name} needs a program: an ELF file, or a name from \`hartmesh workloads\``);
+    throw new InputError(
+      `${name} needs ${command.operand ?? 'a program: an ELF file, or a name from `hartmesh workloads`'}`,
+    );
   if (operands.length > most)
     throw new InputError(
       `unexpected argument ${JSON.stringify(operands[most])}; the usage is: hartmesh ${command.usage}`,

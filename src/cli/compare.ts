@@ -1,13 +1,17 @@
 import { parseSetting } from '../machine/config.ts';
 import { loadPlugins } from '../machine/design.ts';
 import { type RegionResult, Status } from '../machine/result.ts';
+import type { CompareResult } from '../study/compare.ts';
+import { meansTables, profileTables } from '../study/report/tables.ts';
 import { type ComparedRun, labelOf, measuresOf, succeeded } from '../study/speedups.ts';
 import { figure, grouped } from '../support/format.ts';
-import { jsonOutput } from './json-output.ts';
+import { jsonOutput } from './file-output.ts';
 import { type Command, RUN_OPTIONS, runOptionsOf, valued } from './options.ts';
 import { replayCommand } from './replay.ts';
+import { REPORT_OPTIONS, reportOutput, tableStream, withCommand } from './report-output.ts';
+import { tableText } from './study-text.ts';
 import { formatTable } from './table.ts';
-import { interruption, STDERR, STDOUT } from './terminal.ts';
+import { interruption, STDERR } from './terminal.ts';
 
 const DEFAULT_PROTOCOLS = ['mi', 'msi', 'mesi', 'mosi', 'moesi'];
 
@@ -68,6 +72,17 @@ function speedupTable(runs: readonly ComparedRun[]): string {
   return `${table}\n\nSpeedup is against ${runs[0].protocol} on the same cores${scaling}. Figures cover the span shown.`;
 }
 
+const PROFILE_ROWS = 5;
+
+function comparisonText({ runs, summary }: CompareResult): string {
+  const profiles = runs.flatMap((run) =>
+    run.profile
+      ? [`${labelOf(run)}:`, ...profileTables(run.profile, PROFILE_ROWS).map((table) => tableText(table, '  '))]
+      : [],
+  );
+  return [...profiles, speedupTable(runs), ...meansTables(summary).map((table) => tableText(table))].join('\n\n');
+}
+
 export const compare: Command = {
   usage: 'compare [options] PROGRAM... [-- guest arguments]',
   operands: [1, Infinity],
@@ -79,39 +94,43 @@ export const compare: Command = {
     span: valued('NAME', 'compare over this region, or over the whole `run`'),
     jobs: valued('N', 'runs at once; by default 1, or every host core for bundled workloads'),
     ...RUN_OPTIONS,
+    ...REPORT_OPTIONS,
   },
 
   async run(args, terminal) {
     const writeJson = jsonOutput(args.text('json'));
+    const writeReport = reportOutput(args);
     // The worker pool is loaded only here, to keep the start-up of `run` short.
     const { runComparison } = await import('../study/compare.ts');
-    const result = await runComparison({
-      ...(await runOptionsOf(args, terminal)),
-      programs: args.operands,
-      protocols: args.list('protocols') ?? [
-        ...DEFAULT_PROTOCOLS,
-        ...(await loadPlugins(args.all('plugin'))).map(({ name }) => name),
-      ],
-      cores: args.list('cores')?.map((count) => Number(parseSetting('cores', count))),
-      span: args.text('span'),
-      jobs: args.count('jobs'),
-      signal: interruption(),
-      onProgress: ({ finished, total, instructions }) =>
-        terminal.progress(
-          () =>
-            `${finished} of ${total} runs done, ${grouped(instructions)} instructions, ${Math.floor(process.uptime())} s`,
-        ),
-      onFailure: (run, outputTail) => {
-        if (run.stopReason === 'interrupted') return;
-        terminal.say(`${labelOf(run)} failed: ${run.diagnosis ?? `exit status ${run.exitCode}`}`);
-        if (run.stopReason === 'check')
-          terminal.say(`to replay it: ${replayCommand(args, run.host.program, run.config)}`);
-        if (outputTail.trim()) terminal.print(STDERR, outputTail.trimEnd().replace(/^/gm, '  | '));
-      },
-    });
+    const result = withCommand(
+      await runComparison({
+        ...(await runOptionsOf(args, terminal)),
+        programs: args.operands,
+        protocols: args.list('protocols') ?? [
+          ...DEFAULT_PROTOCOLS,
+          ...(await loadPlugins(args.all('plugin'))).map(({ name }) => name),
+        ],
+        cores: args.list('cores')?.map((count) => Number(parseSetting('cores', count))),
+        span: args.text('span'),
+        jobs: args.count('jobs'),
+        signal: interruption(),
+        onProgress: ({ finished, total, instructions }) =>
+          terminal.progress(
+            () =>
+              `${finished} of ${total} runs done, ${grouped(instructions)} instructions, ${Math.floor(process.uptime())} s`,
+          ),
+        onFailure: (run, outputTail) => {
+          if (run.stopReason === 'interrupted') return;
+          terminal.say(`${labelOf(run)} failed: ${run.diagnosis ?? `exit status ${run.exitCode}`}`);
+          if (run.stopReason === 'check')
+            terminal.say(`to replay it: ${replayCommand(args, run.host.program, run.config)}`);
+          if (outputTail.trim()) terminal.print(STDERR, outputTail.trimEnd().replace(/^/gm, '  | '));
+        },
+      }),
+    );
     writeJson(result);
-    if (!args.flag('quiet') && result.runs.length > 0)
-      terminal.print(args.text('json') === '-' ? STDERR : STDOUT, speedupTable(result.runs));
+    if (!args.flag('quiet') && result.runs.length > 0) terminal.print(tableStream(args), comparisonText(result));
+    await writeReport(({ reportOf }) => reportOf(result));
     for (const warning of result.warnings) terminal.say(`warning: ${warning}`);
     if (result.partial) {
       terminal.say('interrupted: the results are partial');

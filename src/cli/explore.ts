@@ -4,7 +4,7 @@ import type { ExploreResult, Outcome } from '../study/explore.ts';
 import { succeeded } from '../study/speedups.ts';
 import { InputError } from '../support/errors.ts';
 import { counted } from '../support/format.ts';
-import { jsonOutput } from './json-output.ts';
+import { jsonOutput } from './file-output.ts';
 import { type Arguments, runOptionsOf } from './options.ts';
 import { replayCommand } from './replay.ts';
 import { interruption, STDERR, type Terminal } from './terminal.ts';

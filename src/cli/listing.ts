@@ -1,5 +1,5 @@
 import { SCHEMA } from '../machine/result.ts';
-import { jsonOutput } from './json-output.ts';
+import { jsonOutput } from './file-output.ts';
 import type { Arguments } from './options.ts';
 import { STDOUT, type Terminal } from './terminal.ts';
 

@@ -2,7 +2,7 @@ import type { FinalState, LitmusResult, LitmusTestResult } from '../check/option
 import { Status } from '../machine/result.ts';
 import { counted, grouped } from '../support/format.ts';
 import { CHECK_OPTIONS, report, statusOf } from './check-command.ts';
-import { jsonOutput } from './json-output.ts';
+import { jsonOutput } from './file-output.ts';
 import { type Command, machineChoiceOf, valued } from './options.ts';
 import { formatTable } from './table.ts';
 import { interruption } from './terminal.ts';

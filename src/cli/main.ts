@@ -7,9 +7,11 @@ import { compare } from './compare.ts';
 import { litmus } from './litmus.ts';
 import type { Command } from './options.ts';
 import { protocols } from './protocols.ts';
+import { report } from './report.ts';
 import { run } from './run.ts';
 import { settings } from './settings.ts';
 import { stress } from './stress.ts';
+import { sweep } from './sweep.ts';
 import { STDOUT, Terminal } from './terminal.ts';
 import { completeBareTrace } from './trace-options.ts';
 import { verify } from './verify.ts';
@@ -18,6 +20,8 @@ import { workloads } from './workloads.ts';
 const COMMANDS: Readonly<Record<string, Command>> = {
   run,
   compare,
+  sweep,
+  report,
   stress,
   litmus,
   verify,

@@ -91,6 +91,8 @@ export interface Command {
   readonly description: string;
   readonly options: Readonly<Record<string, Option>>;
   readonly operands: readonly [least: number, most: number];
+  /** What to give where it is missing; by default a program. */
+  readonly operand?: string;
   readonly examples?: readonly string[];
   /** Returns the exit status. */
   run(args: Arguments, terminal: Terminal): number | Promise<number>;
@@ -116,6 +118,9 @@ export const RUN_OPTIONS = {
   ...MACHINE_OPTIONS,
   seed: valued('N', 'seeds the guest’s random bytes'),
   check: { description: 'verify every access against the memory model while running' },
+  profile: { description: 'find the hottest lines and functions, and any false sharing' },
+  'trace-line': valued('VARIABLE', 'keep the messages of this variable’s or address’s line, for a chart'),
+  energy: valued('FILE', 'a table of energy costs, in place of the default'),
   'max-cycles': valued('N', 'stop there, and still write the results'),
   roi: valued('FUNCTION', 'measure the calls of this function as a region'),
   env: valued('NAME=VALUE', 'a variable for the guest, whose environment is otherwise empty'),
@@ -145,7 +150,7 @@ export async function machineChoiceOf(args: Arguments): Promise<Omit<MachineChoi
 }
 
 /** Standard input is not touched until a guest reads it. */
-async function* hostInput(args: Arguments, terminal: Terminal): AsyncIterable<Uint8Array> {
+export async function* hostInput(args: Arguments, terminal: Terminal): AsyncIterable<Uint8Array> {
   if (isatty(0) && !args.flag('tty'))
     terminal.say(
       'the guest is reading standard input: end it with Ctrl-D, or use `run --tty` to give it a line at a time',
@@ -164,6 +169,9 @@ export async function runOptionsOf(
   return {
     ...(await machineChoiceOf(args)),
     check: args.flag('check'),
+    profile: args.flag('profile'),
+    traceLine: args.text('trace-line'),
+    energy: args.text('energy'),
     maxCycles: args.count('max-cycles'),
     roi: args.list('roi'),
     args: args.guest,

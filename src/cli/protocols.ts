@@ -4,10 +4,11 @@ import { loadPlugins } from '../machine/design.ts';
 import type { ControllerDescription, ProtocolDescription } from '../machine/result.ts';
 import { SETTINGS } from '../machine/settings.ts';
 import { InputError } from '../support/errors.ts';
-import { fileOutput } from './json-output.ts';
+import { fileOutput } from './file-output.ts';
 import { list } from './listing.ts';
 import { type Command, OUTPUT_OPTIONS, PLUGIN_OPTION, valued } from './options.ts';
 import { dotDiagram, svgOf, textDiagram } from './state-diagram.ts';
+import { storageText } from './summary.ts';
 import { formatTable } from './table.ts';
 
 function transitionTable({ states, transitions }: ControllerDescription): string {
@@ -45,7 +46,7 @@ function describeController(controller: ControllerDescription, cores: number): s
 }
 
 function details(
-  { name, summary, consistency, controllers, messages, protocolEvents, settings }: ProtocolDescription,
+  { name, summary, consistency, controllers, messages, protocolEvents, storage, settings }: ProtocolDescription,
   cores: number,
 ): string {
   const groups = new Set(settings.map((setting) => setting.replace(/\..*/, '.*')));
@@ -61,6 +62,7 @@ function details(
     ...stateLists,
     ...(rows.length > 0 ? [`Messages of its family:\n${formatTable(rows, 4, '  ')}`] : []),
     ...(protocolEvents.length > 0 ? [`What it counts:\n${glossary(protocolEvents)}`] : []),
+    ...(storage ? [storageText(storage)] : []),
     `Settings: ${[...groups].join(', ')}. \`hartmesh settings\` describes them.`,
   ].join('\n\n');
 }

@@ -2,7 +2,20 @@ import { shellLine } from '../support/shell.ts';
 import type { Arguments } from './options.ts';
 
 /** Those that only say what to do with results, or that stand for several runs. */
-const NOT_OF_ONE_RUN = ['json', 'quiet', 'protocol', 'protocols', 'cores', 'seed', 'span', 'jobs', 'explore'];
+const NOT_OF_ONE_RUN = [
+  'json',
+  'quiet',
+  'protocol',
+  'protocols',
+  'cores',
+  'seed',
+  'span',
+  'jobs',
+  'explore',
+  'html',
+  'csv',
+  'perfetto',
+];
 
 /** The `run` command that repeats one run of this command line. */
 export function replayCommand(

@@ -2,12 +2,13 @@ import { basename } from 'node:path';
 import { runSimulation } from '../machine/simulate.ts';
 import { grouped } from '../support/format.ts';
 import { explore } from './explore.ts';
-import { jsonOutput } from './json-output.ts';
+import { jsonOutput } from './file-output.ts';
 import { type Command, RUN_OPTIONS, runOptionsOf, valued } from './options.ts';
 import { replayCommand } from './replay.ts';
+import { REPORT_OPTIONS, reportOutput, withCommand } from './report-output.ts';
 import { summarise } from './summary.ts';
 import { interruption, STDERR, STDOUT } from './terminal.ts';
-import { TRACE_OPTIONS, traceOf } from './trace-options.ts';
+import { TRACE_OPTIONS, tracesOf } from './trace-options.ts';
 
 export const run: Command = {
   usage: 'run [options] PROGRAM [-- guest arguments]',
@@ -21,38 +22,49 @@ export const run: Command = {
     tty: { description: 'make the guest’s streams look like a terminal, and not like pipes' },
     explore: valued('N', 'run under N seeds of perturbed timing, and group the outcomes'),
     jobs: valued('N', 'with --explore, runs at once'),
+    ...REPORT_OPTIONS,
     ...TRACE_OPTIONS,
   },
 
   async run(args, terminal) {
     const seeds = args.count('explore');
-    if (seeds !== undefined) return explore(args, terminal, seeds, [...Object.keys(TRACE_OPTIONS), 'tty']);
+    if (seeds !== undefined)
+      return explore(args, terminal, seeds, [
+        ...Object.keys({ ...TRACE_OPTIONS, ...REPORT_OPTIONS }),
+        'tty',
+        'profile',
+        'trace-line',
+      ]);
     const [program] = args.operands;
     const writeJson = jsonOutput(args.text('json'));
-    const trace = traceOf(args, terminal);
+    const writeReport = reportOutput(args);
+    const traces = tracesOf(args, terminal);
     const passOn = (descriptor: number) => (bytes: Uint8Array) => {
-      trace?.flush();
+      traces.flush();
       terminal.write(descriptor, bytes);
     };
-    const result = await runSimulation({
-      ...(await runOptionsOf(args, terminal)),
-      program,
-      cores: args.setting('cores'),
-      protocol: args.text('protocol'),
-      tty: args.flag('tty'),
-      trace,
-      signal: interruption(),
-      onStdout: passOn(STDOUT),
-      onStderr: passOn(STDERR),
-      onWarning: (message) => terminal.say(`warning: ${message}`),
-      onProgress: ({ cycles, instructions }) =>
-        terminal.progress(
-          () => `cycle ${grouped(cycles)}, ${grouped(instructions)} instructions, ${Math.floor(process.uptime())} s`,
-        ),
-    });
+    const result = withCommand(
+      await runSimulation({
+        ...(await runOptionsOf(args, terminal)),
+        program,
+        cores: args.setting('cores'),
+        protocol: args.text('protocol'),
+        tty: args.flag('tty'),
+        ...traces.options,
+        signal: interruption(),
+        onStdout: passOn(STDOUT),
+        onStderr: passOn(STDERR),
+        onWarning: (message) => terminal.say(`warning: ${message}`),
+        onProgress: ({ cycles, instructions }) =>
+          terminal.progress(
+            () => `cycle ${grouped(cycles)}, ${grouped(instructions)} instructions, ${Math.floor(process.uptime())} s`,
+          ),
+      }),
+    );
     writeJson(result);
-    trace?.flush();
+    traces.flush();
     if (!args.flag('quiet')) terminal.print(STDERR, summarise(basename(program), result));
+    await writeReport(({ reportOf }) => reportOf(result));
     if (result.diagnosis) terminal.say(result.diagnosis);
     if (result.stopReason === 'check') terminal.say(`to replay it: ${replayCommand(args, program, result.config)}`);
     return result.exitCode;

@@ -2,7 +2,7 @@ import type { StressFailure } from '../check/options.ts';
 import { counted, grouped } from '../support/format.ts';
 import { shellLine } from '../support/shell.ts';
 import { CHECK_OPTIONS, describeCoverage, report, statusOf } from './check-command.ts';
-import { jsonOutput } from './json-output.ts';
+import { jsonOutput } from './file-output.ts';
 import { type Arguments, type Command, machineChoiceOf, valued } from './options.ts';
 import { interruption } from './terminal.ts';
 

@@ -1,10 +1,13 @@
 // The text that `run` prints about its result.
-import type { CoreMeasures, Measures, RegionResult, RunResult } from '../machine/result.ts';
-import { counted, figure, grouped } from '../support/format.ts';
+import type { CoreMeasures, Measures, RegionResult, RunResult, Storage } from '../machine/result.ts';
+import { profileTables } from '../study/report/tables.ts';
+import { counted, figure, grouped, showEnergy } from '../support/format.ts';
 import { sum } from '../support/lists.ts';
+import { tableText } from './study-text.ts';
 import { formatTable, percent } from './table.ts';
 
 const INDENT = '  ';
+const PROFILE_ROWS = 10;
 /** Beyond this, the table of cores is left to the JSON. */
 const MOST_CORES_LISTED = 64;
 
@@ -88,6 +91,22 @@ function reported({ perOperation, metrics }: RegionResult): string {
   );
 }
 
+export function storageText({ cacheBitsPerLine, homeBitsPerLine, bytesPerTile, overhead }: Storage): string {
+  const perTile =
+    bytesPerTile === null
+      ? ''
+      : `; ${grouped(bytesPerTile)} B a tile, or ${percent(overhead ?? 0, 1)} of its caches’ data`;
+  return `Estimated storage for coherence: ${cacheBitsPerLine} bits a line in a cache and ${homeBitsPerLine} at a home${perTile}.`;
+}
+
+function estimates({ energy, storage }: RunResult): string[] {
+  if (!energy || !storage) return [];
+  const parts = Object.entries(energy.byComponent).flatMap(([name, part]) =>
+    part > 0 ? `${name} ${percent(part, energy.picojoules)}` : [],
+  );
+  return [`Estimated energy: ${showEnergy(energy.picojoules)} (${parts.join(', ')}).`, storageText(storage)];
+}
+
 function checkLine({ model, loads, stores, atomics, unchecked }: NonNullable<RunResult['check']>): string {
   const gap = unchecked > 0 ? `; ${grouped(unchecked)} reached too far back to be checked` : '';
   return `Checked against ${model}: ${counted(loads, 'load')}, ${counted(stores, 'store')} and ${counted(atomics, 'atomic')}${gap}.`;
@@ -112,8 +131,12 @@ export function summarise(program: string, result: RunResult): string {
     ...[timeTable(result), ...(timed ? [missTable(result), trafficTable(result)] : []), coreTable(result, timed)].map(
       (table) => `\n${table}`,
     ),
+    ...(result.profile
+      ? profileTables(result.profile, PROFILE_ROWS).map((table) => `\n${tableText(table, INDENT)}`)
+      : []),
     '',
     ...spans,
+    ...estimates(result),
     ...(result.check ? [checkLine(result.check)] : []),
     `Simulated in ${host.seconds.toFixed(2)} s, ${speed}.`,
   ].join('\n');

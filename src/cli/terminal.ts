@@ -9,6 +9,7 @@ const NEWLINE = 10;
 const CLEAR_LINE = '\r\x1b[K';
 const QUIET_START_MILLISECONDS = 1000;
 const REDRAW_MILLISECONDS = 200;
+const LOG_MILLISECONDS = 30_000;
 
 export function writeAll(descriptor: number, data: Uint8Array | string): void {
   const bytes = typeof data === 'string' ? Buffer.from(data) : data;
@@ -27,11 +28,13 @@ export function writeAll(descriptor: number, data: Uint8Array | string): void {
 export class Terminal {
   private showsProgress = false;
   private nextRedraw = performance.now() + QUIET_START_MILLISECONDS;
+  private nextLogLine = Infinity;
   private progressShown = false;
   private atLineStart = true;
 
   enableProgress(): void {
     this.showsProgress = isatty(STDERR) && process.env.TERM !== 'dumb';
+    if (!this.showsProgress) this.nextLogLine = performance.now() + LOG_MILLISECONDS;
   }
 
   write(descriptor: number, data: Uint8Array): void {
@@ -58,6 +61,14 @@ export class Terminal {
     writeAll(STDERR, CLEAR_LINE + describe().slice(0, (process.stderr.columns || 80) - 1));
     this.progressShown = true;
     this.nextRedraw = performance.now() + REDRAW_MILLISECONDS;
+  }
+
+  /** For work that may take hours: where the output is a log, it gets a line now and then. */
+  lastingProgress(describe: () => string): void {
+    this.progress(describe);
+    if (performance.now() < this.nextLogLine) return;
+    this.nextLogLine = performance.now() + LOG_MILLISECONDS;
+    this.say(describe());
   }
 
   clearProgress(): void {

@@ -1,9 +1,16 @@
 import { openSync } from 'node:fs';
-import { type Range, TRACE_KINDS, type TraceKind, type TraceOptions } from '../machine/options.ts';
+import {
+  type InstrumentOptions,
+  type Range,
+  TRACE_KINDS,
+  type TraceKind,
+  type TraceLimits,
+} from '../machine/options.ts';
 import { MAX_CORES } from '../support/clock.ts';
 import { hostErrorReason, InputError, unknownName } from '../support/errors.ts';
+import { upTo } from '../support/lists.ts';
 import { parseNumber } from '../support/setting-types.ts';
-import { requireWritable } from './json-output.ts';
+import { requireWritable } from './file-output.ts';
 import { type Arguments, type Command, valued } from './options.ts';
 import { STDERR, type Terminal } from './terminal.ts';
 
@@ -13,6 +20,7 @@ export const TRACE_OPTIONS = {
   'trace-addresses': valued('RANGE', 'only this address or range, such as 0x10400-0x104ff'),
   'trace-cycles': valued('RANGE', 'only this range of cycles, such as 1000-2000 or 5000-'),
   'trace-file': valued('FILE', 'write the trace to this file'),
+  perfetto: valued('FILE', 'write a trace of stalls, messages and regions that Perfetto opens'),
 } satisfies Command['options'];
 
 /** `--trace` may stand alone, so the word after it is its value only if it looks like one. */
@@ -41,44 +49,75 @@ function parseRange(text: string, option: string): Range {
 
 const FLUSH_CHARACTERS = 1 << 16;
 
-export interface Trace extends TraceOptions {
-  flush(): void;
+/** Gathers text, and writes it to a file or to standard error in large pieces. */
+class TraceFile {
+  private descriptor: number | undefined;
+  private pending = '';
+
+  constructor(
+    private readonly path: string | undefined,
+    private readonly option: string,
+    private readonly terminal: Terminal,
+  ) {
+    if (path !== undefined) requireWritable(path, option);
+  }
+
+  write(text: string): void {
+    this.pending += text;
+    if (this.pending.length >= FLUSH_CHARACTERS) this.flush();
+  }
+
+  flush(): void {
+    try {
+      this.descriptor ??= this.path === undefined ? STDERR : openSync(this.path, 'w');
+      this.terminal.write(this.descriptor, Buffer.from(this.pending));
+      this.pending = '';
+    } catch (error) {
+      throw new InputError(
+        `cannot write the trace: ${hostErrorReason(error)}; narrow it, or give ${this.option} another path`,
+      );
+    }
+  }
 }
 
-/** A filter or a file without `--trace` turns all of it on. */
-export function traceOf(args: Arguments, terminal: Terminal): Trace | undefined {
-  if (Object.keys(TRACE_OPTIONS).every((name) => args.text(name) === undefined)) return undefined;
+function limitsOf(args: Arguments): TraceLimits {
   const range = (option: string): Range | undefined =>
     args
       .all(option)
       .map((text) => parseRange(text, option))
       .at(-1);
   const coreRanges = args.list('trace-cores')?.map((text) => parseRange(text, 'trace-cores'));
-  const allCores = Array.from({ length: MAX_CORES }, (_, core) => core);
-  const path = args.text('trace-file');
-  if (path !== undefined) requireWritable(path, '--trace-file');
-  let descriptor: number | undefined;
-  let pending = '';
-  const flush = (): void => {
-    try {
-      descriptor ??= path === undefined ? STDERR : openSync(path, 'w');
-      terminal.write(descriptor, Buffer.from(pending));
-      pending = '';
-    } catch (error) {
-      throw new InputError(
-        `cannot write the trace: ${hostErrorReason(error)}; narrow it, or give --trace-file another path`,
-      );
-    }
-  };
   return {
-    kinds: args.list('trace')?.flatMap(parseKind),
-    cores: coreRanges && allCores.filter((core) => coreRanges.some(([first, last]) => core >= first && core <= last)),
+    cores:
+      coreRanges && upTo(MAX_CORES).filter((core) => coreRanges.some(([first, last]) => core >= first && core <= last)),
     addresses: range('trace-addresses'),
     cycles: range('trace-cycles'),
-    flush,
-    write: (line) => {
-      pending += `${line}\n`;
-      if (pending.length >= FLUSH_CHARACTERS) flush();
+  };
+}
+
+/** A filter alone turns all of the text trace on, unless it has another trace to narrow. */
+export function tracesOf(args: Arguments, terminal: Terminal): { options: InstrumentOptions; flush(): void } {
+  const limits = limitsOf(args);
+  const narrowsOther = args.flag('perfetto') || args.flag('trace-line');
+  const wantsText =
+    args.flag('trace') || args.flag('trace-file') || (!narrowsOther && Object.values(limits).some(Boolean));
+  const text = wantsText ? new TraceFile(args.text('trace-file'), '--trace-file', terminal) : undefined;
+  const events = args.flag('perfetto') ? new TraceFile(args.text('perfetto'), '--perfetto', terminal) : undefined;
+  const tracedAddress = args.flag('html') ? limits.addresses?.[0] : undefined;
+  return {
+    options: {
+      trace: text && {
+        ...limits,
+        kinds: args.list('trace')?.flatMap(parseKind),
+        write: (line) => text.write(`${line}\n`),
+      },
+      perfetto: events && { ...limits, write: (piece) => events.write(piece) },
+      traceLine: args.text('trace-line') ?? tracedAddress?.toString(),
+      traceLineCycles: limits.cycles,
+    },
+    flush: () => {
+      text?.flush();
+      events?.flush();
     },
   };
 }

@@ -1,7 +1,7 @@
 import { SEARCH_ACCESSES } from '../check/options.ts';
 import { counted, grouped } from '../support/format.ts';
 import { CHECK_OPTIONS, describeCoverage, report, statusOf } from './check-command.ts';
-import { jsonOutput } from './json-output.ts';
+import { jsonOutput } from './file-output.ts';
 import { messageChart } from './message-chart.ts';
 import { type Command, machineChoiceOf, valued } from './options.ts';
 import { interruption } from './terminal.ts';

@@ -35,7 +35,6 @@ export interface FabricOptions {
   readonly mesh: Omit<MeshOptions, 'ordered'>;
   readonly homes: HomePlacement;
   readonly memoryTiles: readonly number[];
-  readonly trace?: (message: Message) => void;
   /** Cycles for which to hold a message back before it sets out. */
   readonly extraDelay?: () => number;
   /** Every message travels as one within a tile does. */
@@ -53,6 +52,7 @@ export class MeshFabric implements TimedFabric, Courier {
   readonly flitHops: Float64Array;
   /** Messages that are sent and have not yet been received. */
   inFlight = 0;
+  onArrival: ((message: Message) => void) | undefined = undefined;
   private readonly receivers: Receiver[] = [];
   private readonly pool: Message[];
   private readonly classOf: Int32Array;
@@ -135,7 +135,7 @@ export class MeshFabric implements TimedFabric, Courier {
     if (message.arrived) {
       this.inFlight--;
       this.history.record(this.clock.now, message);
-      this.options.trace?.(message);
+      this.onArrival?.(message);
       this.receivers[message.destination * Endpoint.count + message.type.to].receive(message);
       return;
     }

@@ -10,7 +10,7 @@ export class MemoryController implements Receiver {
     private readonly contents: DramContents,
     private readonly channel: Server,
     private readonly cyclesPerLine: number,
-    private readonly latencyCycles: number,
+    private readonly latencyCycles: () => number,
     private readonly counters: Counters,
   ) {}
 
@@ -25,7 +25,7 @@ export class MemoryController implements Receiver {
       counters[Count.dramQueueCycles] += queueCycles;
       const reply = fabric.compose(COMMON.memoryData, message.line, message.destination, message.source);
       this.contents.read(message.line, reply.data);
-      fabric.send(reply, queueCycles + this.latencyCycles);
+      fabric.send(reply, queueCycles + this.latencyCycles());
     }
     fabric.recycle(message);
   }

@@ -34,6 +34,8 @@ export interface MemorySystemOptions extends FabricOptions {
   readonly homeOccupancyCycles: number;
   readonly dramLatencyCycles: number;
   readonly dramCyclesPerLine: number;
+  /** Further cycles for one reply. */
+  readonly dramJitter: (() => number) | undefined;
   readonly coverage?: Coverage;
 }
 
@@ -65,6 +67,7 @@ export class MemorySystem {
   readonly fetchPorts: InstructionCache[] = [];
   readonly caches: RunningCache[] = [];
   readonly homes: RunningController[] = [];
+  readonly missLogs: MissLog[] = [];
   readonly lineBytes: number;
   private readonly cacheMarks: Uint8Array | undefined;
   private readonly homeMarks: Uint8Array | undefined;
@@ -94,7 +97,7 @@ export class MemorySystem {
         contents,
         new TimedServer(clock),
         options.dramCyclesPerLine,
-        options.dramLatencyCycles,
+        () => options.dramLatencyCycles + (options.dramJitter?.() ?? 0),
         counters[tile],
       );
       this.fabric.attach(tile, Endpoint.memory, controller);
@@ -148,6 +151,7 @@ export class MemorySystem {
       return cache;
     };
     const log = new MissLog(counters, fabric);
+    this.missLogs.push(log);
     if (!options.directory) return buildCache(l1d, l1d.latencyCycles, allocate, log);
     const missCycles = l1d.latencyCycles + l2.latencyCycles;
     const lineShift = Math.log2(options.lineBytes);

@@ -10,6 +10,7 @@ const shiftOf = (line: number): number => 2 * (line & 3);
 
 /** Counts an L1's misses by cause, from how it last lost each line, and times them. */
 export class MissLog implements CacheObserver {
+  onMiss: ((access: Access, cycles: number) => void) | undefined = undefined;
   /** The cause that a miss would have, as its distance from `Count.coldMisses`. */
   private readonly history = new Map<number, Uint8Array>();
 
@@ -28,6 +29,7 @@ export class MissLog implements CacheObserver {
   filled(access: Access): void {
     this.counters[Count.finishedMisses]++;
     this.counters[Count.missCycles] += this.clock.now - access.missedAt;
+    this.onMiss?.(access, this.clock.now - access.missedAt);
   }
 
   lost(line: number, evicted: boolean): void {

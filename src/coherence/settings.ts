@@ -46,7 +46,11 @@ export const PROTOCOL_SETTINGS = {
   ),
   'tardis.reservationHold': choice(
     ['after-failure', 'never', 'always'],
-    'When an LR keeps other cores from its line for a while. The thesis never does.',
+    'When an LR keeps other cores from its line for a while: from a failed SC until an LR that no SC follows; never, as in the thesis; or always.',
+  ),
+  'tardis.finish': choice(
+    ['off', 'on'],
+    'Whether a home waits for each new owner’s acknowledgement before it serves the line again, as TileLink does.',
   ),
 } as const;
 

@@ -25,6 +25,10 @@ export interface CoreParts {
   readonly disturbance: Disturbance | undefined;
   /** Called as each instruction is about to run, and again if it stalls and is tried anew. */
   readonly trace?: (hart: Hart, retired: number, cycle: number) => void;
+  /** Called for each access, in program order. */
+  readonly onAccess?: (access: Access) => void;
+  /** Called after each wait whose length was not known beforehand. */
+  readonly onWait?: (activity: Count, start: number, cycles: number) => void;
 }
 
 /** Work that spans cycles. It yields once it has arranged for the core to be stepped again. */
@@ -41,6 +45,9 @@ export abstract class Core implements Processor, Steppable, Client {
   protected readonly timeline: Timeline;
   protected readonly trace: CoreParts['trace'];
   protected readonly monitor: Monitor | undefined;
+  /** Whether every access must go through the port, to be seen. */
+  protected readonly isWatched: boolean;
+  private readonly onAccess: CoreParts['onAccess'];
   protected readonly disturbance: Disturbance | undefined;
   protected readonly access = new Access(this);
   protected task: Task | undefined;
@@ -61,9 +68,11 @@ export abstract class Core implements Processor, Steppable, Client {
     this.environment = parts.environment;
     this.trace = parts.trace;
     this.monitor = parts.monitor;
+    this.onAccess = parts.onAccess;
+    this.isWatched = parts.monitor !== undefined || parts.onAccess !== undefined;
     this.disturbance = parts.disturbance;
     this.task = undefined;
-    this.timeline = new Timeline(parts.counters);
+    this.timeline = new Timeline(parts.counters, parts.onWait);
     this.clock.wake(this.hart.id, 0);
   }
 
@@ -79,7 +88,7 @@ export abstract class Core implements Processor, Steppable, Client {
     if (activity === Count.system) {
       access.stamp = 0;
       access.after = 0;
-      this.monitor?.begin(access, 0);
+      this.show(access, 0);
     } else {
       this.begin(this.hart.current, access);
     }
@@ -123,7 +132,13 @@ export abstract class Core implements Processor, Steppable, Client {
       access.stamp = 0;
       access.after = this.dependencies?.boundOf(instruction, writes) ?? 0;
     }
-    this.monitor?.begin(access, this.hart.pc);
+    if (this.isWatched) this.show(access, this.hart.pc);
+  }
+
+  private show(access: Access, pc: number): void {
+    access.pc = pc;
+    this.monitor?.begin(access, pc);
+    this.onAccess?.(access);
   }
 
   /** Asks to be stepped when the time already charged is over. */

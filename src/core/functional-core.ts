@@ -40,19 +40,19 @@ export class FunctionalCore extends Core {
 
   /** Returns how many instructions completed; fewer than `budget` if one raised a trap. */
   private run(budget: number, earlier: number): number {
-    const { hart, trace, monitor } = this;
+    const { hart, trace, isWatched } = this;
     let executed = 0;
     while (executed < budget) {
       if (hart.current.unit === Unit.unfetched && !hart.fetch()) break;
       const instruction = hart.current;
       trace?.(hart, this.counters[Count.instructions] + earlier + executed, this.clock.now + earlier + executed);
-      if (instruction.unit === Unit.atomic || (monitor && instruction.bytes > 0)) {
+      if (instruction.unit === Unit.atomic || (isWatched && instruction.bytes > 0)) {
         if (!this.accessThroughPort(instruction)) break;
         hart.current = instruction.next;
         executed++;
         continue;
       }
-      const allowed = trace || monitor ? 1 : budget - executed;
+      const allowed = trace || isWatched ? 1 : budget - executed;
       const completed = this.translator && allowed > 1 ? this.translator.run(hart, allowed) : hart.run(allowed);
       if (completed === 0) break;
       executed += completed;
@@ -60,7 +60,7 @@ export class FunctionalCore extends Core {
     return executed;
   }
 
-  /** Plain loads and stores come this way only to be checked. Returns false once a trap is raised. */
+  /** Plain loads and stores come this way only to be watched. Returns false once a trap is raised. */
   private accessThroughPort(instruction: Instruction): boolean {
     const { hart, access } = this;
     const { unit, bytes } = instruction;
@@ -98,7 +98,7 @@ export class FunctionalCore extends Core {
   }
 
   protected override *copy(op: Op, address: number, bytes: Uint8Array, activity: Count): Task {
-    if (this.monitor) {
+    if (this.isWatched) {
       yield* super.copy(op, address, bytes, activity);
     } else if (op === Op.load) {
       bytes.set(this.image.bytes.subarray(address, address + bytes.length));

@@ -29,7 +29,7 @@ export class InOrderCore extends Core {
     private readonly pipeline: Pipeline,
   ) {
     super(parts, pipeline.fetchCycles);
-    const { hart, port, clock, image, counters, monitor, disturbance } = parts;
+    const { hart, port, clock, image, counters, disturbance } = parts;
     this.fetcher = new Fetcher(fetchPort, pipeline.lineShift);
     const { unorderedStores, postsAtomics } = pipeline;
     const bufferParts: StoreBufferParts = {
@@ -52,7 +52,7 @@ export class InOrderCore extends Core {
       ? FenceOrder.all
       : FenceOrder.writeRead | (writesKeepOrder ? 0 : FenceOrder.writeWrite);
     this.runsAhead = pipeline.shortcuts && !parts.trace;
-    const hits = monitor || disturbance ? undefined : port.allowDirectHits?.(() => this.synchronise());
+    const hits = this.isWatched || disturbance ? undefined : port.allowDirectHits?.(() => this.synchronise());
     this.ahead = new RunAhead({
       hart,
       image,

@@ -15,7 +15,10 @@ export class Timeline {
   private runStart = 0;
   private computeEnd = 0;
 
-  constructor(private readonly counters: Counters) {}
+  constructor(
+    private readonly counters: Counters,
+    private readonly onWait: ((activity: Count, start: number, cycles: number) => void) | undefined,
+  ) {}
 
   /** Charges instructions, of which `fetchCycles` in all were spent on fetching. */
   run(instructions: number, computeCycles: number, fetchCycles: number): void {
@@ -43,6 +46,7 @@ export class Timeline {
 
   resume(cycle: number): void {
     this.waiting = false;
+    this.onWait?.(this.waitingFor, this.until, cycle - this.until);
     this.spend(this.waitingFor, cycle - this.until);
   }
 

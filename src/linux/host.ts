@@ -1,3 +1,13 @@
+/** Makes the working directory a private copy of another, filled in as the guest looks at it. */
+export interface DirectoryMirror {
+  readonly original: string;
+  /** Called with every host path before it is used. */
+  lookUp(hostPath: string): void;
+  /** Called before a directory's names are read. */
+  list(hostPath: string): void;
+  ranOutOfRoom: boolean;
+}
+
 /** Everything that a guest takes from outside. */
 export interface Host {
   readonly args: readonly string[];
@@ -7,6 +17,7 @@ export interface Host {
   /** Where a dynamically linked program's interpreter and libraries are. */
   readonly sysroot: string | undefined;
   readonly allowWrite: readonly string[];
+  readonly mirror?: DirectoryMirror;
   /** Whether the standard streams look like a terminal, with short reads, and not like pipes. */
   readonly tty: boolean;
   readonly stdin: AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
@@ -32,6 +43,8 @@ export interface KernelSettings {
   readonly stackBytes: number;
   readonly syscallCycles: number;
   readonly wakeCycles: number;
+  /** Further cycles before a new thread can run. */
+  readonly startJitter: (() => number) | undefined;
   readonly switchCycles: number;
   readonly timeSliceCycles: number;
 }

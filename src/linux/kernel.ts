@@ -181,17 +181,22 @@ export class Kernel implements Environment {
     this.symbols.add({ name: basename(guestPath), start, end, bias: start, read });
   }
 
-  /** An address with its symbol or, failing that, whose stack or what kind of memory it is in. */
   describe(address: number): string {
+    const place = this.placeOf(address);
+    return place ? `${hex(address)} (${place})` : hex(address);
+  }
+
+  /** An address's symbol or, failing that, whose stack or what kind of memory it is in. */
+  placeOf(address: number): string | undefined {
     const region = this.space.regions.at(address);
     const owner =
       region && [...this.threads.values()].find(({ stackTop }) => stackTop > region.start && stackTop <= region.end);
     const stack =
       owner &&
       (address < owner.stackTop ? `on the stack of thread ${owner.id}` : `in the descriptor of thread ${owner.id}`);
-    const place =
-      this.symbols.name(address) ?? stack ?? (region && (region.name === '[heap]' ? 'on the heap' : 'in a mapping'));
-    return place ? `${hex(address)} (${place})` : hex(address);
+    return (
+      this.symbols.name(address) ?? stack ?? (region && (region.name === '[heap]' ? 'on the heap' : 'in a mapping'))
+    );
   }
 
   /** Saves shared mappings and gives the host's resources back. */

@@ -159,7 +159,7 @@ export class Scheduler {
 
   /** Makes a new or sleeping thread ready, after the time that a wake-up takes. */
   start(thread: Thread): void {
-    const { wakeCycles } = this.settings;
+    const wakeCycles = this.settings.wakeCycles + (thread.cpu ? 0 : (this.settings.startJitter?.() ?? 0));
     thread.state = 'waking';
     if (wakeCycles === 0) this.makeReady(thread);
     else this.time.at(this.time.cycle + wakeCycles, () => this.makeReady(thread));

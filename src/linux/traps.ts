@@ -2,6 +2,7 @@
 import type { Routine } from '../core/environment.ts';
 import { Permission } from '../hart/tlb.ts';
 import { Cause } from '../isa/instruction.ts';
+import { hostErrorCode } from '../support/errors.ts';
 import { hex } from '../support/format.ts';
 import { Register } from './abi.ts';
 import { Call } from './calls/call.ts';
@@ -65,6 +66,8 @@ function* systemCall(kernel: Kernel, thread: Thread): Routine<boolean> {
     result = yield* resultOf(handler(call));
   } catch (error) {
     result = toFailure(error);
+    const { mirror } = kernel.host;
+    if (mirror && ['ENOSPC', 'EDQUOT', 'EFBIG'].includes(hostErrorCode(error) ?? '')) mirror.ranOutOfRoom = true;
   }
   call.releaseFiles();
   if (trace) traceAs(result instanceof CallFailure ? `-${result.name}` : showValue(BigInt(result)));

@@ -6,6 +6,7 @@ import { PROTOCOL_SETTINGS } from '../coherence/settings.ts';
 import { consistencyOf, designOf } from './design.ts';
 import type { ControllerDescription, ProtocolDescription } from './result.ts';
 import { SETTINGS } from './settings.ts';
+import { storageOf } from './storage.ts';
 
 const FUNCTIONAL_SETTINGS = /^(cores|seed|core\.gigahertz|(functional|memory|linux|timing)\..*)$/;
 const TIMED_SETTINGS = /^(?!protocol$|functional\.|host\.)/;
@@ -55,6 +56,7 @@ export function describeProtocol(protocol: Protocol, cores?: number): ProtocolDe
     controllers: controllers
       ? [controllers.cache, controllers.home].map((kind) => describeController(kind, design.config.cores))
       : [],
+    ...(controllers && { storage: storageOf(controllers, design.config) }),
     protocolEvents: Object.entries(controllers?.tallies ?? {}).map(([name, description]) => ({ name, description })),
     messages: messages.map(({ name, class: { name: kind }, carriesLine, description }) => ({
       name,

@@ -1,7 +1,7 @@
 import type { Coverage } from '../coherence/coverage.ts';
 import { l1Bytes, MemorySystem } from '../coherence/memory-system.ts';
 import type { Message } from '../coherence/message.ts';
-import type { Protocol } from '../coherence/protocol.ts';
+import type { Controllers, Protocol } from '../coherence/protocol.ts';
 import type { Core, CoreParts } from '../core/core.ts';
 import type { Environment } from '../core/environment.ts';
 import { FunctionalCore } from '../core/functional-core.ts';
@@ -14,6 +14,7 @@ import { Translator } from '../hart/translator/translator.ts';
 import { type Allocate, Arena, allocateOnHeap } from '../memory/arena.ts';
 import { FlatMemory } from '../memory/flat-memory.ts';
 import { Image, PAGE_BYTES } from '../memory/image.ts';
+import type { Access } from '../memory/port.ts';
 import { Checker } from '../memory-model/checker.ts';
 import { Clock } from '../support/clock.ts';
 import { Count, type Counters } from '../support/counters.ts';
@@ -35,7 +36,17 @@ export interface ChipOptions {
   readonly shortLived?: boolean;
   /** How many instructions make a page worth translating. */
   readonly hotInstructions?: number;
-  readonly traceMessage?: (message: Message) => void;
+}
+
+/** The points at which a chip can be watched. None of them changes a result. */
+export interface Probes {
+  readonly instruction?: CoreParts['trace'];
+  /** As it arrives. */
+  readonly message?: (message: Message) => void;
+  readonly access?: (core: number, access: Access) => void;
+  /** As it ends. */
+  readonly miss?: (core: number, access: Access, cycles: number) => void;
+  readonly wait?: (core: number, activity: Count, start: number, cycles: number) => void;
 }
 
 /** What runs the chip's harts. */
@@ -44,7 +55,6 @@ export interface Software {
   readonly pageTable: PageTable;
   readonly nanoseconds: (cycle: number) => number;
   readonly onProbe: (hart: Hart) => void;
-  readonly traceInstruction: CoreParts['trace'];
 }
 
 /** The hardware: cores, memory and what lies between them. */
@@ -56,8 +66,9 @@ export class Chip {
   readonly checker: Checker | undefined;
   readonly perturbation: Perturbation | undefined;
   readonly tallies: readonly string[];
+  readonly controllers: Controllers | undefined;
   cores: readonly Core[] = [];
-  private readonly counters: Counters[];
+  readonly counters: Counters[];
   private readonly allocate: Allocate;
   private readonly translator: Translator | undefined;
 
@@ -69,7 +80,6 @@ export class Chip {
       ...memorySystemOf(config),
       coverage: options.coverage,
       withoutMesh: options.withoutMesh,
-      trace: options.traceMessage,
       extraDelay: perturbation && (() => perturbation.messageDelayCycles()),
     };
     const l1s = controllers ? l1Bytes(controllers, memoryOptions) : 0;
@@ -79,6 +89,7 @@ export class Chip {
     const image = new Image(config['memory.size'], allocate);
     const clock = new Clock(config.cores);
     this.allocate = allocate;
+    this.controllers = controllers;
     this.image = image;
     this.clock = clock;
     this.perturbation = perturbation;
@@ -98,11 +109,13 @@ export class Chip {
   }
 
   /** Builds the cores, which begin by asking the software for work. */
-  start({ environment, pageTable, nanoseconds, onProbe, traceInstruction }: Software): readonly Core[] {
+  start({ environment, pageTable, nanoseconds, onProbe }: Software, probes: Probes): readonly Core[] {
     const { image, code, clock, allocate, memorySystem } = this;
     const { config } = this.options;
     const flatMemory = new FlatMemory(image);
     const pipeline = pipelineOf(config);
+    if (memorySystem) memorySystem.fabric.onArrival = probes.message;
+    for (const [core, log] of memorySystem?.missLogs.entries() ?? []) log.onMiss = probes.miss?.bind(undefined, core);
     this.cores = this.counters.map((counters, id): Core => {
       const hart = new Hart({
         id,
@@ -123,7 +136,9 @@ export class Chip {
         port: memorySystem ? memorySystem.dataPorts[id] : flatMemory.port(id),
         monitor: this.checker?.monitorOf(id),
         disturbance: this.perturbation,
-        trace: traceInstruction,
+        trace: probes.instruction,
+        onAccess: probes.access?.bind(undefined, id),
+        onWait: probes.wait?.bind(undefined, id),
       };
       return memorySystem
         ? new InOrderCore(parts, memorySystem.fetchPorts[id], pipeline)

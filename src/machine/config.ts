@@ -13,8 +13,9 @@ const NAMES = Object.keys(SETTINGS) as SettingName[];
 export function parseSetting(name: string, value: unknown): string | number {
   if (!Object.hasOwn(SETTINGS, name)) throw unknownName('setting', name, NAMES, '`hartmesh settings` lists them');
   const setting = SETTINGS[name as SettingName];
-  const parsed =
-    typeof value === 'string' || typeof value === 'number' ? setting.parse(String(value).trim()) : undefined;
+  const parsed = ['string', 'number', 'boolean'].includes(typeof value)
+    ? setting.parse(String(value).trim())
+    : undefined;
   if (parsed === undefined) throw new InputError(`${name} must be ${setting.accepts}, not ${JSON.stringify(value)}`);
   return parsed;
 }

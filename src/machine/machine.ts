@@ -5,8 +5,9 @@ import { Frames } from '../linux/memory/frames.ts';
 import type { Elf } from '../linux/program/elf.ts';
 import type { Naming } from '../memory-model/violation.ts';
 import { Chip, type ChipOptions } from './chip.ts';
+import { Instruments } from './instruments.ts';
 import { Markers } from './markers.ts';
-import type { TraceOptions } from './options.ts';
+import type { InstrumentOptions } from './options.ts';
 import { kernelSettingsOf } from './part-options.ts';
 import { Regions } from './regions.ts';
 import { Statistics } from './statistics.ts';
@@ -16,7 +17,7 @@ export interface MachineOptions extends ChipOptions {
   readonly elf: Elf;
   readonly host: Host;
   readonly roi: readonly string[];
-  readonly trace: TraceOptions | undefined;
+  readonly instruments: InstrumentOptions;
 }
 
 /** One chip with one Linux program loaded. */
@@ -25,11 +26,13 @@ export class Machine implements Naming {
   readonly kernel: Kernel;
   readonly statistics: Statistics;
   readonly markers: Markers;
+  readonly instruments: Instruments;
 
   constructor(options: MachineOptions) {
-    const { config, elf, host, roi, trace } = options;
+    const { config, elf, host, roi } = options;
+    const { trace } = options.instruments;
     const tracer = trace && new Tracer(trace, this, config['cache.lineSize']);
-    const chip = new Chip({ ...options, traceMessage: tracer?.for('messages')?.message });
+    const chip = new Chip(options);
     const { image, code, clock } = chip;
     const space = new AddressSpace(image, code, new Frames(image.frames, config['memory.frames'] === 'coloured'));
     const kernel = new Kernel(elf, host, kernelSettingsOf(config), space, clock, {
@@ -37,24 +40,31 @@ export class Machine implements Naming {
       threadExited: (thread) => this.markers.threadExited(thread),
       trace: tracer?.for('syscalls')?.systemCall,
     });
-    const cores = chip.start({
-      environment: kernel,
-      pageTable: space,
-      nanoseconds: (cycle) => Number(kernel.time.nanoseconds(cycle)),
-      onProbe: (hart) => this.markers.probe(hart),
-      traceInstruction: tracer?.for('instructions')?.instruction,
-    });
-    kernel.start(cores);
-
     this.chip = chip;
     this.kernel = kernel;
+    this.instruments = new Instruments(this, config, options.instruments, tracer);
+    const cores = chip.start(
+      {
+        environment: kernel,
+        pageTable: space,
+        nanoseconds: (cycle) => Number(kernel.time.nanoseconds(cycle)),
+        onProbe: (hart) => this.markers.probe(hart),
+      },
+      this.instruments.probes,
+    );
+    kernel.start(cores);
     this.statistics = new Statistics({
       cores,
       tallies: chip.tallies,
       fabric: chip.memorySystem?.fabric,
       totals: () => [clock.now, kernel.systemCalls, kernel.scheduler.contextSwitches],
     });
-    this.markers = new Markers(kernel, new Regions(this.statistics, (message) => kernel.warnOnce(message)), code, roi);
+    const regions = new Regions(
+      this.statistics,
+      (message) => kernel.warnOnce(message),
+      (name, cycles) => this.instruments.events?.region(name, clock.now - cycles, cycles),
+    );
+    this.markers = new Markers(kernel, regions, code, roi);
   }
 
   get now(): number {

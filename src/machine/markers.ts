@@ -54,7 +54,7 @@ export class Markers {
   }
 
   private watchFunction(name: string): void {
-    const all = this.kernel.symbols.programFunctions();
+    const all = this.kernel.symbols.programSymbols().filter((symbol) => symbol.isFunction);
     const matches = all.filter((symbol) => symbol.name === name || plainName(symbol.name) === name);
     if (!all.some((symbol) => symbol.name === 'main' || symbol.name === '_start') && matches.length === 0) {
       throw new InputError(`--roi ${name} needs the program's symbols, and it has been stripped; link it without -s`);

@@ -7,14 +7,31 @@ export type TraceKind = (typeof TRACE_KINDS)[number];
 /** Both ends are included. */
 export type Range = readonly [first: number, last: number];
 
-export interface TraceOptions {
-  /** All three by default. */
-  readonly kinds?: readonly TraceKind[];
+export interface TraceLimits {
   readonly cores?: readonly number[];
   /** Virtual. An instruction matches by its own address or its operand's, and a system call by any argument. */
   readonly addresses?: Range;
   readonly cycles?: Range;
+}
+
+export interface TraceOptions extends TraceLimits {
+  /** All three by default. */
+  readonly kinds?: readonly TraceKind[];
   readonly write: (line: string) => void;
+}
+
+export interface EventTraceOptions extends TraceLimits {
+  /** Takes the JSON text, piece by piece. */
+  readonly write: (text: string) => void;
+}
+
+export interface InstrumentOptions {
+  readonly profile?: boolean;
+  /** A variable's name or an address, whose line's first messages are kept in the result. */
+  readonly traceLine?: string;
+  readonly traceLineCycles?: Range;
+  readonly trace?: TraceOptions;
+  readonly perfetto?: EventTraceOptions;
 }
 
 /** `{cores}` in `args`, in the values of `env` and in `stdinFile` becomes the run's core count. */
@@ -57,14 +74,15 @@ export interface MachineChoice {
   readonly plugins?: readonly string[];
 }
 
-export interface SimulateOptions extends MachineChoice, GuestOptions, RunControls {
+export interface SimulateOptions extends MachineChoice, GuestOptions, RunControls, InstrumentOptions {
   /** The path of an ELF file or, where there is no such file, the name of a bundled workload. */
   readonly program: string;
   /** Functions whose calls are regions of interest. */
   readonly roi?: readonly string[];
   /** Verify every access against the memory model. */
   readonly check?: boolean;
-  readonly trace?: TraceOptions;
+  /** The path of a table of energy costs, to replace the default one. */
+  readonly energy?: string;
   readonly onStdout?: (bytes: Uint8Array) => void;
   readonly onStderr?: (bytes: Uint8Array) => void;
   readonly onWarning?: (message: string) => void;

@@ -5,6 +5,7 @@ import type { KernelSettings } from '../linux/host.ts';
 import { PAGE_BYTES } from '../memory/image.ts';
 import { HomePlacement, spreadOver } from '../memory/placement.ts';
 import { CONSTRAINED_LOOP_INSTRUCTIONS } from '../memory/port.ts';
+import { Dice } from '../support/dice.ts';
 import { type CacheName, controllerSites, geometryOf } from './config.ts';
 import type { Config } from './settings.ts';
 
@@ -26,6 +27,17 @@ export function pipelineOf(config: Config): Pipeline {
     shortcuts: config['host.shortcuts'] === 'on',
     lineShift: log2(config['cache.lineSize']),
   };
+}
+
+const USUAL_JITTER_CYCLES = 8;
+const THREAD_JITTER_FACTOR = 16;
+
+/** Draws from 0 to `factor` times the jitter, or is absent without any. */
+function jitterOf({ 'timing.jitter': jitter, seed }: Config, factor: number): (() => number) | undefined {
+  const most = factor * (jitter === 'on' ? USUAL_JITTER_CYCLES : jitter === 'off' ? 0 : jitter);
+  if (most === 0) return undefined;
+  const dice = new Dice(seed, 2 + factor);
+  return () => dice.below(most + 1);
 }
 
 /** The longest that a constrained loop can take from its LR's performing to its SC's. */
@@ -73,6 +85,7 @@ export function memorySystemOf(config: Config): MemorySystemOptions {
     evictionBuffers: config['cache.evictionBuffers'],
     holdCycles: Math.max(config['cache.reservationHoldCycles'], constrainedLoopCycles(config)),
     homeOccupancyCycles: config['home.occupancyCycles'],
+    dramJitter: jitterOf(config, 1),
     dramLatencyCycles: Math.max(1, Math.round(config['dram.latencyNanoseconds'] * gigahertz)) | 0,
     dramCyclesPerLine: bandwidth === 'unbounded' ? 0 : (lineBytes * gigahertz) / bandwidth,
   };
@@ -87,6 +100,7 @@ export function kernelSettingsOf(config: Config): KernelSettings {
     stackBytes: config['linux.stackSize'],
     syscallCycles: config['linux.syscallCycles'],
     wakeCycles: config['linux.wakeCycles'],
+    startJitter: jitterOf(config, THREAD_JITTER_FACTOR),
     switchCycles: config['linux.switchCycles'],
     timeSliceCycles: config['linux.timeSliceCycles'],
   };

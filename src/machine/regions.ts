@@ -1,6 +1,6 @@
 import { sum } from '../support/lists.ts';
 import type { Measures, RegionResult } from './result.ts';
-import type { Snapshot, Statistics } from './statistics.ts';
+import { cyclesOf, type Snapshot, type Statistics } from './statistics.ts';
 
 interface Region {
   /** Begins that no end has matched. The region is open while any thread is in it. */
@@ -34,6 +34,7 @@ export class Regions {
   constructor(
     private readonly statistics: Statistics,
     private readonly warn: (message: string) => void,
+    private readonly onClose: (name: string, cycles: number) => void,
   ) {}
 
   begin(name: string): void {
@@ -58,7 +59,7 @@ export class Regions {
   end(name: string): void {
     const region = this.regions.get(name);
     if (region?.depth) {
-      if (--region.depth === 0) this.accumulate(region);
+      if (--region.depth === 0) this.accumulate(name, region);
     } else if (region || this.regions.size < MAX_REGIONS) {
       this.warn(`region ${JSON.stringify(name)} was ended while it was not open; that end is ignored`);
     }
@@ -83,15 +84,16 @@ export class Regions {
     if (--region.entries === 0) this.regions.delete(name);
   }
 
-  private accumulate({ start, total }: Region): void {
+  private accumulate(name: string, { start, total }: Region): void {
     const now = this.statistics.snapshot();
+    this.onClose(name, cyclesOf(now) - cyclesOf(start));
     for (let index = 0; index < total.length; index++) total[index] += now[index] - start[index];
   }
 
   /** Ends the regions that are still open. */
   finish(): RegionResult[] {
     return [...this.regions].map(([name, region]) => {
-      if (region.depth > 0) this.accumulate(region);
+      if (region.depth > 0) this.accumulate(name, region);
       const measures = this.statistics.measures(region.total);
       const operations = region.metrics.get('operations') ?? 0;
       return {

@@ -46,7 +46,81 @@ export interface Measures extends CoreMeasures {
   cycles: number;
   systemCalls: number;
   contextSwitches: number;
+  /** Absent without caches. */
+  energy?: Energy;
   perCore: CoreMeasures[];
+}
+
+export type EnergyEvent =
+  | `l1${'iAccess' | 'dAccess' | 'dProbe' | 'dFill'}`
+  | `l2${'Tag' | 'Data'}`
+  | 'directoryAccess'
+  | `${'router' | 'link'}Flit`
+  | `dram${'Read' | 'Write'}`;
+
+export interface EnergyTable {
+  readonly source: string;
+  readonly picojoules: Readonly<Record<EnergyEvent, number>>;
+}
+
+/** An estimate. */
+export interface Energy {
+  picojoules: number;
+  byComponent: Record<string, number>;
+  events: Record<EnergyEvent, number>;
+  source: string;
+}
+
+/** An estimate. The last two are null where a cache is unbounded. */
+export interface Storage {
+  cacheBitsPerLine: number;
+  homeBitsPerLine: number;
+  bytesPerTile: number | null;
+  overhead: number | null;
+}
+
+/** Counts in each interval. The last interval may be short. */
+export interface Activity {
+  intervalCycles: number;
+  instructions: number[];
+  misses: number[];
+  flitHops: number[];
+}
+
+export type SharingPattern = 'private' | 'read-only' | 'migratory' | 'producer-consumer' | 'widely-written';
+
+interface Party {
+  thread: number;
+  offset: number;
+  name: string | null;
+}
+
+export interface LineProfile {
+  address: string;
+  name: string | null;
+  pattern: SharingPattern;
+  threads: number;
+  reads: number;
+  writes: number;
+  misses: number;
+  missCycles: number;
+  trueSharing: number;
+  falseSharing: number;
+  collisions: { count: number; writer: Party; victim: Party }[];
+}
+
+export interface Profile {
+  lines: LineProfile[];
+  falselyShared: LineProfile[];
+  patterns: Record<SharingPattern, { lines: number; misses: number }>;
+  functions: { name: string; instructions: number; cycles: number; misses: number }[];
+}
+
+export interface TracedLine {
+  address: string;
+  name: string | null;
+  total: number;
+  arrivals: { cycle: number; type: string; from: number; to: number }[];
 }
 
 export interface RegionResult extends Measures {
@@ -85,8 +159,14 @@ export interface RunResult extends Measures {
   threads: number;
   peakMemoryBytes: number;
   peakQueue: { cache: number; home: number };
+  /** Absent without caches. */
+  storage?: Storage;
+  links: { from: number; to: number; flits: number }[];
+  activity: Activity;
+  profile?: Profile;
+  tracedLine?: TracedLine;
   regions: RegionResult[];
-  host: { seconds: number; program: string; version: string; node: string; shortcuts: boolean };
+  host: { command?: string; seconds: number; program: string; version: string; node: string; shortcuts: boolean };
 }
 
 export interface ControllerDescription {
@@ -107,6 +187,7 @@ export interface ProtocolDescription {
   /** The settings that can change its results. */
   settings: string[];
   controllers: ControllerDescription[];
+  storage?: Storage;
   protocolEvents: { name: string; description: string }[];
   messages: { name: string; class: string; carriesLine: boolean; description: string }[];
 }

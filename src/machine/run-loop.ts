@@ -36,6 +36,7 @@ async function unlessAborted(work: Promise<void>, signal: AbortSignal | undefine
 async function runSlices(machine: Machine, { maxCycles = Infinity, signal, onProgress }: RunControls): Promise<Stop> {
   const { chip, kernel } = machine;
   const { clock, memorySystem } = chip;
+  const { activity } = machine.instruments;
   const sliceCycles = Math.ceil(SLICE / kernel.settings.cores);
   const staleSpins = chip.cores[0].logicalTime?.staysStale ? new StaleSpinWatch(machine) : undefined;
   const stop = (stopReason: StopReason, exitCode: Status, headline: string): Stop => {
@@ -55,14 +56,15 @@ async function runSlices(machine: Machine, { maxCycles = Infinity, signal, onPro
     }
     if (clock.now >= maxCycles)
       return stop('limit', Status.limit, `stopped at the limit of ${grouped(maxCycles)} cycles`);
-    if (staleSpins?.isLivelocked(maxCycles)) {
+    if (staleSpins?.isLivelocked(Math.min(maxCycles, activity.nextCycle - 1))) {
       const cause =
         'every running thread spins on a copy that nothing will renew; set tardis.selfIncrement or tardis.spinReads, or spin with LR';
       return stop('hang', Status.limit, `livelock at cycle ${grouped(clock.now)}: ${cause}`);
     }
     // A core that has run ahead is next busy later than one that has not, which must not move the slice's end.
     const start = next - clock.now > LONGEST_RUN_AHEAD ? next : clock.now;
-    if (!kernel.ending) clock.run(Math.min(maxCycles, start + sliceCycles));
+    if (!kernel.ending) clock.run(Math.min(maxCycles, start + sliceCycles, activity.nextCycle));
+    activity.sampleIfDue();
     for (const work of kernel.hostWork.splice(0)) await unlessAborted(work(), signal);
     if (!turns.due) continue;
     onProgress?.({ cycles: clock.now, instructions: chip.instructions });

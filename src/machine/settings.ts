@@ -12,6 +12,7 @@ import {
   real,
   type Setting,
   size,
+  switchOrAmount,
   word,
 } from '../support/setting-types.ts';
 
@@ -24,7 +25,12 @@ const capacity = (initial: number, max: number, cache: string): Setting<number |
 export const SETTINGS = {
   cores: integer(16, 1, MAX_CORES, 'Cores, one to a tile.'),
   protocol: word('mesi', 'a name that `hartmesh protocols` lists', 'The coherence protocol.'),
-  seed: integer(1, 0, Number.MAX_SAFE_INTEGER, 'Seeds the guest’s random bytes, and any perturbation of timing.'),
+  seed: integer(
+    1,
+    0,
+    Number.MAX_SAFE_INTEGER,
+    'Seeds the guest’s random bytes, and any jitter or perturbation of timing.',
+  ),
 
   'core.gigahertz': real(
     1,
@@ -147,6 +153,10 @@ export const SETTINGS = {
   'linux.timeSliceCycles': integer(20_000, 100, 1e12, 'How long a thread keeps its core while another waits for it.'),
   'linux.stackSize': size(8 * MiB, 64 * KiB, GiB, 'The main thread’s stack, and so glibc’s default for other threads.'),
 
+  'timing.jitter': switchOrAmount(
+    10_000,
+    'Seeded delays of up to that many cycles on each DRAM reply, and 16 times as many on each thread’s start. `on` is 8.',
+  ),
   'timing.perturb': choice(
     ['off', 'on'],
     'Seeded delays of messages and stores, stalls, preemptions and SC failures. It is for finding bugs: its cycles mean nothing.',

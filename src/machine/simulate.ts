@@ -1,37 +1,47 @@
 import { createHash } from 'node:crypto';
 import { resolve } from 'node:path';
+import type { DirectoryMirror } from '../linux/host.ts';
 import { readElf } from '../linux/program/elf.ts';
 import { Arena } from '../memory/arena.ts';
 import { PAGE_BYTES } from '../memory/image.ts';
 import { packageVersion } from '../support/package.ts';
 import { warningsOf } from './config.ts';
 import { consistencyOf, loadDesign, modelOf } from './design.ts';
+import { countEnergyEvents, DEFAULT_ENERGY, priceEnergy } from './energy.ts';
 import { guestInputs } from './guest-inputs.ts';
 import { Machine, type MachineOptions } from './machine.ts';
 import type { SimulateOptions } from './options.ts';
-import { type RunResult, SCHEMA } from './result.ts';
+import { type EnergyTable, type Measures, type RunResult, SCHEMA } from './result.ts';
 import { runToEnd } from './run-loop.ts';
+import { storageOf } from './storage.ts';
 import { findProgram } from './workloads.ts';
 
 /** With 80 bytes for each, the checker's history takes 20 MB. */
 const CHECKED_STORES = 1 << 18;
 
-/** Runs one program on one machine. `overrides` lets a test put in parts that no option can name. */
+/** The YAML parser is loaded only for a file, to keep start-up short. */
+export async function loadEnergyTable(path: string | undefined): Promise<EnergyTable> {
+  return path === undefined ? DEFAULT_ENERGY : (await import('./energy-file.ts')).readEnergyFile(path);
+}
+
+/** Runs one program on one machine. `overrides` puts in parts that no option can name. */
 export async function runSimulation(
   options: SimulateOptions,
-  overrides: Partial<MachineOptions> = {},
+  overrides: Partial<MachineOptions> & { readonly mirror?: DirectoryMirror } = {},
 ): Promise<RunResult> {
   const started = performance.now();
   const design = { ...(await loadDesign(options)), ...overrides };
   const { config, protocol } = design;
   const elf = readElf(findProgram(options.program));
   const inputs = guestInputs(options, config.cores);
+  const energyTable = await loadEnergyTable(options.energy);
   const roi = [...new Set(options.roi)];
   const warnings: string[] = [];
   const digest = createHash('sha256');
   let outputBytes = 0;
   const host = {
     ...inputs,
+    mirror: overrides.mirror,
     stdout: (bytes: Uint8Array): void => {
       digest.update(bytes);
       outputBytes += bytes.length;
@@ -45,9 +55,9 @@ export async function runSimulation(
   };
 
   const checkedStores = options.check ? CHECKED_STORES : undefined;
-  const machine = new Machine({ elf, host, roi, trace: options.trace, checkedStores, ...design });
+  const machine = new Machine({ elf, host, roi, instruments: options, checkedStores, ...design });
   const { kernel, statistics } = machine;
-  const { memorySystem, checker } = machine.chip;
+  const { memorySystem, checker, controllers } = machine.chip;
   if (memorySystem) for (const warning of warningsOf(config)) host.warn(warning);
   const { stopReason, exitCode, diagnosis } = await runToEnd(machine, options).finally(() => kernel.dispose());
   const peak = (controllers: readonly { peakQueue: number }[] = []): number =>
@@ -55,7 +65,12 @@ export async function runSimulation(
   const { 'host.shortcuts': shortcuts, ...machineConfig } = config;
   const peakMemoryBytes = kernel.space.frames.peakInUse * PAGE_BYTES;
   Arena.noteGarbage(peakMemoryBytes);
-  const regions = machine.markers.finish();
+  const withEnergy = <Span extends Measures>(span: Span): Span => {
+    const events =
+      memorySystem && countEnergyEvents(span, memorySystem.fabric.types, config['l2.sharing'] === 'shared');
+    return events ? { ...span, energy: priceEnergy(events, energyTable) } : span;
+  };
+  const regions = machine.markers.finish().map(withEnergy);
   return {
     schema: SCHEMA,
     exitCode,
@@ -79,7 +94,10 @@ export async function runSimulation(
     threads: kernel.threadsStarted,
     peakMemoryBytes,
     peakQueue: { cache: peak(memorySystem?.caches), home: peak(memorySystem?.homes) },
-    ...statistics.measures(statistics.snapshot()),
+    ...(controllers && { storage: storageOf(controllers, config) }),
+    ...withEnergy(statistics.measures(statistics.snapshot())),
+    links: memorySystem?.fabric.mesh.linkLoads() ?? [],
+    ...machine.instruments.finish(),
     regions,
     host: {
       seconds: (performance.now() - started) / 1000,

@@ -13,6 +13,8 @@ const enum Total {
 /** Every counter of the machine in one array, so that a region is a difference and repeated regions are a sum. */
 export type Snapshot = Float64Array;
 
+export const cyclesOf = (snapshot: Snapshot): number => snapshot[Total.cycles];
+
 export interface StatisticsSource {
   totals(): readonly [cycles: number, systemCalls: number, contextSwitches: number];
   readonly cores: readonly { snapshot(): Counters }[];

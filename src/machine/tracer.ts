@@ -2,11 +2,29 @@ import type { Message } from '../coherence/message.ts';
 import type { Hart } from '../hart/hart.ts';
 import { disassemble } from '../isa/disassembler.ts';
 import { hex } from '../support/format.ts';
-import type { TraceKind, TraceOptions } from './options.ts';
+import type { TraceKind, TraceLimits, TraceOptions } from './options.ts';
+
+export class TraceFilter {
+  private readonly cores: ReadonlySet<number> | undefined;
+
+  constructor(private readonly limits: TraceLimits) {
+    this.cores = limits.cores && new Set(limits.cores);
+  }
+
+  passes(cycle: number, core: number, otherCore = core): boolean {
+    const { cycles } = this.limits;
+    if (cycles && (cycle < cycles[0] || cycle > cycles[1])) return false;
+    return !this.cores || this.cores.has(core) || this.cores.has(otherCore);
+  }
+
+  touches(address: number, bytes: number): boolean {
+    const { addresses } = this.limits;
+    return !addresses || (address <= addresses[1] && address + bytes > addresses[0]);
+  }
+}
 
 /** Writes a line for each event that passes the filters. */
-export class Tracer {
-  private readonly cores: ReadonlySet<number> | undefined;
+export class Tracer extends TraceFilter {
   private readonly lastTried: { retired: number; pc: number }[] = [];
 
   constructor(
@@ -14,23 +32,12 @@ export class Tracer {
     private readonly machine: { readonly now: number; virtualOf(physical: number): number },
     private readonly lineBytes: number,
   ) {
-    this.cores = options.cores && new Set(options.cores);
+    super(options);
   }
 
   /** The tracer, if that kind of event is wanted. */
   for(kind: TraceKind): Tracer | undefined {
     return (this.options.kinds?.includes(kind) ?? true) ? this : undefined;
-  }
-
-  private passes(cycle: number, core: number, otherCore = core): boolean {
-    const { cycles } = this.options;
-    if (cycles && (cycle < cycles[0] || cycle > cycles[1])) return false;
-    return !this.cores || this.cores.has(core) || this.cores.has(otherCore);
-  }
-
-  private touches(address: number, bytes: number): boolean {
-    const { addresses } = this.options;
-    return !addresses || (address <= addresses[1] && address + bytes > addresses[0]);
   }
 
   private write(cycle: number, core: number, text: string): void {

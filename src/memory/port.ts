@@ -85,6 +85,8 @@ export class Access {
   stamp = 0;
   /** The latest stamp among the accesses that it depends on. */
   after = 0;
+  /** Of its instruction, where anything watches; zero for an access of the environment's. */
+  pc = 0;
   witness: Witness | undefined = undefined;
   /** The memory system's note of when a miss began. */
   missedAt = 0;

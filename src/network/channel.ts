@@ -99,6 +99,8 @@ export class Port {
   /** As an output of the router upstream: the direction of the last input to reach it, and this cycle's winner. */
   lastInput = 0;
   winner: Channel | undefined = undefined;
+  /** That have come over its link. */
+  flits = 0;
   /** For each class, the channel that was taken last. */
   readonly lastTaken: Channel[];
   private readonly vcsPerClass: number;

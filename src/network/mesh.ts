@@ -27,6 +27,8 @@ export class Mesh<P extends Packet> implements Network, RouterContext {
   readonly hopCycles: number;
   readonly creditCycles: number;
   private readonly routerCycles: number;
+  private readonly routers: readonly Router[];
+  private readonly topology: MeshTopology;
   private readonly sources: Source[];
   private readonly activeSources: Source[];
   private activeSourceCount = 0;
@@ -55,7 +57,18 @@ export class Mesh<P extends Packet> implements Network, RouterContext {
     }
     this.sources = routers.map(({ inputs }) => new Source(inputs[Direction.local], options.ordered.length));
     this.activeSources = [...this.sources];
-    this.activeRouters = routers;
+    this.activeRouters = [...routers];
+    this.routers = routers;
+    this.topology = topology;
+  }
+
+  /** The flits that have crossed each link that any has. */
+  linkLoads(): { from: number; to: number; flits: number }[] {
+    return this.routers.flatMap(({ inputs }, to) =>
+      inputs
+        .filter(({ flits }) => flits > 0)
+        .map(({ direction, flits }) => ({ from: this.topology.neighbour(to, direction), to, flits })),
+    );
   }
 
   /** The packet's head can enter its first router in this cycle. */

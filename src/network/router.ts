@@ -129,6 +129,7 @@ export class Router implements ChannelOwner {
     if (isTail) ahead.taken = false;
     if (ahead.port.ejects === false) {
       ahead.push(packet, now + context.hopCycles);
+      ahead.port.flits++;
       context.flitHops[packet.account]++;
     } else if (isTail) {
       context.deliver(packet);

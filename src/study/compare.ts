@@ -10,7 +10,17 @@ import { findProgram, isBundled } from '../machine/workloads.ts';
 import { createExecutor, inTurns } from './executor.ts';
 import type { Job } from './job.ts';
 import { SharedInput } from './shared-input.ts';
-import { type ComparedRun, type NamedRun, relate, succeeded, warningsAbout } from './speedups.ts';
+import {
+  type ComparedRun,
+  measuresOf,
+  type NamedRun,
+  type RunLabels,
+  relate,
+  succeeded,
+  unusedCores,
+  warningsAbout,
+} from './speedups.ts';
+import { type Summary, summarise } from './summary.ts';
 
 export interface CompareProgress {
   readonly finished: number;
@@ -20,7 +30,7 @@ export interface CompareProgress {
 }
 
 export interface CompareOptions
-  extends Omit<SimulateOptions, 'program' | 'protocol' | 'cores' | 'trace' | `on${string}`> {
+  extends Omit<SimulateOptions, 'program' | 'protocol' | 'cores' | 'trace' | 'perfetto' | `on${string}`> {
   readonly programs: readonly string[];
   /** The first is the baseline. */
   readonly protocols: readonly string[];
@@ -39,11 +49,12 @@ export interface CompareResult {
   /** True if it was interrupted. The runs that had not started are then missing. */
   partial: boolean;
   warnings: string[];
+  summary: Summary;
   runs: ComparedRun[];
-  host: { seconds: number };
+  host: { command?: string; seconds: number };
 }
 
-interface PlannedRun extends Pick<NamedRun, 'program' | 'protocol' | 'cores'> {
+interface PlannedRun extends RunLabels {
   readonly job: Job;
 }
 
@@ -65,6 +76,9 @@ function plan(options: CompareOptions, plugins: readonly Protocol[]): PlannedRun
     return machines.map((machine) => ({
       program,
       ...machine,
+      machine: machine.protocol,
+      variant: '',
+      seed: configs[0].seed,
       job: { ...common, ...machine, program: path, cwd: resolve(common.cwd ?? '.') },
     }));
   });
@@ -95,7 +109,11 @@ export async function runComparison(options: CompareOptions): Promise<CompareRes
           instructions: instructions.reduce((total, count) => total + count),
         });
       };
-      const { result, outputTail } = await executor.run(job, { signal, onProgress: report, inputChunk: input.chunk });
+      const { result, outputTail } = await executor.run('runJob', job, {
+        signal,
+        onProgress: report,
+        inputChunk: input.chunk,
+      });
       runs[index] = { ...names, ...result };
       finished++;
       report(result);
@@ -105,16 +123,14 @@ export async function runComparison(options: CompareOptions): Promise<CompareRes
     await executor.close();
   }
 
-  const compared = relate(
-    runs.filter(Boolean),
-    planned[0].protocol,
-    Math.min(...planned.map((run) => run.cores)),
-    options.span,
-  );
+  const baseline = planned[0].protocol;
+  const fewest = Math.min(...planned.map((run) => run.cores));
+  const compared = relate(runs.filter(Boolean), { baseline, fewestCores: () => fewest, spanOf: () => options.span });
   return {
     schema: SCHEMA,
     partial: compared.length < planned.length || compared.some((run) => run.stopReason === 'interrupted'),
-    warnings: warningsAbout(compared),
+    warnings: warningsAbout(compared, (run) => unusedCores(measuresOf(run, run.span) ?? run)),
+    summary: summarise(compared, baseline),
     runs: compared,
     host: { seconds: (performance.now() - started) / 1000 },
   };

@@ -2,15 +2,23 @@ import { MessageChannel } from 'node:worker_threads';
 import { Piscina } from 'piscina';
 import { InputError } from '../support/errors.ts';
 import { packagePath } from '../support/package.ts';
-import { type Job, type JobLink, type JobResult, runJob } from './job.ts';
-import type { FromWorker, ToWorker, WorkerResult } from './worker.ts';
+import type { JobLink } from './job.ts';
+import { StoreError } from './store.ts';
+import { type FromWorker, TASKS, type TaskName, type ToWorker, type WorkerResult } from './worker.ts';
+
+type Tasks = typeof TASKS;
 
 export interface Executor {
-  run(job: Job, link: JobLink): Promise<JobResult>;
+  run<Name extends TaskName>(task: Name, input: Parameters<Tasks[Name]>[0], link: JobLink): ReturnType<Tasks[Name]>;
   close(): Promise<void>;
 }
 
-async function runInPool(pool: Piscina, job: Job, { signal, onProgress, inputChunk }: JobLink): Promise<JobResult> {
+async function runInPool(
+  pool: Piscina,
+  task: TaskName,
+  input: unknown,
+  { signal, onProgress, inputChunk }: JobLink,
+): Promise<unknown> {
   const { port1: port, port2: workerPort } = new MessageChannel();
   const post = (message: ToWorker): void => port.postMessage(message);
   const abort = (): void => post('abort');
@@ -21,10 +29,10 @@ async function runInPool(pool: Piscina, job: Job, { signal, onProgress, inputChu
         if ('progress' in message) onProgress(message.progress);
         else inputChunk(message.wantsChunk).then((chunk) => post({ chunk }), reject);
       });
-      pool.run({ job, port: workerPort }, { transferList: [workerPort] }).then(resolve, reject);
+      pool.run({ task, input, port: workerPort }, { transferList: [workerPort] }).then(resolve, reject);
     });
-    if ('badInput' in outcome) throw new InputError(outcome.badInput);
-    return outcome;
+    if ('badInput' in outcome) throw new (outcome.ofStore ? StoreError : InputError)(outcome.badInput);
+    return outcome.value;
   } finally {
     signal?.removeEventListener('abort', abort);
     port.close();
@@ -33,11 +41,12 @@ async function runInPool(pool: Piscina, job: Job, { signal, onProgress, inputChu
 
 /** Runs jobs on this thread, or on a pool of several. */
 export function createExecutor(threads: number): Executor {
-  if (threads === 1) return { run: runJob, close: async () => {} };
+  if (threads === 1)
+    return { run: (task, input, link) => TASKS[task](input as never, link) as never, close: async () => {} };
   const filename = packagePath('dist', 'study', 'worker.js');
   // The host's own flags, such as --input-type, may mean nothing to a thread that runs a file.
   const pool = new Piscina({ filename, minThreads: threads, maxThreads: threads, execArgv: [] });
-  return { run: (job, link) => runInPool(pool, job, link), close: () => pool.destroy() };
+  return { run: (task, input, link) => runInPool(pool, task, input, link) as never, close: () => pool.destroy() };
 }
 
 /** Works through the items with that many under way at once, and starts no more once the signal is aborted. */

@@ -9,11 +9,11 @@ import { isBundled } from '../machine/workloads.ts';
 import { Dice } from '../support/dice.ts';
 import { upTo } from '../support/lists.ts';
 import { createExecutor, inTurns } from './executor.ts';
-import type { Job } from './job.ts';
+import type { Job, JobResult } from './job.ts';
 import { SharedInput } from './shared-input.ts';
 import { succeeded } from './speedups.ts';
 
-export interface ExploreOptions extends Omit<SimulateOptions, 'trace' | `on${string}`> {
+export interface ExploreOptions extends Omit<SimulateOptions, 'trace' | 'perfetto' | `on${string}`> {
   /** How many seeds to try, counting up from `seed`. */
   readonly runs: number;
   readonly jobs?: number;
@@ -58,8 +58,8 @@ export async function runExploration(options: ExploreOptions): Promise<ExploreRe
   const threads = Math.min(runs, jobs ?? (isBundled(common.program) ? availableParallelism() : 1));
   const executor = createExecutor(threads);
   const link = { signal, onProgress: (): void => {}, inputChunk: new SharedInput(stdin).chunk };
-  const run = (changes: Partial<Job>): ReturnType<typeof executor.run> =>
-    executor.run({ ...common, cwd: resolve(common.cwd ?? '.'), ...changes }, link);
+  const run = (changes: Partial<Job>): Promise<JobResult> =>
+    executor.run('runJob', { ...common, cwd: resolve(common.cwd ?? '.'), ...changes }, link);
   const limitFrom = ({ stopReason, cycles }: RunResult): number =>
     stopReason === 'limit' ? FIRST_LIMIT : Math.max(LEAST_LIMIT, SLOWDOWN_LIMIT * cycles);
   const found: Outcome[] = [];

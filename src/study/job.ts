@@ -1,10 +1,11 @@
+import type { DirectoryMirror } from '../linux/host.ts';
 import type { Progress, SimulateOptions } from '../machine/options.ts';
 import type { RunResult } from '../machine/result.ts';
 import { runSimulation } from '../machine/simulate.ts';
 import { readChunks, type SharedInput } from './shared-input.ts';
 
 /** A run as plain data, which can be sent to another thread. */
-export type Job = Omit<SimulateOptions, 'stdin' | 'signal' | 'trace' | `on${string}`>;
+export type Job = Omit<SimulateOptions, 'stdin' | 'signal' | 'trace' | 'perfetto' | `on${string}`>;
 
 /** A job's ties to whoever started it. */
 export interface JobLink {
@@ -21,18 +22,25 @@ export interface JobResult {
 
 const TAIL_BYTES = 2048;
 
-export async function runJob(job: Job, { signal, onProgress, inputChunk }: JobLink): Promise<JobResult> {
+export async function runJob(
+  job: Job,
+  { signal, onProgress, inputChunk }: JobLink,
+  mirror?: DirectoryMirror,
+): Promise<JobResult> {
   let tail = Buffer.alloc(0);
   const keep = (bytes: Uint8Array): void => {
     tail = Buffer.concat([tail, bytes.subarray(-TAIL_BYTES)]).subarray(-TAIL_BYTES);
   };
-  const result = await runSimulation({
-    ...job,
-    stdin: readChunks(inputChunk),
-    signal,
-    onProgress,
-    onStdout: keep,
-    onStderr: keep,
-  });
+  const result = await runSimulation(
+    {
+      ...job,
+      stdin: readChunks(inputChunk),
+      signal,
+      onProgress,
+      onStdout: keep,
+      onStderr: keep,
+    },
+    { mirror },
+  );
   return { result, outputTail: tail.toString() };
 }

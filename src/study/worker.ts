@@ -2,27 +2,46 @@
 import type { MessagePort } from 'node:worker_threads';
 import type { Progress } from '../machine/options.ts';
 import { InputError } from '../support/errors.ts';
-import { type Job, type JobResult, runJob } from './job.ts';
+import { type JobLink, runJob } from './job.ts';
+import { StoreError } from './store.ts';
+import { runAndStore } from './stored-job.ts';
+
+export const TASKS = { runJob, runAndStore };
+export type TaskName = keyof typeof TASKS;
 
 export type FromWorker = { readonly progress: Progress } | { readonly wantsChunk: number };
 export type ToWorker = 'abort' | { readonly chunk: Uint8Array | undefined };
 /** An error loses its class on its way out of a thread, so bad input is returned and not thrown. */
-export type WorkerResult = JobResult | { readonly badInput: string };
+export type WorkerResult = { readonly value: unknown } | { readonly badInput: string; readonly ofStore: boolean };
 
-export default async function work({ job, port }: { job: Job; port: MessagePort }): Promise<WorkerResult> {
+export default async function work({
+  task,
+  input,
+  port,
+}: {
+  task: TaskName;
+  input: never;
+  port: MessagePort;
+}): Promise<WorkerResult> {
   const abort = new AbortController();
   let deliver: ((chunk: Uint8Array | undefined) => void) | undefined;
   const post = (message: FromWorker): void => port.postMessage(message);
   port.on('message', (message: ToWorker) => (message === 'abort' ? abort.abort() : deliver?.(message.chunk)));
-  const inputChunk = (index: number): Promise<Uint8Array | undefined> =>
+  const inputChunk: JobLink['inputChunk'] = (index) =>
     new Promise((resolve) => {
       deliver = resolve;
       post({ wantsChunk: index });
     });
   try {
-    return await runJob(job, { signal: abort.signal, onProgress: (progress) => post({ progress }), inputChunk });
+    return {
+      value: await TASKS[task](input, {
+        signal: abort.signal,
+        onProgress: (progress) => post({ progress }),
+        inputChunk,
+      }),
+    };
   } catch (error) {
-    if (error instanceof InputError) return { badInput: error.message };
+    if (error instanceof InputError) return { badInput: error.message, ofStore: error instanceof StoreError };
     throw error;
   } finally {
     port.close();

@@ -15,3 +15,13 @@ export function counted(count: number, noun: string): string {
 export function figure(value: number): string {
   return Number.isInteger(value) || Math.abs(value) >= 99.95 ? grouped(value) : value.toPrecision(3);
 }
+
+export function showEnergy(picojoules: number): string {
+  const step = Math.min(4, Math.max(0, Math.floor(Math.log10(picojoules) / 3)));
+  return `${figure(picojoules / 1000 ** step)} ${['pJ', 'nJ', 'µJ', 'mJ', 'J'][step]}`;
+}
+
+export function showDuration(seconds: number): string {
+  if (seconds < 100) return `${Math.ceil(seconds)} s`;
+  return seconds < 6000 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
+}

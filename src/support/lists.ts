@@ -18,3 +18,13 @@ export function* product<Item>(lists: readonly (readonly Item[])[]): Generator<I
     if (index < 0) return;
   }
 }
+
+/** Groups come in the order of their first items. */
+export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
+  const groups = new Map<Key, Item[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+  }
+  return groups;
+}

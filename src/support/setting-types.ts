@@ -61,11 +61,17 @@ export function size(initial: number, min: number, max: number, description: str
   return { default: initial, description, accepts: `a size from ${showSize(min)} to ${showSize(max)}`, parse };
 }
 
+/** YAML and JSON write on and off as true and false. */
+function switchWord(text: string): string {
+  const word = text.toLowerCase();
+  return word === 'true' ? 'on' : word === 'false' ? 'off' : word;
+}
+
 export function choice<const Word extends string>(
   words: readonly [Word, ...Word[]],
   description: string,
 ): Setting<Word> {
-  const parse = (text: string): Word | undefined => words.find((word) => word === text.toLowerCase());
+  const parse = (text: string): Word | undefined => words.find((word) => word === switchWord(text));
   return { default: words[0], description, accepts: words.join(' or '), parse };
 }
 
@@ -82,6 +88,16 @@ function orWord<const Word extends string>(extra: Word, setting: Setting<number>
 }
 
 export const orUnbounded = (setting: Setting<number>): Setting<number | 'unbounded'> => orWord('unbounded', setting);
+
+/** Off by default. A number turns it on, and says how much. */
+export function switchOrAmount(max: number, description: string): Setting<'off' | 'on' | number> {
+  const [words, amount] = [choice(['off', 'on'], description), integer(0, 0, max, description)];
+  return {
+    ...words,
+    accepts: `off, on, or ${amount.accepts}`,
+    parse: (text) => words.parse(text) ?? amount.parse(text),
+  };
+}
 
 /** A whole number that by default follows from other settings. */
 export function automatic(min: number, max: number, description: string): Setting<number | 'auto'> {

@@ -4,8 +4,8 @@ import { hostErrorReason, InputError } from './errors.ts';
 const MAX_BYTES = 1 << 20;
 
 /** Stops just past the limit, so that a device or a pipe without end cannot fill the host's memory. */
-function readStart(path: string): Buffer {
-  const bytes = Buffer.alloc(MAX_BYTES + 1);
+function readStart(path: string, mostBytes: number): Buffer {
+  const bytes = Buffer.alloc(mostBytes + 1);
   const descriptor = openSync(path, 'r');
   try {
     let length = 0;
@@ -23,14 +23,14 @@ function encodingOf([first, second]: Buffer): string {
 }
 
 /** Reads a file that a person wrote: UTF-8 or UTF-16, with or without a byte-order mark, with any line ending. */
-export function readTextFile(path: string): string {
+export function readTextFile(path: string, mostBytes = MAX_BYTES): string {
   let bytes: Buffer;
   try {
-    bytes = readStart(path);
+    bytes = readStart(path, mostBytes);
   } catch (error) {
     throw new InputError(`cannot read ${path}: ${hostErrorReason(error)}; check the path`);
   }
-  if (bytes.length > MAX_BYTES)
-    throw new InputError(`${path} is over 1 MiB, too large for a file that a person writes; check the path`);
+  if (bytes.length > mostBytes)
+    throw new InputError(`${path} is over ${mostBytes >> 20} MiB, too large for a file of its kind; check the path`);
   return new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, '\n').replaceAll('\u00a0', ' ');
 }

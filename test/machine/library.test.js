@@ -15,8 +15,10 @@ test('the library exports what it has promised, and nothing by accident', () => 
     'litmus',
     'protocols',
     'readConfigFile',
+    'report',
     'simulate',
     'stress',
+    'sweep',
     'verify',
     'workloads',
   ]);

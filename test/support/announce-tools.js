@@ -1,8 +1,8 @@
-import { hasTools, missingTools } from './tools.js';
+import { missingTools } from './tools.js';
 
 export default function announceTools() {
-  if (hasTools) return;
+  if (missingTools.length === 0) return;
   const notice = `${missingTools.join(', ')} not found`;
   if (process.env.HARTMESH_REQUIRE_TOOLS) throw new Error(`${notice}, and HARTMESH_REQUIRE_TOOLS forbids skipping`);
-  console.warn(`Notice: ${notice}, so the tests that compile programs or compare with qemu are skipped.`);
+  console.warn(`Notice: ${notice}, so the tests that need them are skipped.`);
 }

@@ -13,6 +13,7 @@ export function undocumentedFields(result, keyedByName = []) {
     'flitHopsByType',
     'env',
     'metrics',
+    'byComponent',
     'protocolEvents',
     ...keyedByName,
   ];

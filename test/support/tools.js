@@ -1,12 +1,22 @@
 import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
 
+const pathOf = (command) =>
+  [...process.env.PATH.split(delimiter), '/usr/sbin'].map((folder) => join(folder, command)).find(existsSync);
 const isInstalled = (command) => spawnSync(command, ['--version']).status === 0;
 
 export const CC = 'riscv64-linux-gnu-gcc';
 export const CXX = 'riscv64-linux-gnu-g++';
 export const QEMU = 'qemu-riscv64';
 
-export const missingTools = [CC, CXX, QEMU, 'make'].filter((command) => !isInstalled(command));
+const missingOf = (commands) => commands.filter((command) => !isInstalled(command));
+const missingCompilers = missingOf([CC, CXX, QEMU, 'make']);
+const missingSlurm = ['munged', 'slurmctld', 'slurmd', 'sbatch'].filter((command) => !pathOf(command));
 
-/** For `describe.runIf`: whether the cross compilers and qemu are here. */
-export const hasTools = missingTools.length === 0;
+/** For `describe.runIf`: whether the cross compilers and qemu are here, and likewise the rest. */
+export const hasTools = missingCompilers.length === 0;
+export const hasSlurm = missingSlurm.length === 0;
+export const CHROMIUM = pathOf('chromium');
+
+export const missingTools = [...missingCompilers, ...missingSlurm, ...(CHROMIUM ? [] : ['chromium'])];

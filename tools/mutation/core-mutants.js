@@ -83,7 +83,7 @@ export const CORE_MUTANTS = [
     ['a forwarded store may take effect early', 'store.stamp = later(store.stamp, load.stamp);', ''],
     ['a write does not jump past the lease', /(const stamp = later\(floor, this\.get\(slot, 1 [^)]*\)) \+ 1/, '$1 - 1'],
     ['an expired lease still hits', 'this.owns(slot) || stamp <=', 'true || stamp <='],
-    ['an SC ignores the line’s version', 'return !this.conditionalFailed;', 'return true;'],
+    ['an SC ignores the line’s version', 'return isUnchanged;', 'return true;'],
     ['a rebase revives an expired lease', 'const lasts = this.owns(slot) ||', 'const lasts = true ||'],
   ].map((mutant) => [...mutant, 'tardis-rc']),
 ];

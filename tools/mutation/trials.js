@@ -15,7 +15,9 @@ const SEARCH = { caches: 2, accesses: ['load', 'store', 'fetch'], maxStates: 60_
 
 export function mutantsOf(name) {
   const protocol = PROTOCOLS.find((candidate) => candidate.name === name);
-  return [...tableMutants(protocol, designOf({}, [protocol]).config)];
+  // The last value of each of its settings turns on whatever entries depend on one.
+  const lastValues = Object.entries(protocol.settings ?? {}).map(([setting, values]) => [setting, values.at(-1)]);
+  return [...tableMutants(protocol, designOf({ settings: Object.fromEntries(lastValues) }, [protocol]).config)];
 }
 
 /** The tester that caught it, or else a fingerprint of what it did. */

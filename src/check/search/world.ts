@@ -112,7 +112,7 @@ export class World implements CodecWorld {
     this.home = controllers.home.build({ ...partsOf(this.homeTile, controllers.home), keepsData });
     this.agents = this.caches.map((cache, tile) => new Agent(tile, cache, this, options.operations ?? -1));
     this.dram = new DramContents(image, LINE_BYTES);
-    this.memory = new MemoryController(fabric, this.dram, server, 0, 1, counters);
+    this.memory = new MemoryController(fabric, this.dram, server, 0, () => 1, counters);
     for (const line of this.lines) this.dram.write(line, Int32Array.of(FIRST_VERSION, GENUINE, 0, 0));
     fabric.keepComposed();
     const orders = permutations(upTo(options.caches)).slice(0, options.symmetry ? undefined : 1);

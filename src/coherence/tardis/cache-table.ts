@@ -6,7 +6,7 @@ import type { Access } from '../../memory/port.ts';
 import type { MessageType } from '../message.ts';
 import { type Action, impossible, named, stall, type TableSpec } from '../table.ts';
 import { CACHE_EVENTS, Line, type TardisCache } from './cache.ts';
-import { MESSAGE } from './messages.ts';
+import { MESSAGE, type Variant } from './messages.ts';
 
 const STATES = {
   invalid: { description: 'no copy' },
@@ -44,6 +44,7 @@ const {
   extend,
   finishMiss,
   finishAtomic,
+  sendFinish,
   keepLease,
   writeBack,
 } = named({
@@ -72,6 +73,7 @@ const {
     cache.notePerformed(access as Access);
     cache.finishRemoteAccess(slot);
   },
+  sendFinish: (cache, slot) => void cache.sendHome(slot, MESSAGE.finish),
   keepLease: (cache, slot) =>
     cache.set(slot, Line.rts, later(cache.get(slot, Line.rts), cache.get(slot, Line.wts) + cache.lease)),
   writeBack: (cache, slot) => {
@@ -82,16 +84,18 @@ const {
   },
 } satisfies Record<string, CacheAction>);
 
-export function cacheTable(
-  atomicsAtHome: boolean,
-): TableSpec<TardisCache, keyof typeof STATES, keyof typeof CACHE_EVENTS> {
+export function cacheTable({
+  atomicsAtHome,
+  finishes,
+}: Variant): TableSpec<TardisCache, keyof typeof STATES, keyof typeof CACHE_EVENTS> {
   const when = <Cell>(cell: Cell): Cell | undefined => (atomicsAtHome ? cell : undefined);
   const hit = { run: [perform] };
   const sendHome = when({ run: [sendAtomic], next: 'awaitingAtomic' } as const);
   const busy = { load: stall, store: stall, remoteAtomic: when(stall), replace: stall };
   const lateProbes = { downgrade: {}, flush: {} };
   const takeShared = { run: [fill, extend, finishMiss], next: 'shared' } as const;
-  const takeOwned = { run: [fill, extend, finishMiss], next: 'owned' } as const;
+  const becomeOwner = [extend, finishMiss, ...(finishes ? [sendFinish] : [])];
+  const takeOwned = { run: [fill, ...becomeOwner], next: 'owned' } as const;
   return {
     name: 'cache',
     states: STATES,
@@ -145,7 +149,7 @@ export function cacheTable(
         load: hit,
         expiredLoad: stall,
         ownedData: takeOwned,
-        upgraded: { run: [extend, finishMiss], next: 'owned' },
+        upgraded: { run: becomeOwner, next: 'owned' },
         otherwise: impossible('only ownership is requested, and any late probe came before the copy did'),
       },
       awaitingAtomic: {

@@ -64,8 +64,8 @@ export class TardisCache extends CacheController<TardisCache> implements Logical
   private readonly selfIncrement: number;
   private readonly heedsDependencies: boolean;
   private reservedVersion = 0;
-  private conditionalFailed = false;
-  private holdsProbes = false;
+  /** From a failed SC until an LR that no SC follows. */
+  private isContended = false;
 
   constructor(
     table: Table<TardisCache>,
@@ -257,28 +257,29 @@ export class TardisCache extends CacheController<TardisCache> implements Logical
   }
 
   private stampReserved(slot: number, access: Access): number {
-    const hold = this.settings['tardis.reservationHold'];
     const stamp = later(this.earliest(access), this.get(slot, Line.wts));
     this.set(slot, Line.rts, later(stamp, this.get(slot, Line.rts)));
     this.reservedVersion = this.get(slot, Line.wts);
-    this.holdsProbes = hold === 'always' || (hold === 'after-failure' && this.conditionalFailed);
-    this.conditionalFailed = false;
+    // A core that only spins with LR has nothing to protect.
+    if (this.reservedLine !== 0) this.isContended = false;
     return stamp;
   }
 
   /** An SC succeeds if the line still has the wts that its LR saw, wherever the line has been since. */
   private settleReservation(slot: number): boolean {
-    this.conditionalFailed = this.get(slot, Line.wts) !== this.reservedVersion;
+    const isUnchanged = this.get(slot, Line.wts) === this.reservedVersion;
+    this.isContended ||= !isUnchanged;
     this.reservedLine = 0;
-    return !this.conditionalFailed;
+    return isUnchanged;
   }
 
   protected override lostWriteRights(): void {}
 
   /** A line that went to DRAM would come back with another wts, so a recall always waits for the SC. */
   protected override waitsForHold({ type, line }: Message): boolean {
-    const isProbe =
-      type === MESSAGE.recall || (this.holdsProbes && (type === MESSAGE.flush || type === MESSAGE.downgrade));
+    const hold = this.settings['tardis.reservationHold'];
+    const holdsProbes = hold === 'always' || (hold === 'after-failure' && this.isContended);
+    const isProbe = type === MESSAGE.recall || (holdsProbes && (type === MESSAGE.flush || type === MESSAGE.downgrade));
     return isProbe && this.slotFor(line * this.array.lineBytes, true) !== NO_SLOT;
   }
 
@@ -308,10 +309,9 @@ export class TardisCache extends CacheController<TardisCache> implements Logical
   override save(out: StateWriter): void {
     super.save(out);
     for (const array of this.savedArrays) for (const value of array) out.number(value);
-    const isReserving = this.reservedLine !== 0;
     out.number(this.window.base);
-    out.number(isReserving ? this.reservedVersion : 0);
-    out.number(Number(this.conditionalFailed) + 2 * Number(isReserving && this.holdsProbes));
+    out.number(this.reservedLine !== 0 ? this.reservedVersion : 0);
+    out.number(Number(this.isContended));
   }
 
   override load(from: StateReader): void {
@@ -320,8 +320,6 @@ export class TardisCache extends CacheController<TardisCache> implements Logical
       for (let index = 0; index < array.length; index++) array[index] = from.number();
     this.window.base = from.number();
     this.reservedVersion = from.number();
-    const bits = from.number();
-    this.conditionalFailed = (bits & 1) !== 0;
-    this.holdsProbes = (bits & 2) !== 0;
+    this.isContended = from.number() === 1;
   }
 }

@@ -8,7 +8,7 @@ import { COMMON, LOCAL, type Message, type MessageType } from '../message.ts';
 import type { ProtocolSettings } from '../settings.ts';
 import type { StateReader, StateWriter } from '../snapshot.ts';
 import { type Action, impossible, named, numbered, stall, type Table, type TableSpec } from '../table.ts';
-import { MESSAGE, Tally } from './messages.ts';
+import { MESSAGE, Tally, type Variant } from './messages.ts';
 import { Stamp, StampWindow, type WindowOwner } from './stamp-window.ts';
 
 const STATES = {
@@ -16,6 +16,7 @@ const STATES = {
   shared: { description: 'the home has the newest version, and any cache may have a lease' },
   owned: { description: 'one cache owns the line' },
   fetching: { description: 'waits for DRAM' },
+  granting: { description: 'waits for the new owner’s finish' },
   probing: { description: 'waits for the owner’s write-back' },
   recalling: { description: 'is being evicted, and waits for the owner’s write-back' },
 } as const;
@@ -28,6 +29,7 @@ const EVENTS = {
   remoteAtomic: 'a cache sends an AMO',
   getCode: 'an L1-I asks for the line',
   writeback: 'the owner gives the line up, asked or not',
+  finish: 'the new owner has the line',
   memoryData: 'DRAM answers',
   replace: 'another line needs the way',
 };
@@ -173,7 +175,10 @@ const actions = named({
   },
 } satisfies Record<string, HomeAction>);
 
-export function homeTable(atomicsAtHome: boolean): TableSpec<TardisHome, keyof typeof STATES, keyof typeof EVENTS> {
+export function homeTable({
+  atomicsAtHome,
+  finishes,
+}: Variant): TableSpec<TardisHome, keyof typeof STATES, keyof typeof EVENTS> {
   const { readMemory, fill, extendLease, performAtomic, setOwner, takeBack, raiseMemoryTime, writeBackIfDirty } =
     actions;
   const { sendShared, sendRenewed, sendOwned, sendUpgraded, sendResult, sendCode } = actions;
@@ -181,6 +186,7 @@ export function homeTable(atomicsAtHome: boolean): TableSpec<TardisHome, keyof t
   const when = <Cell>(cell: Cell): Cell | undefined => (atomicsAtHome ? cell : undefined);
   const fetch = { run: [readMemory], next: 'fetching', stall: true } as const;
   const flush = { run: [flushOwner], next: 'probing', stall: true } as const;
+  const granted = finishes ? 'granting' : 'owned';
   const busy = { read: stall, write: stall, remoteAtomic: when(stall), getCode: stall };
   return {
     name: 'home',
@@ -197,8 +203,8 @@ export function homeTable(atomicsAtHome: boolean): TableSpec<TardisHome, keyof t
       shared: {
         read: { run: [extendLease, sendShared] },
         renew: { run: [extendLease, sendRenewed] },
-        write: { run: [sendOwned, setOwner], next: 'owned' },
-        upgrade: { run: [sendUpgraded, setOwner], next: 'owned' },
+        write: { run: [sendOwned, setOwner], next: granted },
+        upgrade: { run: [sendUpgraded, setOwner], next: granted },
         remoteAtomic: when({ run: [performAtomic, sendResult] }),
         getCode: { run: [sendCode] },
         replace: { run: [raiseMemoryTime, writeBackIfDirty], next: 'absent' },
@@ -218,6 +224,13 @@ export function homeTable(atomicsAtHome: boolean): TableSpec<TardisHome, keyof t
         replace: stall,
         memoryData: { run: [fill], next: 'shared' },
         otherwise: impossible('only DRAM has been asked'),
+      },
+      granting: {
+        ...busy,
+        replace: stall,
+        writeback: stall,
+        finish: { next: 'owned' },
+        otherwise: impossible('only the finish is outstanding'),
       },
       probing: {
         ...busy,

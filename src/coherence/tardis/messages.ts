@@ -24,9 +24,16 @@ export const MESSAGE = defineMessages({
   flush: { ...toCache, description: 'tells the owner to give the line up' },
   recall: { ...toCache, evicts: true, description: 'the same, because the home is evicting it' },
 
+  finish: { ...toHome, description: 'a new owner has the line, where the home waits to hear so' },
   writebackClean: { ...toHome, stamps: 2, description: 'an owner that has not written returns the timestamps' },
   writebackDirty: { ...toHome, stamps: 2, carriesLine, description: 'an owner returns the line' },
 });
+
+/** What the settings change in the tables. */
+export interface Variant {
+  readonly atomicsAtHome: boolean;
+  readonly finishes: boolean;
+}
 
 /** The counts in a result's `protocolEvents`. */
 export const TALLIES = {

@@ -11,9 +11,9 @@ import { MESSAGE, TALLIES } from './messages.ts';
 import { SLOW_FACTOR } from './spin-detector.ts';
 
 function tardisControllers(settings: ProtocolSettings, rule: TimeRule): Controllers {
-  const atomicsAtHome = settings['amo.site'] === 'home';
-  const cache = new Table<TardisCache>(cacheTable(atomicsAtHome));
-  const home = new Table<TardisHome>(homeTable(atomicsAtHome));
+  const variant = { atomicsAtHome: settings['amo.site'] === 'home', finishes: settings['tardis.finish'] === 'on' };
+  const cache = new Table<TardisCache>(cacheTable(variant));
+  const home = new Table<TardisHome>(homeTable(variant));
   const { 'tardis.spinReads': spinReads, 'tardis.spinBackoff': backoff } = settings;
   // Three stable states, a dirty bit and two timestamps.
   const lineBits = bitsFor(3) + 1 + 2 * settings['tardis.timestampBits'];
@@ -52,6 +52,7 @@ const family = {
     'tardis.spinReads': [0, 1, 16],
     'tardis.spinBackoff': [1, 4],
     'tardis.timestampBits': [4, 7, 64],
+    'tardis.finish': ['off', 'on'],
     'tardis.timestamps': ['per-core'],
     'tardis.reservationHold': ['after-failure', 'never', 'always'],
   },

@@ -1,5 +1,4 @@
-// Narrow timestamps, as in Yu and Devadas, "Tardis: Time Traveling Coherence Algorithm for Distributed Shared Memory":
-// a line stores its distance from one full-width base, which moves when a distance would overflow.
+// Narrow timestamps. A line stores its distance from one full-width base, which moves when a distance would overflow.
 import type { CacheArray } from '../../memory/cache-array.ts';
 
 /** The first two of a line's `stamps`. */

@@ -76,6 +76,7 @@ export class FileSystem {
 
   private list(location: Location): DirectoryEntry[] {
     const { node, hostPath } = location;
+    if (hostPath !== undefined && !location.guestPath.startsWith('/dev/')) this.kernel.host.mirror?.list(hostPath);
     const names = node?.type === FileType.directory ? Object.keys(node.children()) : readdirSync(hostPath as string);
     return names.sort().flatMap((name) => {
       const child = this.paths.resolve(name, location, false);

@@ -25,7 +25,7 @@ const HIDDEN = ['/etc/ld.so.cache', '/etc/ld.so.preload', '/etc/localtime'];
 /** Where a sysroot's files take the place of the host's. */
 const SYSTEM_PATH = /^\/(lib|lib64|usr|etc)\//;
 
-function isInside(path: string, directory: string): boolean {
+export function isInside(path: string, directory: string): boolean {
   const rest = relative(directory, path);
   return rest !== '..' && !rest.startsWith(`..${sep}`) && !isAbsolute(rest);
 }
@@ -44,17 +44,19 @@ function realPath(path: string): string {
 export class Paths {
   current: Location;
   private readonly startDirectory: string;
+  private readonly startParent: string;
   private readonly writable: readonly string[];
   private readonly program: string;
   private readonly sysroot: string | undefined;
 
   constructor(
-    host: Host,
+    private readonly host: Host,
     program: string,
     sysroot: string | undefined,
     private readonly virtualRoots: () => Record<string, VirtualNode>,
   ) {
     this.startDirectory = realPath(host.directory);
+    this.startParent = dirname(host.mirror?.original ?? this.startDirectory);
     this.program = realPath(resolve(program));
     this.sysroot = sysroot === undefined ? undefined : realPath(resolve(sysroot));
     this.writable = [host.directory, tmpdir(), '/tmp', ...host.allowWrite].map((path) => realPath(resolve(path)));
@@ -113,14 +115,14 @@ export class Paths {
     if (hostPath === undefined || guestParent === '/dev')
       return this.walk(guestParent, ROOT, true, { left: MAX_LINKS });
     // Above its made-up name, the working directory has its real ancestors.
-    const hostParent = dirname(hostPath);
+    const hostParent = hostPath === this.startDirectory ? this.startParent : dirname(hostPath);
     const madeUp = guestPath === START_DIRECTORY || guestPath === GUEST_ROOT;
     return { guestPath: madeUp ? hostParent : guestParent, hostPath: hostParent };
   }
 
   private childOf(parent: Location, name: string): Location {
     const guestPath = join(parent.guestPath, name);
-    if (guestPath === GUEST_ROOT) return { guestPath, hostPath: dirname(this.startDirectory) };
+    if (guestPath === GUEST_ROOT) return { guestPath, hostPath: this.startParent };
     if (guestPath === START_DIRECTORY) return { guestPath, hostPath: this.startDirectory };
     if (guestPath === PROGRAM_PATH) return { guestPath, hostPath: this.program };
     const children =
@@ -129,7 +131,11 @@ export class Paths {
         : parent.hostPath === '/'
           ? this.virtualRoots()
           : {};
-    if (!Object.hasOwn(children, name)) return { guestPath, hostPath: parent.hostPath && join(parent.hostPath, name) };
+    if (!Object.hasOwn(children, name)) {
+      const hostPath = parent.hostPath && join(parent.hostPath, name);
+      if (hostPath && !guestPath.startsWith('/dev/')) this.host.mirror?.lookUp(hostPath);
+      return { guestPath, hostPath };
+    }
     const node = children[name];
     if (node.type === 'mount') return { guestPath, hostPath: node.hostPath() };
     return { guestPath: parent.node ? guestPath : `/${name}`, node };

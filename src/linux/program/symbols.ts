@@ -52,8 +52,8 @@ export class Symbols {
     return object && `${object.name}+${hex(address - object.bias)}`;
   }
 
-  /** The functions of the first object loaded, which is the program. */
-  programFunctions(): ElfSymbol[] {
-    return this.symbolsOf(this.objects[this.objects.length - 1]).filter((symbol) => symbol.isFunction);
+  /** Those of the first object loaded, which is the program. */
+  programSymbols(): ElfSymbol[] {
+    return this.symbolsOf(this.objects[this.objects.length - 1]);
   }
 }

@@ -6,6 +6,7 @@ static const SyncForm WAIT_FORMS[] = {SYNC_SPIN_LOAD, SYNC_SPIN_OWNED, SYNC_SPIN
 
 LINE_ALIGNED Setup setup;
 
+static Barrier start;
 static SpinBarrier gate;
 static SyncFlag failed;
 static struct {
@@ -76,6 +77,8 @@ static int take_word(const char *name, char letter, const char *const *words, in
 }
 
 static void run_thread(int me, void *benchmark) {
+  // Those that start first sleep here, which costs a simulator less than their spinning would.
+  barrier_wait(&start);
   ((const Benchmark *)benchmark)->work(me);
 }
 
@@ -89,6 +92,7 @@ int bench_main(const Benchmark *benchmark, int argc, char **argv) {
   setup.size = options.size;
   spans = bench_allocate(setup.threads, sizeof *spans);
   spin_barrier_init(&gate, bench_allocate(setup.threads, sizeof(BarrierSlot)), (uint32_t)setup.threads);
+  barrier_init(&start, setup.threads);
   benchmark->prepare();
   team_run(setup.threads, run_thread, (void *)benchmark);
   bool is_right = benchmark->finish() && !failed.value;

@@ -1,0 +1,46 @@
+import { Count } from '../support/counters.ts';
+import { sum } from '../support/lists.ts';
+import type { Chip } from './chip.ts';
+import type { Activity } from './result.ts';
+
+const FIRST_INTERVAL_CYCLES = 256;
+const MOST_SAMPLES = 128;
+
+type Totals = readonly [instructions: number, misses: number, flitHops: number];
+
+/** Samples a run at fixed cycles. When it has too many it drops every other, so a run of any length has 64 to 128. */
+export class ActivityLog {
+  private intervalCycles = FIRST_INTERVAL_CYCLES;
+  private samples: Totals[] = [];
+
+  constructor(private readonly chip: Chip) {}
+
+  /** The clock must stop there. */
+  get nextCycle(): number {
+    return (this.samples.length + 1) * this.intervalCycles;
+  }
+
+  private totals(): Totals {
+    const counters = this.chip.cores.map((core) => core.snapshot());
+    return [
+      sum(counters.map((core) => core[Count.instructions])),
+      sum(counters.map((core) => sum(core.subarray(Count.coldMisses, Count.renewalMisses + 1)))),
+      sum(this.chip.memorySystem?.fabric.flitHops ?? []),
+    ];
+  }
+
+  sampleIfDue(): void {
+    if (this.chip.clock.now < this.nextCycle) return;
+    if (this.samples.push(this.totals()) < MOST_SAMPLES) return;
+    this.samples = this.samples.filter((_, index) => index % 2 === 1);
+    this.intervalCycles *= 2;
+  }
+
+  finish(): Activity {
+    const isPartWay = this.chip.clock.now > this.samples.length * this.intervalCycles;
+    const samples = isPartWay ? [...this.samples, this.totals()] : this.samples;
+    const series = (column: number): number[] =>
+      samples.map((totals, index) => totals[column] - (samples[index - 1]?.[column] ?? 0));
+    return { intervalCycles: this.intervalCycles, instructions: series(0), misses: series(1), flitHops: series(2) };
+  }
+}

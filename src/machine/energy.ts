@@ -1,0 +1,73 @@
+// An estimate of dynamic energy: counts of events, times a cost for each.
+import { Endpoint, type MessageType } from '../coherence/message.ts';
+import { sum } from '../support/lists.ts';
+import type { Energy, EnergyEvent, EnergyTable, Measures } from './result.ts';
+
+export const COMPONENT_OF: Readonly<Record<EnergyEvent, string>> = {
+  l1iAccess: 'l1i',
+  l1dAccess: 'l1d',
+  l1dProbe: 'l1d',
+  l1dFill: 'l1d',
+  l2Tag: 'l2',
+  l2Data: 'l2',
+  directoryAccess: 'directory',
+  routerFlit: 'network',
+  linkFlit: 'network',
+  dramRead: 'dram',
+  dramWrite: 'dram',
+};
+
+const [L1_TAG, L1_DATA, L2_TAG, L2_DATA] = [2.688, 16.564, 58.299, 76.621];
+/** A buffer's write and read, the crossbar and the arbiter. */
+const ROUTER = 1.187 + 0.76 + 24.177 + 0.402;
+
+export const DEFAULT_ENERGY: EnergyTable = {
+  source:
+    'Caches and routers at 45 nm: Hossain, Dwarkadas and Huang, "Improving Support for Locality and Fine-Grain Sharing in Chip Multiprocessors". ' +
+    'DRAM, without pads and pins: Lis and others, "Scalable Directoryless Shared Memory Coherence Using Execution Migration". Neither prices links.',
+  picojoules: {
+    l1iAccess: L1_TAG + L1_DATA,
+    l1dAccess: L1_TAG + L1_DATA,
+    l1dProbe: L1_TAG,
+    l1dFill: L1_DATA,
+    l2Tag: L2_TAG,
+    l2Data: L2_DATA,
+    directoryAccess: L2_TAG,
+    routerFlit: ROUTER,
+    linkFlit: 0,
+    dramRead: 6333,
+    dramWrite: 6322,
+  },
+};
+
+export function countEnergyEvents(
+  measures: Measures,
+  types: readonly MessageType[],
+  sharesL2: boolean,
+): Energy['events'] {
+  const { instructions, l1d, l2, dram, messages, network } = measures;
+  const received = (to: Endpoint, linesOnly: boolean): number =>
+    sum(types.filter((type) => type.to === to && (type.carriesLine || !linesOnly)).map(({ name }) => messages[name]));
+  // The messages that go to a cache go to the L2, where that is private.
+  const l2End = sharesL2 ? Endpoint.home : Endpoint.cache;
+  return {
+    l1iAccess: instructions,
+    l1dAccess: l1d.loads + l1d.stores + l1d.atomics,
+    l1dProbe: received(Endpoint.cache, false),
+    l1dFill: sharesL2 ? received(Endpoint.cache, true) : l1d.misses,
+    l2Tag: received(l2End, false) + (sharesL2 ? 0 : l2.accesses),
+    l2Data: received(l2End, true) + l2.accesses,
+    directoryAccess: sharesL2 ? 0 : received(Endpoint.home, false),
+    routerFlit: network.flitHops + network.flits,
+    linkFlit: network.flitHops,
+    dramRead: dram.reads,
+    dramWrite: dram.writes,
+  };
+}
+
+export function priceEnergy(events: Energy['events'], table: EnergyTable): Energy {
+  const byComponent: Record<string, number> = {};
+  for (const [event, component] of Object.entries(COMPONENT_OF) as [EnergyEvent, string][])
+    byComponent[component] = (byComponent[component] ?? 0) + events[event] * table.picojoules[event];
+  return { picojoules: sum(Object.values(byComponent)), byComponent, events, source: table.source };
+}

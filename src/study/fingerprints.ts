@@ -1,0 +1,41 @@
+import { createHash } from 'node:crypto';
+import { closeSync, lstatSync, openSync, readdirSync, readlinkSync, readSync } from 'node:fs';
+
+export const sha256 = (data: string | Uint8Array): string => createHash('sha256').update(data).digest('hex');
+
+export function fileSha256(path: string): string {
+  const hash = createHash('sha256');
+  const chunk = Buffer.allocUnsafe(1 << 20);
+  const descriptor = openSync(path, 'r');
+  try {
+    for (let count = readSync(descriptor, chunk); count > 0; count = readSync(descriptor, chunk))
+      hash.update(chunk.subarray(0, count));
+  } finally {
+    closeSync(descriptor);
+  }
+  return hash.digest('hex');
+}
+
+export const ABSENT = 'absent';
+export const DIRECTORY = 'directory';
+
+/** What is at a path, as far as a guest could tell. A path that ends in `/` stands for a directory's list of names. */
+export function fingerprintOf(path: string): string {
+  try {
+    if (path.endsWith('/')) return sha256(readdirSync(path).sort().join('/'));
+    const status = lstatSync(path);
+    if (status.isSymbolicLink()) return `link to ${readlinkSync(path)}`;
+    return status.isFile() ? fileSha256(path) : status.isDirectory() ? DIRECTORY : 'special';
+  } catch {
+    return ABSENT;
+  }
+}
+
+/** Remembers a function's results, so that many runs cost one look at each file. */
+export function remembering<Result>(compute: (key: string) => Result): (key: string) => Result {
+  const known = new Map<string, Result>();
+  return (key) => {
+    if (!known.has(key)) known.set(key, compute(key));
+    return known.get(key) as Result;
+  };
+}
