@@ -29,6 +29,7 @@ paper:
         program: counter-lrsc,
         per: 1000,
         paper: { 1: 11.1, 2: 54.8, 4: 107.5, 8: 222.9, 16: 451.7 },
+        note: "The thesis gives no latencies, so ours are the defaults and all four rows of counters are lower. They grow with the cores as the thesis's do.",
       }
     - { name: "The same, large machines", program: counter-lrsc-large, per: 10 }
     - {
@@ -95,32 +96,42 @@ paper:
     - { name: "Figure 6-8, cycles of the matrix product, MESI", program: matrix }
     - { name: "Figure 6-8, Tardis", program: matrix, protocol: tardis-rc }
   rankings:
-    - {
-        claim: The protocols tie on the LR/SC counter,
-        program: counter-lrsc,
-        cores: [8, 16],
-        equal: &both [{ protocol: mesi }, { protocol: tardis-rc }],
-      }
-    - { claim: The protocols tie on the AMO counter, program: counter-amo, cores: [8, 16], equal: *both }
+    - claim: The protocols tie on the LR/SC counter
+      program: counter-lrsc
+      cores: [8, 16]
+      equal: &both [{ protocol: mesi }, { protocol: tardis-rc }]
+      note: >-
+        Both miss equally often. But under Tardis a line passes from owner to owner through its home, which must see its
+        timestamps, and our MESI sends it directly. The thesis's MESI also goes through the home.
+    - claim: The protocols tie on the AMO counter
+      program: counter-amo
+      cores: [8, 16]
+      equal: *both
+      note: The same longer hand-over, shared by the 16 AMOs of a burst.
     - { claim: AMOs beat LR/SC, cores: [2, 16], ascending: [{ program: counter-amo }, { program: counter-lrsc }] }
-    - { claim: The protocols tie on the MCS lock, program: mcs, cores: [8, 16], equal: *both }
-    - {
-        claim: The sense-reversing barrier is slower than the ownership barrier,
-        cores: [16],
-        ascending: [{ program: ownership }, { program: sense }],
-      }
+    - claim: The protocols tie on the MCS lock
+      program: mcs
+      cores: [8, 16]
+      equal: *both
+      note: The same longer hand-over, and renewals after the lock's fences. Cost grows with the cores under both, as in the thesis.
+    - claim: The sense-reversing barrier is slower than the ownership barrier
+      cores: [16]
+      ascending: [{ program: ownership }, { program: sense }]
+      note: >-
+        The last arrival writes a line for each waiter, and our store buffer takes those misses one at a time. With
+        core.storeDrain=out-of-order they overlap, and the ranking is the thesis's.
     - { claim: The protocols tie on the ownership barrier, program: ownership, cores: [8, 16], equal: *both }
     - { claim: Tardis loses the in-place addition on one core, program: blocked-in, cores: [1], ascending: *both }
-    - {
-        claim: Tardis wins with false sharing on many cores,
-        program: shared-in,
-        cores: [16],
-        ascending: &tardisFirst [{ protocol: tardis-rc }, { protocol: mesi }],
-      }
-    - {
-        claim: Tardis wins without false sharing on 16 cores,
-        program: blocked-in,
-        cores: [16],
-        ascending: *tardisFirst,
-      }
+    - claim: Tardis wins with false sharing on many cores
+      program: shared-in
+      cores: [16]
+      ascending: &tardisFirst [{ protocol: tardis-rc }, { protocol: mesi }]
+      note: Every thread writes every line, so the longer hand-over and the renewals outweigh the invalidations that Tardis saves.
+    - claim: Tardis wins without false sharing on 16 cores
+      program: blocked-in
+      cores: [16]
+      ascending: *tardisFirst
+      note: >-
+        A line that one core alone has read is exclusive under our MESI, so there is nothing to invalidate and it writes
+        without a message. Tardis must renew its leases after the barrier, and then ask for ownership.
     - { claim: The protocols tie on the matrix product, program: matrix, cores: [1, 16], equal: *both }

@@ -38,8 +38,8 @@ test('results of the first release still open', () => {
     { cwd },
   );
   expect(status).toBe(0);
-  expect(read(cwd, 'a.csv')).toMatch(/\r\nlu,mesi,mesi,,1,1,parallel,exit,0,\d+,1\.\d+,1,/);
-  expect(read(cwd, 'a.html')).toContain('Time: lu on 1 core');
+  expect(read(cwd, 'a.csv')).toMatch(/\r\nlu,mesi,mesi,,2,1,parallel,exit,0,\d+,1\.\d+,1,/);
+  expect(read(cwd, 'a.html')).toContain('Time: lu on 2 cores');
 });
 
 test.each([

@@ -9,8 +9,7 @@ import { Markup, printable } from './markup.ts';
 
 const WIDTH = 560;
 const ROW = 22;
-const LABEL_CHARACTERS = 28;
-const CHARACTER_WIDTH = 7;
+const LABEL_WIDTH = 210;
 /** Okabe and Ito's colours. Each also has a pattern, a symbol or a dash of its own. */
 const COLOURS = ['#0072b2', '#e69f00', '#009e73', '#cc79a7', '#56b4e9', '#d55e00', '#f0e442', '#999999'];
 const SYMBOLS = ['circle', 'rect', 'triangle', 'diamond', 'emptyCircle', 'emptyRect', 'emptyTriangle'];
@@ -60,16 +59,25 @@ function draw(height: number, option: ECharts.EChartsOption): Markup {
   return new Markup(text.replace(/<style[^>]*>[\s\S]*?<\/style>/, ''));
 }
 
+/** No font is at hand to measure, so this errs on the wide side of a 12-pixel sans-serif. */
+const widthOf = (characters: Iterable<string>): number =>
+  sum(
+    [...characters].map((character) =>
+      /[^ -~]|[MWmw@%]/.test(character) ? 13 : /[A-Z=+<>#&~^]/.test(character) ? 10 : 7.7,
+    ),
+  );
+
 /** A long name loses its middle, since variants often differ only at their ends. */
 function shortened(name: string): string {
-  const text = printable(name).replace(/\s/g, ' ');
-  return text.length <= LABEL_CHARACTERS
-    ? text
-    : `${text.slice(0, LABEL_CHARACTERS / 2)}…${text.slice(1 - LABEL_CHARACTERS / 2)}`;
+  const characters = [...printable(name).replace(/\s/g, ' ')];
+  let text = characters.join('');
+  for (let kept = 14; widthOf(text) > LABEL_WIDTH; kept--)
+    text = [...characters.slice(0, kept), '…', ...characters.slice(-kept)].join('');
+  return text;
 }
 
 const labelWidth = (names: readonly string[]): number =>
-  16 + CHARACTER_WIDTH * Math.max(...names.map((name) => shortened(name).length));
+  16 + Math.max(...names.map((name) => widthOf(shortened(name))));
 
 function compact(value: number): string {
   const [unit, suffix] = (
@@ -104,7 +112,7 @@ function rowAxes(names: readonly string[], unit: string): Pick<ECharts.EChartsOp
 }
 
 /** A bar for each row, with whiskers for its interval and a line at 1. */
-export function ratioBars(rows: readonly { name: string; estimate: Estimate | null }[], unit: string): Markup {
+export function speedupBars(rows: readonly { name: string; estimate: Estimate | null }[], baseline: string): Markup {
   const names = rows.map(({ name }) => name);
   const whisker: ECharts.CustomSeriesRenderItem = ({ dataIndex }, api) => {
     const { estimate } = rows[dataIndex];
@@ -142,7 +150,7 @@ export function ratioBars(rows: readonly { name: string; estimate: Estimate | nu
     };
   };
   return draw(rows.length * ROW + 56, {
-    ...rowAxes(names, unit),
+    ...rowAxes(names, `speedup against ${shortened(baseline)}`),
     grid: { left: labelWidth(names), right: 104, top: 8, bottom: 48 },
     series: [
       {
@@ -191,8 +199,7 @@ export function stackedBars(
       },
     ];
   });
-  const legendHeight =
-    32 * Math.ceil(sum(series.map(({ name }) => 50 + CHARACTER_WIDTH * String(name).length)) / (WIDTH - 60));
+  const legendHeight = 32 * Math.ceil(sum(series.map(({ name }) => 50 + widthOf(String(name)))) / (WIDTH - 60));
   return draw(rows.length * ROW + legendHeight + 62, {
     ...rowAxes(names, unit),
     legend: { top: 4, left: 8, itemWidth: 28, itemHeight: 14, itemGap: 18 },

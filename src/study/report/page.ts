@@ -4,7 +4,7 @@ import { counted, grouped, showEnergy } from '../../support/format.ts';
 import { groupBy, sum } from '../../support/lists.ts';
 import { type ComparedRun, keyOf, labelOf, measuresOf, succeeded, withVariant } from '../speedups.ts';
 import type { SummaryRow } from '../summary.ts';
-import { MOST_CURVES, ratioBars, scalingCurves, stackedBars, timeSeries } from './charts.ts';
+import { MOST_CURVES, scalingCurves, speedupBars, stackedBars, timeSeries } from './charts.ts';
 import { meshHeatMap, messageChart } from './diagrams.ts';
 import { figureOf, html, Markup } from './markup.ts';
 import type { Report } from './report.ts';
@@ -97,9 +97,9 @@ function speedups({ summary, runs }: Report): Markup[] {
     (rows) => [
       figureOf(
         titleOf(rows[0]),
-        ratioBars(
+        speedupBars(
           rows.slice(0, MOST_BARS).map(({ machine, speedup }) => ({ name: machine, estimate: speedup })),
-          `speedup against ${summary.baseline}`,
+          summary.baseline,
         ),
       ),
     ],
