@@ -44,12 +44,12 @@ export type { Config, Settings } from './machine/settings.ts';
 export type { Consistency } from './memory-model/consistency.ts';
 export type { CompareProgress } from './study/compare.ts';
 export type { ComparedRun } from './study/speedups.ts';
+export { InputError } from './support/errors.ts';
 export type {
   CompareOptions,
   CompareResult,
   ExploreOptions,
   ExploreResult,
-  InputError,
   LitmusOptions,
   LitmusResult,
   ProtocolDescription,

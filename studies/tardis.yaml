@@ -119,7 +119,7 @@ paper:
       ascending: [{ program: ownership }, { program: sense }]
       note: >-
         The last arrival writes a line for each waiter, and our store buffer takes those misses one at a time. With
-        core.storeDrain=out-of-order they overlap, and the ranking is the thesis's.
+        core.storeDrain=out-of-order they overlap, and the two barriers tie.
     - { claim: The protocols tie on the ownership barrier, program: ownership, cores: [8, 16], equal: *both }
     - { claim: Tardis loses the in-place addition on one core, program: blocked-in, cores: [1], ascending: *both }
     - claim: Tardis wins with false sharing on many cores

@@ -47,9 +47,9 @@ export const PAUSE = fence('pause', '0000 0001 0000 00000 000 00000');
 
 /** Another custom hint, `slti x0, x0, 4`: the next load is to return the newest value, even where an old one is legal. */
 export const LOAD_LATEST = define(
-  'hint.latest',
+  'slti',
   '000000000100 00000 010 00000 0010011',
-  '',
+  'rd, rs1, imm',
   Unit.fence,
   () => undefined,
 );

@@ -58,11 +58,14 @@ test.each([
   ['l1d.ways: 2\nl1d: {ways: 4}', /:2: l1d.ways is set twice/],
   ['version: 2', /:1: this release reads version 1 of the format, not 2/],
   ['cores: 4\n  seed: : 3', /:\d: .*must be YAML or JSON/],
-  ['', /:1: expected a map of settings/],
-  ['l1d.size=32KB', /:1: expected a map of settings/],
-  ['l1d: &a {ways: 2}\nl2: *a', /:2: l2 must have a single value/],
+  ['', /:1: expected a map, such as "l1d.size: 32KB"/],
+  ['l1d.size=32KB', /:1: expected a map, such as "l1d.size: 32KB"/],
 ])('the file %j is refused with its line', (contents, message) => {
   expect(() => readConfigFile(newFile('machine.yaml', contents))).toThrow(message);
+});
+
+test('an alias repeats a map of settings', () => {
+  expect(readConfigFile(newFile('machine.yaml', 'l1d: &a {ways: 2}\nl2: *a'))).toEqual({ 'l1d.ways': 2, 'l2.ways': 2 });
 });
 
 test('the reference of settings is up to date; `npm run docs` rewrites it', () => {
