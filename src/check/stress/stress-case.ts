@@ -45,7 +45,8 @@ export const sizeOf = ({ programs, repeats }: StressCase): number =>
 const call = (request: number): string[] => [`addi x${Register.request} x0 ${request}`, 'ecall'];
 
 function instructionsOf(operation: string, index: number): string[] {
-  if (/^(fence|hint)/.test(operation)) return [operation];
+  if (operation.startsWith('fence')) return [operation];
+  if (operation === 'hint.latest') return ['slti x0 x0 4'];
   if (operation === 'branch') return [`bne x${Register.loaded} x0 4`];
   if (operation === 'trap') return call(Request.nothing);
   const [, name, offset, depends, discards] =
