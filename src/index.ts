@@ -29,6 +29,10 @@ import { runSimulation } from './machine/simulate.ts';
 import { WORKLOADS, type Workload } from './machine/workloads.ts';
 import { type CompareOptions, type CompareResult, runComparison } from './study/compare.ts';
 import { type ExploreOptions, type ExploreResult, runExploration } from './study/explore.ts';
+import { NOC_OPTIONS, ROUTE_OPTIONS } from './study/network/check-options.ts';
+import { runNoc } from './study/network/noc.ts';
+import type { NocOptions, NocResult, RouteOptions, RouteResult } from './study/network/options.ts';
+import { runRoute } from './study/network/route.ts';
 import { csvOf } from './study/report/csv.ts';
 import { pageOf } from './study/report/page.ts';
 import { checked, reportOf } from './study/report/report.ts';
@@ -52,7 +56,11 @@ export type {
   ExploreResult,
   LitmusOptions,
   LitmusResult,
+  NocOptions,
+  NocResult,
   ProtocolDescription,
+  RouteOptions,
+  RouteResult,
   RunResult,
   SimulateOptions,
   StressOptions,
@@ -108,6 +116,18 @@ export function report(results: RunResult | CompareResult | SweepResult, format:
 export async function explore(options: ExploreOptions): Promise<ExploreResult> {
   checkOptions(EXPLORE_OPTIONS, options);
   return runExploration(options);
+}
+
+/** Measures the mesh's latency and throughput under synthetic traffic. */
+export async function noc(options: NocOptions = {}): Promise<NocResult> {
+  checkOptions(NOC_OPTIONS, options);
+  return runNoc(options);
+}
+
+/** Chooses routes for a set of flows. The result's `table`, saved as JSON, is what `routes` takes. */
+export async function route(options: RouteOptions): Promise<RouteResult> {
+  checkOptions(ROUTE_OPTIONS, options);
+  return runRoute(options);
 }
 
 /** Runs random accesses on tiny machines, and checks every one. */

@@ -16,6 +16,7 @@ const everywhere = {
   preset: text,
   settings: z.record(z.string(), z.unknown()),
   plugins: texts,
+  routes: text,
   signal: z.instanceof(AbortSignal),
   onProgress: callback,
 };
@@ -94,7 +95,7 @@ export const SWEEP_OPTIONS = z
     collect: z.boolean(),
     detach: z.boolean(),
   })
-  .omit({ preset: true })
+  .omit({ preset: true, routes: true })
   .partial()
   .extend({ study: text });
 

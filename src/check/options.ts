@@ -44,7 +44,7 @@ export interface StressFailure {
   /** Operations in the case as it was found. */
   foundWith: number;
   /** The options with which `stress` fails in this way again. */
-  replay: { seed: number; cores: number; settings: Record<string, string | number>; replay: string };
+  replay: { seed: number; cores: number; mesh: boolean; settings: Record<string, string | number>; replay: string };
 }
 
 export interface StressResult extends CheckResult {

@@ -13,6 +13,7 @@ import {
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { hostErrorCode, hostErrorReason, InputError } from '../support/errors.ts';
+import type { Arguments } from './options.ts';
 import { STDOUT, writeAll } from './terminal.ts';
 
 /** Fails before a long run does, and leaves an old file as it is until there is something to replace it with. */
@@ -86,6 +87,10 @@ export function fileOutput(path: string, option: string): (contents: Contents) =
       throw new InputError(`cannot write ${path}: ${hostErrorReason(error)}; ${rescue(contents, path, option)}`);
     }
   };
+}
+
+export function optionalOutput(args: Arguments, option: string): ((contents: Contents) => void) | undefined {
+  return args.flag(option) ? fileOutput(args.text(option) as string, `--${option}`) : undefined;
 }
 
 export function jsonOutput(path: string | undefined): (results: object) => void {

@@ -5,9 +5,11 @@ import { packageVersion } from '../support/package.ts';
 import { commandHelp, generalHelp, parseCommandLine } from './command-line.ts';
 import { compare } from './compare.ts';
 import { litmus } from './litmus.ts';
+import { noc } from './noc.ts';
 import type { Command } from './options.ts';
 import { protocols } from './protocols.ts';
 import { report } from './report.ts';
+import { route } from './route.ts';
 import { run } from './run.ts';
 import { settings } from './settings.ts';
 import { stress } from './stress.ts';
@@ -25,6 +27,8 @@ const COMMANDS: Readonly<Record<string, Command>> = {
   stress,
   litmus,
   verify,
+  noc,
+  route,
   protocols,
   workloads,
   settings,

@@ -55,6 +55,12 @@ export class Arguments {
     });
   }
 
+  choice<Word extends string>(name: string, known: readonly Word[]): Word | undefined {
+    if (this.text(name)?.includes(','))
+      throw new InputError(`--${name} takes one of ${known.join(', ')}, and not a list`);
+    return this.choices(name, known)?.at(-1);
+  }
+
   count(name: string, least = 1): number | undefined {
     const text = this.text(name);
     const value = text === undefined ? undefined : parseNumber(text);
@@ -111,6 +117,7 @@ export const MACHINE_OPTIONS = {
   preset: valued('NAME', 'start from this machine; `hartmesh settings` lists the presets'),
   config: valued('FILE', 'a YAML or JSON file of settings, which override the preset'),
   set: valued('NAME=VALUE', 'overrides the file; `hartmesh settings` lists the names'),
+  routes: valued('FILE', 'route packets by this table, which `hartmesh route` writes'),
   ...PLUGIN_OPTION,
 } satisfies Command['options'];
 
@@ -146,6 +153,7 @@ export async function machineChoiceOf(args: Arguments): Promise<Omit<MachineChoi
     settings: await settingsOf(args),
     seed: args.setting('seed'),
     plugins: args.all('plugin'),
+    routes: args.text('routes'),
   };
 }
 

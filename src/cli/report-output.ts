@@ -1,6 +1,6 @@
 import type { Report } from '../study/report/report.ts';
 import { shellLine } from '../support/shell.ts';
-import { fileOutput } from './file-output.ts';
+import { optionalOutput } from './file-output.ts';
 import { type Arguments, type Command, valued } from './options.ts';
 import { STDERR, STDOUT } from './terminal.ts';
 
@@ -16,15 +16,13 @@ export function withCommand<Results extends { host: object }>(results: Results):
 
 /** Where tables go: standard output, unless a file is being written there. */
 export const tableStream = (args: Arguments): number =>
-  ['json', 'html', 'csv'].some((name) => args.text(name) === '-') ? STDERR : STDOUT;
+  ['json', 'html', 'csv', 'out', 'svg'].some((name) => args.text(name) === '-') ? STDERR : STDOUT;
 
 /** Checks the destinations of `--html` and `--csv`, and returns the function that writes to them. */
 export function reportOutput(
   args: Arguments,
 ): (make: (module: typeof import('../study/report/report.ts')) => Report | Promise<Report>) => Promise<void> {
-  const [writeHtml, writeCsv] = ['html', 'csv'].map((name) =>
-    args.flag(name) ? fileOutput(args.text(name) as string, `--${name}`) : undefined,
-  );
+  const [writeHtml, writeCsv] = ['html', 'csv'].map((name) => optionalOutput(args, name));
   return async (make) => {
     if (!writeHtml && !writeCsv) return;
     // Reports are loaded only when they are wanted, to keep start-up short.

@@ -15,7 +15,8 @@ function describeFailure(
   const command = [
     ...['hartmesh', 'stress', '--protocol', protocol, '--cores', String(replay.cores), '--seed', String(replay.seed)],
     ...args.all('plugin').flatMap((path) => ['--plugin', path]),
-    ...(args.flag('mesh') ? ['--mesh'] : []),
+    ...args.all('routes').flatMap((path) => ['--routes', path]),
+    ...(replay.mesh ? ['--mesh'] : []),
     ...Object.entries(replay.settings).flatMap(([name, value]) => ['--set', `${name}=${value}`]),
     ...['--replay', replay.replay],
   ];
@@ -36,7 +37,7 @@ export const stress: Command = {
     operations: valued('N', 'how many to run; a million by default'),
     cores: valued('N', 'by default each machine has 2 to 8'),
     seed: valued('N', 'seeds the machines, programs and timing'),
-    mesh: { description: 'send messages through the routers too' },
+    mesh: { description: 'send messages through routers too, of every routing and switching' },
     'no-shrink': { description: 'report a failing case as it was found' },
     replay: valued('CASE', 'run this one case, as a failure prints it'),
     ...CHECK_OPTIONS,

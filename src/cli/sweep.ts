@@ -4,7 +4,7 @@ import { Status } from '../machine/result.ts';
 import { labelOf, succeeded } from '../study/speedups.ts';
 import type { BriefSweep, SweepResult } from '../study/sweep.ts';
 import { counted, grouped, showDuration } from '../support/format.ts';
-import { fileOutput } from './file-output.ts';
+import { optionalOutput } from './file-output.ts';
 import {
   type Command,
   hostInput,
@@ -89,7 +89,7 @@ export const sweep: Command = {
   },
 
   async run(args, terminal) {
-    const writeJson = args.flag('json') ? fileOutput(args.text('json') as string, '--json') : undefined;
+    const writeJson = optionalOutput(args, 'json');
     const writeReport = reportOutput(args);
     const { runSweep } = await import('../study/sweep.ts');
     const signal = interruption();
@@ -104,7 +104,7 @@ export const sweep: Command = {
       energy: args.text('energy'),
       plugins: args.all('plugin'),
       collect: args.flag('collect'),
-      executor: args.choices('executor', ['local', 'slurm'])?.at(-1),
+      executor: args.choice('executor', ['local', 'slurm']),
       ...Object.fromEntries(['partition', 'time', 'memory', 'account'].map((name) => [name, args.text(name)])),
       detach: args.flag('detach'),
       signal,

@@ -1,5 +1,6 @@
 import type { HomePlacement } from '../memory/placement.ts';
-import { Mesh, type MeshOptions } from '../network/mesh.ts';
+import { buildNetwork } from '../network/build.ts';
+import type { Interconnect, NetworkOptions } from '../network/interconnect.ts';
 import { flitsOf } from '../network/packet.ts';
 import type { Clock, Event } from '../support/clock.ts';
 import { MessageHistory } from './history.ts';
@@ -32,7 +33,8 @@ export interface FabricOptions {
   readonly lineBytes: number;
   readonly flitBits: number;
   readonly headerBits: number;
-  readonly mesh: Omit<MeshOptions, 'ordered'>;
+  /** The network for these classes, and packets of up to that many flits. */
+  readonly mesh: (ordered: readonly boolean[], mostFlits: number) => NetworkOptions;
   readonly homes: HomePlacement;
   readonly memoryTiles: readonly number[];
   /** Cycles for which to hold a message back before it sets out. */
@@ -43,7 +45,7 @@ export interface FabricOptions {
 
 /** Carries messages over the mesh, and counts them by type and sending tile. Within a tile they take one cycle. */
 export class MeshFabric implements TimedFabric, Courier {
-  readonly mesh: Mesh<Message>;
+  readonly mesh: Interconnect<Message>;
   readonly types: readonly MessageType[];
   readonly history: MessageHistory;
   /** These three are indexed by `tile * types.length + type.index`. Flits are those that enter the mesh. */
@@ -79,7 +81,11 @@ export class MeshFabric implements TimedFabric, Courier {
     // Messages made now are old to the garbage collector by the time that they are used, which makes storing one cheap.
     this.pool = Array.from({ length: 24 * tiles }, () => new Message(this, lineBytes));
     const ordered = classes.map((messageClass) => messageClass.ordered);
-    this.mesh = new Mesh({ ...options.mesh, ordered }, (message) => this.arrive(message), this.flitHops);
+    this.mesh = buildNetwork(
+      options.mesh(ordered, Math.max(...this.flitsOf)),
+      (message, _, delay) => this.arrive(message, delay),
+      this.flitHops,
+    );
   }
 
   attach(tile: number, endpoint: Endpoint, receiver: Receiver): void {
@@ -143,17 +149,17 @@ export class MeshFabric implements TimedFabric, Courier {
     message.account = message.source * this.types.length + index;
     this.messages[message.account]++;
     if (message.destination === message.source || this.options.withoutMesh === true) {
-      this.arrive(message);
+      this.arrive(message, 1);
       return;
     }
     message.messageClass = this.classOf[index];
     message.flits = this.flitsOf[index];
-    this.flits[message.account] += message.flits;
     this.mesh.send(message, this.clock.now);
+    this.flits[message.account] += message.flits;
   }
 
-  private arrive(message: Message): void {
+  private arrive(message: Message, delay: number): void {
     message.arrived = true;
-    this.clock.schedule(message, 1);
+    this.clock.schedule(message, delay);
   }
 }

@@ -1,5 +1,5 @@
 import type { Access } from '../memory/port.ts';
-import type { Packet } from '../network/packet.ts';
+import { Packet } from '../network/packet.ts';
 import type { Event } from '../support/clock.ts';
 
 /** The parts of a tile that messages go to. */
@@ -105,11 +105,9 @@ export interface Courier {
 }
 
 /** Pooled: whoever handles a message gives it back, and nobody keeps one. */
-export class Message implements Packet, Event {
+export class Message extends Packet implements Event {
   type: MessageType = LOCAL.access;
   line = 0;
-  source = 0;
-  destination = 0;
   /** The tile on whose behalf it is sent. */
   requester = 0;
   /** A small number in the header, such as how many acknowledgements to expect. */
@@ -120,9 +118,6 @@ export class Message implements Packet, Event {
   readonly data: Int32Array;
   access: Access | undefined = undefined;
 
-  messageClass = 0;
-  flits = 0;
-  account = 0;
   arrived = false;
   nextEvent: Event | undefined = undefined;
 
@@ -130,6 +125,7 @@ export class Message implements Packet, Event {
     private readonly courier: Courier,
     lineBytes: number,
   ) {
+    super();
     this.data = new Int32Array(lineBytes / 4);
   }
 

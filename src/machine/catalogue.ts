@@ -41,7 +41,7 @@ function describeController(
 }
 
 export function describeProtocol(protocol: Protocol, cores?: number): ProtocolDescription {
-  const design = designOf({ cores, protocol: protocol.name }, [protocol]);
+  const design = designOf({ cores, protocol: protocol.name }, { plugins: [protocol] });
   const controllers = protocol.controllers?.(design.config);
   const messages = controllers ? [...controllers.messages, ...Object.values(COMMON)] : [];
   return {

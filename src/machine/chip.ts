@@ -16,6 +16,7 @@ import { FlatMemory } from '../memory/flat-memory.ts';
 import { Image, PAGE_BYTES } from '../memory/image.ts';
 import type { Access } from '../memory/port.ts';
 import { Checker } from '../memory-model/checker.ts';
+import type { RouteTable } from '../network/routing/route-table.ts';
 import { Clock } from '../support/clock.ts';
 import { Count, type Counters } from '../support/counters.ts';
 import { sum } from '../support/lists.ts';
@@ -27,6 +28,7 @@ import type { Config } from './settings.ts';
 export interface ChipOptions {
   readonly config: Config;
   readonly protocol: Protocol;
+  readonly routes?: RouteTable;
   /** Checks every access against the memory model, remembering this many stores. */
   readonly checkedStores?: number;
   readonly coverage?: Coverage;
@@ -77,7 +79,7 @@ export class Chip {
     const controllers = protocol.controllers?.(config);
     const perturbation = config['timing.perturb'] === 'on' ? new Perturbation(config.seed) : undefined;
     const memoryOptions = {
-      ...memorySystemOf(config),
+      ...memorySystemOf(config, options.routes),
       coverage: options.coverage,
       withoutMesh: options.withoutMesh,
       extraDelay: perturbation && (() => perturbation.messageDelayCycles()),

@@ -4,6 +4,7 @@ import { Profiler } from '../profile/profiler.ts';
 import { ActivityLog } from './activity.ts';
 import type { Probes } from './chip.ts';
 import { EventTrace } from './event-trace.ts';
+import { FlowLog } from './flow-log.ts';
 import { LineTrace } from './line-trace.ts';
 import type { Machine } from './machine.ts';
 import type { InstrumentOptions } from './options.ts';
@@ -27,6 +28,7 @@ export class Instruments {
   readonly probes: Probes;
   readonly events: EventTrace | undefined;
   private readonly profiler: Profiler | undefined;
+  private readonly flows: FlowLog | undefined;
   private readonly line: LineTrace | undefined;
 
   constructor(
@@ -41,6 +43,7 @@ export class Instruments {
     const events = perfetto && new EventTrace(perfetto, machine, config);
     this.activity = new ActivityLog(machine.chip);
     this.profiler = profiler;
+    this.flows = profile ? new FlowLog(config) : undefined;
     this.line = line;
     this.events = events;
     this.probes = {
@@ -49,6 +52,7 @@ export class Instruments {
         tracer?.for('messages')?.message,
         line?.message.bind(line),
         events?.message.bind(events),
+        this.flows?.message.bind(this.flows),
       ),
       access: profiler?.access.bind(profiler),
       miss: profiler?.missed.bind(profiler),
@@ -63,10 +67,13 @@ export class Instruments {
     return {
       activity,
       ...(profiler && {
-        profile: profiler.finish(
-          machine.now,
-          machine.chip.cores.map((core) => core.snapshot()),
-        ),
+        profile: {
+          ...profiler.finish(
+            machine.now,
+            machine.chip.cores.map((core) => core.snapshot()),
+          ),
+          flows: this.flows?.finish() ?? [],
+        },
       }),
       ...(line && { tracedLine: line.finish() }),
     };

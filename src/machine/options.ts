@@ -72,6 +72,8 @@ export interface MachineChoice {
   readonly seed?: number;
   /** Files that each define a protocol. The first is the default `protocol`. */
   readonly plugins?: readonly string[];
+  /** The path of a route table. */
+  readonly routes?: string;
 }
 
 export interface SimulateOptions extends MachineChoice, GuestOptions, RunControls, InstrumentOptions {

@@ -5,8 +5,10 @@ import type { KernelSettings } from '../linux/host.ts';
 import { PAGE_BYTES } from '../memory/image.ts';
 import { HomePlacement, spreadOver } from '../memory/placement.ts';
 import { CONSTRAINED_LOOP_INSTRUCTIONS } from '../memory/port.ts';
+import type { RouteTable } from '../network/routing/route-table.ts';
 import { Dice } from '../support/dice.ts';
 import { type CacheName, controllerSites, geometryOf } from './config.ts';
+import { networkOf } from './network-options.ts';
 import type { Config } from './settings.ts';
 
 const log2 = (power: number): number => Math.log2(power) | 0;
@@ -48,7 +50,7 @@ function constrainedLoopCycles(config: Config): number {
   return CONSTRAINED_LOOP_INSTRUCTIONS * instruction + loadReserved;
 }
 
-export function memorySystemOf(config: Config): MemorySystemOptions {
+export function memorySystemOf(config: Config, routes?: RouteTable): MemorySystemOptions {
   const {
     cores,
     'cache.lineSize': lineBytes,
@@ -64,15 +66,7 @@ export function memorySystemOf(config: Config): MemorySystemOptions {
     lineBytes,
     flitBits: config['mesh.flitBits'],
     headerBits: config['mesh.headerBits'],
-    mesh: {
-      width: config['mesh.width'],
-      height: config['mesh.height'],
-      routerCycles: config['mesh.routerCycles'],
-      linkCycles: config['mesh.linkCycles'],
-      creditCycles: config['mesh.creditCycles'],
-      vcsPerClass: config['mesh.vcsPerClass'],
-      vcFlits: config['mesh.vcFlits'],
-    },
+    mesh: (ordered, mostFlits) => networkOf(config, routes, ordered, mostFlits),
     homes: new HomePlacement(cores, config['home.interleave'] === 'page' ? log2(PAGE_BYTES / lineBytes) : 0),
     memoryTiles: spreadOver(
       controllerSites(cores, config['mesh.width'], config['dram.placement']),

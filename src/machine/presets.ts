@@ -41,6 +41,29 @@ export const PRESETS: Readonly<Record<string, Preset>> = {
       'linux.switchCycles': 0,
     },
   },
+  booksim: {
+    description:
+      'An 8x8 mesh of BookSim 2’s input-queued routers, after Jiang and others, "A Detailed and Flexible Cycle-Accurate Network-on-Chip Simulator": five cycles a hop, and 4 virtual channels of 4 flits.',
+    departures: ['The allocators are also separable and input-first, but their arbiters take turns in another order.'],
+    settings: {
+      cores: 64,
+      'mesh.routerCycles': 2,
+      'mesh.routeCycles': 1,
+      'mesh.allocationCycles': 1,
+      'mesh.creditCycles': 2,
+      'mesh.tilePorts': 'linked',
+      'mesh.vcsPerClass': 4,
+    },
+  },
+  bsor: {
+    description:
+      'The 8x8 mesh of Kinsy and others, "Application-Aware Deadlock-Free Oblivious Routing", and of Shim and others, "Static Virtual Channel Allocation in Oblivious Routing": one cycle a hop, and virtual channels of 16 flits.',
+    departures: [
+      'The papers give no arbiters, delay of credits or ports to the tiles, so those are the defaults.',
+      'A virtual channel is free again as soon as a tail has left for it. The papers do not say when theirs is.',
+    ],
+    settings: { cores: 64, 'mesh.linkCycles': 0, 'mesh.vcFlits': 16 },
+  },
   tardis: {
     description:
       'The Rocket Chip system of Nguyen, "Synchronization in Timestamp-Based Cache Coherence Protocols", Table 5-3.',

@@ -114,6 +114,7 @@ export interface Profile {
   falselyShared: LineProfile[];
   patterns: Record<SharingPattern, { lines: number; misses: number }>;
   functions: { name: string; instructions: number; cycles: number; misses: number }[];
+  flows: { source: number; destination: number; flits: number }[];
 }
 
 export interface TracedLine {
@@ -149,6 +150,7 @@ export interface RunResult extends Measures {
   inputs: {
     programSha256: string;
     pluginSha256?: string;
+    routesSha256?: string;
     args: string[];
     env: Record<string, string>;
     tty: boolean;

@@ -1,5 +1,6 @@
 // Every setting of the machine. docs/settings.md is generated from this file.
 import { PROTOCOL_SETTINGS } from '../coherence/settings.ts';
+import { OBLIVIOUS_ROUTINGS } from '../network/routing/oblivious.ts';
 import { MAX_CORES } from '../support/clock.ts';
 import {
   automatic,
@@ -29,7 +30,7 @@ export const SETTINGS = {
     1,
     0,
     Number.MAX_SAFE_INTEGER,
-    'Seeds the guest’s random bytes, and any jitter or perturbation of timing.',
+    'Seeds the guest’s random bytes, random routes, and any jitter or perturbation of timing.',
   ),
 
   'core.gigahertz': real(
@@ -118,8 +119,29 @@ export const SETTINGS = {
 
   'mesh.width': automatic(1, MAX_CORES, 'Columns. By default the mesh is the squarest that holds the cores.'),
   'mesh.height': automatic(1, MAX_CORES, 'Rows.'),
-  'mesh.routerCycles': latency(1, 'A flit’s least time in a router.'),
-  'mesh.linkCycles': latency(1, 'A flit’s time on a link.'),
+  'mesh.routing': choice(
+    [...OBLIVIOUS_ROUTINGS, 'table'],
+    'How packets find their way. `--routes` sets `table`. ROMM, Valiant and O1TURN need two virtual channels a class.',
+  ),
+  'mesh.routeLookup': choice(
+    ['node', 'source'],
+    'Whether each router looks up the next hop, or the sender writes the whole route into leading flits.',
+  ),
+  'mesh.tableEntries': orUnbounded(
+    integer(65_536, 1, 1 << 24, 'How many of a table’s routes may pass one router that looks them up.'),
+  ),
+  'mesh.switching': choice(
+    ['wormhole', 'cut-through', 'circuit', 'ideal'],
+    'Whether a packet moves flit by flit, only into a buffer that holds it whole, along a path reserved beforehand, or without contention.',
+  ),
+  'mesh.routerCycles': latency(1, 'A flit’s least time in a router: switch allocation and traversal.'),
+  'mesh.routeCycles': integer(0, 0, 1000, 'A further stage for a head: route computation. Source routing skips it.'),
+  'mesh.allocationCycles': integer(0, 0, 1000, 'A further stage for a head: the allocation of a virtual channel.'),
+  'mesh.linkCycles': integer(1, 0, 1000, 'A flit’s time on a link.'),
+  'mesh.tilePorts': choice(
+    ['direct', 'linked'],
+    'Whether a tile is joined to its router directly, or by a link with credits.',
+  ),
   'mesh.creditCycles': latency(1, 'From a flit’s leaving a buffer until the router upstream may use its slot.'),
   'mesh.flitBits': integer(128, 8, 4096, 'The width of a link.'),
   'mesh.headerBits': integer(64, 1, 1024, 'The size of a message without its line.'),

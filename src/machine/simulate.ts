@@ -84,6 +84,7 @@ export async function runSimulation(
     inputs: {
       programSha256: createHash('sha256').update(elf.file).digest('hex'),
       ...(protocol.sourceSha256 && { pluginSha256: protocol.sourceSha256 }),
+      ...(design.routes && { routesSha256: design.routes.sha256 }),
       args: [...inputs.args],
       env: inputs.env,
       tty: inputs.tty,

@@ -3,13 +3,13 @@
 // A flit that wins its switch is written straight into the next router's buffer, marked with the cycle from which it
 // may go on. The slot that it leaves is marked with the cycle in which its credit arrives upstream. Both lie in the
 // future, so the order in which routers are visited within a cycle changes nothing.
+import { lowestBit } from '../support/clock.ts';
 import type { Packet } from './packet.ts';
 import type { Direction } from './topology.ts';
 
 export interface ChannelOptions {
   readonly vcsPerClass: number;
   readonly vcFlits: number;
-  /** For each message class, whether packets between two tiles must arrive in the order sent. */
   readonly ordered: readonly boolean[];
 }
 
@@ -17,6 +17,10 @@ class Slot {
   cycle = 0;
   packet: Packet | undefined = undefined;
   next: Slot = this;
+
+  after(places: number): Slot {
+    return places === 0 ? this : this.next.after(places - 1);
+  }
 }
 
 /** Whoever is to be told when a channel gets its first flit. */
@@ -31,6 +35,8 @@ export class Channel {
   /** The flits of the front packet that have yet to leave; 0 until it has been given a channel ahead. */
   flitsLeft = 0;
   ahead: Channel = this;
+  /** For a multicast at the front, a bit for each direction whose copy has yet to begin. */
+  branches = 0;
   /** The next in its router's list of channels that hold flits. */
   nextOccupied: Channel | undefined = undefined;
 
@@ -71,6 +77,21 @@ export class Channel {
     return this.flits < this.depth && this.back.cycle <= now;
   }
 
+  /** Credits come back in order, so only the last of them need be looked at. */
+  hasCredits(count: number, now: number): boolean {
+    return this.flits + count <= this.depth && this.back.after(count - 1).cycle <= now;
+  }
+
+  holdsReady(count: number, now: number): boolean {
+    return this.flits >= count && this.front.after(count - 1).cycle <= now;
+  }
+
+  /** For a tile, which takes each flit as it comes. */
+  spendCredit(until: number): void {
+    this.back.cycle = until;
+    this.back = this.back.next;
+  }
+
   push(packet: Packet, readyAt: number): void {
     const { back } = this;
     back.packet = packet;
@@ -103,7 +124,6 @@ export class Port {
   flits = 0;
   /** For each class, the channel that was taken last. */
   readonly lastTaken: Channel[];
-  private readonly vcsPerClass: number;
 
   /** A port that `ejects` leads to the tile, which always has room. */
   constructor(
@@ -112,7 +132,6 @@ export class Port {
     readonly ejects: boolean,
     options: ChannelOptions,
   ) {
-    this.vcsPerClass = options.vcsPerClass;
     this.lastTaken = options.ordered.map((_, messageClass) => {
       const ring = Array.from(
         { length: options.vcsPerClass },
@@ -123,15 +142,28 @@ export class Port {
     });
   }
 
-  /** One that no packet holds, in turn. In an ordered class each destination has one channel, so nothing overtakes. */
-  freeChannel({ messageClass, destination }: Packet): Channel | undefined {
+  /**
+   * The next in turn among `allowed` that no packet holds, and that has that many credits. In an ordered class each
+   * destination has one channel, so nothing overtakes.
+   */
+  freeChannel(
+    messageClass: number,
+    destination: number,
+    allowed: number,
+    credits: number,
+    now: number,
+  ): Channel | undefined {
     const last = this.lastTaken[messageClass];
-    let channel = last.sibling;
-    if (last.ordered === true) {
-      while (channel.member !== destination % this.vcsPerClass) channel = channel.sibling;
-    } else {
-      while (channel.taken === true && channel !== last) channel = channel.sibling;
+    const wanted = last.ordered === true ? oneOf(allowed, destination) : allowed;
+    for (let channel = last.sibling; ; channel = channel.sibling) {
+      const isFree = channel.taken === false && ((wanted >> channel.member) & 1) === 1;
+      if (isFree && (credits === 0 || channel.hasCredits(credits, now))) return channel;
+      if (channel === last) return undefined;
     }
-    return channel.taken === true ? undefined : channel;
   }
+}
+
+function oneOf(adjacentBits: number, key: number): number {
+  const first = lowestBit(adjacentBits);
+  return 1 << (first + (key % (32 - Math.clz32(adjacentBits) - first)));
 }

@@ -1,78 +1,74 @@
-import type { Network } from '../support/clock.ts';
 import { MachineError } from '../support/errors.ts';
-import type { ChannelOptions } from './channel.ts';
+import type { Channel } from './channel.ts';
+import { type ArrivalListener, type Interconnect, type NetworkOptions, prepare } from './interconnect.ts';
 import type { Packet } from './packet.ts';
 import { Router, type RouterContext } from './router.ts';
-import { Source } from './source.ts';
-import { Direction, MeshTopology, OPPOSITE } from './topology.ts';
-
-export interface MeshOptions extends ChannelOptions {
-  readonly width: number;
-  readonly height: number;
-  readonly routerCycles: number;
-  readonly linkCycles: number;
-  readonly creditCycles: number;
-}
+import { channelRange, type Routing } from './routing/routing.ts';
+import { Source, type SourceContext } from './source.ts';
+import { Direction, headingOf, LINK_DIRECTIONS, type LinkLoad, OPPOSITE, startOf } from './topology.ts';
 
 /** Far beyond the longest router, link and credit delays that the settings allow. */
 const STUCK_CYCLES = 100_000;
 
-/**
- * A mesh of input-buffered wormhole routers. Without contention, a packet of F flits that crosses H links takes
- * `H * (routerCycles + linkCycles) + routerCycles + F - 1` cycles, if buffers cover the credit loop.
- */
-export class Mesh<P extends Packet> implements Network, RouterContext {
+/** A mesh of input-buffered routers. docs/network.md gives its timing. */
+export class Mesh<P extends Packet> implements Interconnect<P>, RouterContext, SourceContext {
   busy = false;
   lastMovement = 0;
+  readonly routing: Routing;
   readonly hopCycles: number;
   readonly creditCycles: number;
-  private readonly routerCycles: number;
+  readonly routeCycles: number;
+  readonly allocationCycles: number;
+  readonly everyChannel: number;
+  readonly cutsThrough: boolean;
+  readonly makesCircuits: boolean;
+  readonly linksTiles: boolean;
+  private readonly entryCycles: number;
   private readonly routers: readonly Router[];
-  private readonly topology: MeshTopology;
   private readonly sources: Source[];
   private readonly activeSources: Source[];
   private activeSourceCount = 0;
   private readonly activeRouters: Router[];
   private activeRouterCount = 0;
 
-  /** `onArrival` is called in the last cycle of a packet's journey. `flitHops` is indexed by packets' accounts. */
+  /** Circuits need one channel a class, and cut-through needs buffers that hold any packet. */
   constructor(
-    options: MeshOptions,
-    private readonly onArrival: (packet: P) => void,
+    private readonly options: NetworkOptions,
+    private readonly onArrival: ArrivalListener<P>,
     readonly flitHops: Float64Array,
   ) {
-    const topology = new MeshTopology(options.width, options.height);
-    this.routerCycles = options.routerCycles;
+    const { topology } = options;
+    this.routing = options.routing;
     this.hopCycles = options.routerCycles + options.linkCycles;
     this.creditCycles = options.creditCycles;
-    const routers = Array.from(
-      { length: topology.routers },
-      (_, id) => new Router(topology.routesFrom(id), this, options),
-    );
-    for (const [id, { outputs }] of routers.entries()) {
-      for (let direction = Direction.east; direction < Direction.count; direction++) {
-        outputs[direction] =
-          routers[topology.neighbour(id, direction)]?.inputs[OPPOSITE[direction]] ?? outputs[direction];
-      }
-    }
-    this.sources = routers.map(({ inputs }) => new Source(inputs[Direction.local], options.ordered.length));
+    this.routeCycles = options.routeCycles;
+    this.allocationCycles = options.allocationCycles;
+    this.everyChannel = channelRange(0, options.vcsPerClass);
+    this.cutsThrough = options.switching === 'cut-through';
+    this.makesCircuits = options.switching === 'circuit';
+    this.linksTiles = options.linksTiles;
+    this.entryCycles = (options.linksTiles ? this.hopCycles : options.routerCycles) - 1;
+    const routers = Array.from({ length: topology.routers }, (_, id) => new Router(id, this, options));
+    for (const [id, { outputs }] of routers.entries())
+      for (const direction of LINK_DIRECTIONS)
+        if (topology.hasNeighbour(id, direction))
+          outputs[direction] = routers[topology.neighbour(id, direction)].inputs[OPPOSITE[direction]];
+    this.sources = routers.map(({ inputs }) => new Source(inputs[Direction.local], options.ordered.length, this));
     this.activeSources = [...this.sources];
     this.activeRouters = [...routers];
     this.routers = routers;
-    this.topology = topology;
   }
 
-  /** The flits that have crossed each link that any has. */
-  linkLoads(): { from: number; to: number; flits: number }[] {
-    return this.routers.flatMap(({ inputs }, to) =>
-      inputs
-        .filter(({ flits }) => flits > 0)
-        .map(({ direction, flits }) => ({ from: this.topology.neighbour(to, direction), to, flits })),
-    );
+  linkLoads(): LinkLoad[] {
+    return this.options.topology.loadsOf((link) => this.routers[startOf(link)].outputs[headingOf(link)].flits);
   }
 
-  /** The packet's head can enter its first router in this cycle. */
+  isIdleAt(tile: number): boolean {
+    return this.sources[tile].waitingClasses === 0;
+  }
+
   send(packet: P, now: number): void {
+    prepare(packet, this.options);
     const source = this.sources[packet.source];
     if (source.waitingClasses === 0) this.activeSources[this.activeSourceCount++] = source;
     source.push(packet);
@@ -85,15 +81,21 @@ export class Mesh<P extends Packet> implements Network, RouterContext {
     this.activeRouters[this.activeRouterCount++] = router;
   }
 
-  deliver(packet: Packet): void {
-    this.onArrival(packet as P);
+  eject(packet: Packet, tile: number, exit: Channel, flitsLeft: number, now: number): void {
+    if (this.linksTiles === true) exit.spendCredit(now + this.hopCycles + this.creditCycles);
+    if (flitsLeft === 0) {
+      this.onArrival(packet as P, tile, this.linksTiles === true ? this.hopCycles : 1);
+    } else if (this.makesCircuits === true && flitsLeft === packet.flits - 1) {
+      // The acknowledgement goes back along the circuit, and meets only its links' delays.
+      this.sources[packet.source].pausedUntil = now + 1 + packet.hops * this.options.linkCycles;
+    }
   }
 
   step(now: number): void {
     const { activeSources, activeRouters } = this;
     for (let index = this.activeSourceCount - 1; index >= 0; index--) {
       const source = activeSources[index];
-      source.inject(now, now + this.routerCycles - 1);
+      source.inject(now, now + this.entryCycles);
       if (source.waitingClasses === 0) activeSources[index] = activeSources[--this.activeSourceCount];
     }
     // Walking backwards passes over the routers that become active meanwhile, which have nothing ready yet.

@@ -1,17 +1,32 @@
+import { lowestBit } from '../support/clock.ts';
 import { type Channel, type ChannelOptions, type ChannelOwner, Port } from './channel.ts';
 import type { Packet } from './packet.ts';
+import { channelsIn, directionIn, type Routing } from './routing/routing.ts';
 import { Direction } from './topology.ts';
 
 /** What the routers of a mesh have in common. */
 export interface RouterContext {
+  readonly routing: Routing;
   readonly hopCycles: number;
   readonly creditCycles: number;
+  readonly routeCycles: number;
+  readonly allocationCycles: number;
+  readonly everyChannel: number;
+  /** A packet takes a channel only if all of it fits there. */
+  readonly cutsThrough: boolean;
+  /** Classes share one channel, so that a packet holds whole links. */
+  readonly makesCircuits: boolean;
   readonly flitHops: Float64Array;
   lastMovement: number;
   /** Called when an idle router gets a flit. */
   activate(router: Router): void;
-  deliver(packet: Packet): void;
+  /** Called as each flit leaves for its tile, through `exit`. */
+  eject(packet: Packet, tile: number, exit: Channel, flitsLeft: number, now: number): void;
 }
+
+/** A multicast's copies go along the row first, since they have furthest to go, and to the tile last. */
+const nextBranch = (branches: number): Direction =>
+  branches === 1 << Direction.local ? Direction.local : lowestBit(branches & ~1);
 
 /** Round-robin order: whether `a` comes before `b` when counting on from the last winner. */
 function comesFirst(a: number, b: number, lastWinner: number): boolean {
@@ -28,8 +43,7 @@ export class Router implements ChannelOwner {
   occupied: Channel | undefined = undefined;
 
   constructor(
-    /** The direction to each destination. */
-    private readonly routes: Uint8Array,
+    private readonly id: number,
     private readonly context: RouterContext,
     options: ChannelOptions,
   ) {
@@ -39,6 +53,7 @@ export class Router implements ChannelOwner {
   }
 
   occupy(channel: Channel): void {
+    if (channel.flitsLeft === 0) channel.front.cycle += this.context.routeCycles;
     channel.nextOccupied = this.occupied;
     this.occupied = channel;
     if (this.active === false) this.context.activate(this);
@@ -58,30 +73,56 @@ export class Router implements ChannelOwner {
     // The usual case, and the same outcome: a lone request wins every arbiter.
     if (ready === undefined) return;
     if (ready.flitsLeft === 0) {
-      const ahead = this.computeRoute(ready);
+      const ahead = this.computeRoute(ready, now);
       if (ahead === undefined) return;
-      this.grant(ready, ahead);
+      this.grant(ready, ahead, now);
+      if (ready.front.cycle > now) return;
     }
     if (ready.ahead.hasCredit(now)) this.traverseSwitch(ready, now);
   }
 
   /** A free channel on the front packet's way, for it to ask for. */
-  private computeRoute({ frontPacket: packet }: Channel): Channel | undefined {
-    return this.outputs[this.routes[packet.destination]].freeChannel(packet);
+  private computeRoute(channel: Channel, now: number): Channel | undefined {
+    const { context } = this;
+    const packet = channel.frontPacket;
+    if (packet.tree !== undefined) return this.computeBranch(channel, packet.tree, now);
+    const step = context.routing.step(packet, this.id);
+    return this.outputs[directionIn(step)].freeChannel(
+      context.makesCircuits === true ? 0 : packet.messageClass,
+      packet.destination,
+      channelsIn(step),
+      context.cutsThrough === true ? packet.flits : 0,
+      now,
+    );
   }
 
-  private grant(channel: Channel, ahead: Channel): void {
+  /** A multicast forks only once it is here whole, and sends one copy after another. No branch can then hold up another's link. */
+  private computeBranch(channel: Channel, tree: Uint8Array, now: number): Channel | undefined {
+    const { context } = this;
+    const { flits, messageClass } = channel.frontPacket;
+    channel.branches ||= tree[this.id];
+    const forks = (channel.branches & (channel.branches - 1)) !== 0;
+    if (forks && !channel.holdsReady(flits, now)) return undefined;
+    const output = this.outputs[nextBranch(channel.branches)];
+    return output.freeChannel(messageClass, 0, context.everyChannel, context.cutsThrough ? flits : 0, now);
+  }
+
+  private grant(channel: Channel, ahead: Channel, now: number): void {
+    const packet = channel.frontPacket;
     ahead.take();
     ahead.lastTaker = channel.rank;
     channel.ahead = ahead;
-    channel.flitsLeft = channel.frontPacket.flits;
+    channel.flitsLeft = packet.flits;
+    channel.front.cycle = now + this.context.allocationCycles;
+    packet.cursor++;
+    if (channel.branches !== 0) channel.branches &= ~(1 << nextBranch(channel.branches));
   }
 
   private allocateChannels(now: number): void {
     let anyBids = false;
     for (let channel = this.occupied; channel !== undefined; channel = channel.nextOccupied) {
       if (channel.flitsLeft !== 0 || channel.front.cycle > now) continue;
-      const ahead = this.computeRoute(channel);
+      const ahead = this.computeRoute(channel, now);
       if (ahead === undefined) continue;
       if (ahead.bidder === undefined || comesFirst(channel.rank, ahead.bidder.rank, ahead.lastTaker))
         ahead.bidder = channel;
@@ -91,7 +132,7 @@ export class Router implements ChannelOwner {
     for (let channel = anyBids ? this.occupied : undefined; channel !== undefined; channel = channel.nextOccupied) {
       if (channel.ahead.bidder !== channel) continue;
       channel.ahead.bidder = undefined;
-      this.grant(channel, channel.ahead);
+      this.grant(channel, channel.ahead, now);
     }
   }
 
@@ -123,16 +164,20 @@ export class Router implements ChannelOwner {
     port.lastChannel = channel.rank;
     ahead.port.lastInput = port.direction;
     context.lastMovement = now;
-    channel.pop(now + context.creditCycles);
-    if (channel.flits === 0) this.vacate(channel);
     const isTail = --channel.flitsLeft === 0;
     if (isTail) ahead.taken = false;
+    // A multicast stays in its buffer until its last copy leaves.
+    if (channel.branches === 0) {
+      channel.pop(now + context.creditCycles);
+      if (channel.flits === 0) this.vacate(channel);
+      else if (isTail) channel.front.cycle = Math.max(channel.front.cycle, now + 1) + context.routeCycles;
+    }
     if (ahead.port.ejects === false) {
       ahead.push(packet, now + context.hopCycles);
       ahead.port.flits++;
       context.flitHops[packet.account]++;
-    } else if (isTail) {
-      context.deliver(packet);
+    } else {
+      context.eject(packet, this.id, ahead, channel.flitsLeft, now);
     }
   }
 

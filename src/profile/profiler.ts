@@ -140,7 +140,7 @@ export class Profiler {
   }
 
   /** Takes each core's counters as the run ended, in that cycle. */
-  finish(cycle: number, finals: readonly Counters[]): Profile {
+  finish(cycle: number, finals: readonly Counters[]): Omit<Profile, 'flows'> {
     for (const [core, counters] of finals.entries())
       this.settle(core, cycle - counters[Count.idle], counters[Count.instructions]);
     const lines = [...this.lines];

@@ -1,8 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { basename, resolve } from 'node:path';
-import type { Protocol } from '../coherence/protocol.ts';
 import { readElf } from '../linux/program/elf.ts';
-import { designOf, loadPlugins } from '../machine/design.ts';
+import { designOf, loadParts, type Parts } from '../machine/design.ts';
 import { guestInputs } from '../machine/guest-inputs.ts';
 import type { Progress, SimulateOptions } from '../machine/options.ts';
 import { SCHEMA } from '../machine/result.ts';
@@ -59,11 +58,11 @@ interface PlannedRun extends RunLabels {
 }
 
 /** Finds every mistake that it can before anything runs. */
-function plan(options: CompareOptions, plugins: readonly Protocol[]): PlannedRun[] {
+function plan(options: CompareOptions, parts: Parts): PlannedRun[] {
   const { programs, protocols, cores, span, jobs, stdin, signal, onProgress, onFailure, ...common } = options;
   const paths = [...new Set(programs)];
   const configs = (cores ?? [undefined]).flatMap((count) =>
-    protocols.map((protocol) => designOf({ ...common, protocol, cores: count }, plugins).config),
+    protocols.map((protocol) => designOf({ ...common, protocol, cores: count }, parts).config),
   );
   const machines = [
     ...new Map(configs.map(({ protocol, cores }) => [`${protocol} ${cores}`, { protocol, cores }])).values(),
@@ -88,7 +87,7 @@ function plan(options: CompareOptions, plugins: readonly Protocol[]): PlannedRun
 export async function runComparison(options: CompareOptions): Promise<CompareResult> {
   const started = performance.now();
   const { signal, onProgress, onFailure } = options;
-  const planned = plan(options, await loadPlugins(options.plugins));
+  const planned = plan(options, await loadParts(options));
   const threads = Math.min(
     planned.length,
     options.jobs ?? (options.programs.every(isBundled) ? availableParallelism() : 1),

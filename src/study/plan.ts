@@ -33,7 +33,7 @@ function simulatorVersion(): string {
 
 export function coresOf(study: Study, program: StudyProgram, chosen?: readonly number[]): readonly number[] {
   if (program.cores) return program.cores.filter((count) => chosen?.includes(count) ?? true);
-  return chosen ?? study.cores ?? [designOf({ preset: study.preset }, []).config.cores];
+  return chosen ?? study.cores ?? [designOf({ preset: study.preset }, { plugins: [] }).config.cores];
 }
 
 function configOf(
@@ -48,7 +48,7 @@ function configOf(
   try {
     return designOf(
       { preset: machine.preset ?? study.preset, protocol: machine.protocol, cores, settings },
-      study.plugins,
+      { plugins: study.plugins, routes: machine.routes?.table },
       jitter,
     ).config;
   } catch (error) {
@@ -94,7 +94,9 @@ export function planStudy(study: Study, overrides: Overrides): PlannedRun[] {
       const [variant, cores, machine] = combination as [Variant, number, StudyMachine];
       const config = configOf(study, [variant, program, machine], cores, overrides.settings);
       const plugin = study.plugins.find(({ name }) => name === machine.protocol)?.sourceSha256;
-      const digest = sha256(JSON.stringify([inputsOf(String(cores)), plugin, { ...config, seed: 0 }]));
+      const digest = sha256(
+        JSON.stringify([inputsOf(String(cores)), plugin, machine.routes?.table.sha256, { ...config, seed: 0 }]),
+      );
       const labels = {
         program: program.name,
         protocol: machine.protocol,
@@ -106,7 +108,7 @@ export function planStudy(study: Study, overrides: Overrides): PlannedRun[] {
         ...labels,
         seed,
         key: sha256(`${digest} ${seed}`).slice(0, 32),
-        job: { ...job, settings: config, seed },
+        job: { ...job, routes: machine.routes?.path, settings: config, seed },
       }));
     });
   });

@@ -9,6 +9,8 @@ import { loadPlugins } from '../machine/design.ts';
 import { findPreset } from '../machine/presets.ts';
 import type { Settings } from '../machine/settings.ts';
 import { findProgram, WORKLOADS } from '../machine/workloads.ts';
+import type { RouteTable } from '../network/routing/route-table.ts';
+import { readRouteTable } from '../network/routing/table-file.ts';
 import { grouped } from '../support/format.ts';
 import { product, upTo } from '../support/lists.ts';
 import { packagePath } from '../support/package.ts';
@@ -32,6 +34,7 @@ interface Named {
 export interface StudyMachine extends Named, Layer {
   readonly protocol: string;
   readonly preset: string | undefined;
+  readonly routes: { readonly path: string; readonly table: RouteTable } | undefined;
 }
 
 export interface StudyProgram extends Named, Layer {
@@ -83,7 +86,9 @@ const OWN_KEY: Readonly<Record<string, string>> = { cores: 'cores', protocol: 'p
 type GuestFields = Partial<Record<(typeof GUEST_KEYS)[number], YamlValue>>;
 
 export const bundledStudies = (): string[] =>
-  readdirSync(packagePath('studies')).map((name) => basename(name, '.yaml'));
+  readdirSync(packagePath('studies'))
+    .filter((name) => name.endsWith('.yaml'))
+    .map((name) => basename(name, '.yaml'));
 
 const isFile = (path: string): boolean => existsSync(path) && !statSync(path).isDirectory();
 
@@ -163,13 +168,16 @@ function variantsOf(settings: YamlValue | undefined, listed: YamlValue | undefin
   }));
 }
 
-function machineOf(place: YamlValue, plugins: readonly Protocol[]): StudyMachine {
+function machineOf(place: YamlValue, plugins: readonly Protocol[], cwd: string): StudyMachine {
   const {
     protocol = place,
     name,
     preset,
     settings,
-  } = place.isMap ? place.fields(['protocol', 'name', 'preset', 'settings']) : ({} as Record<string, undefined>);
+    routes,
+  } = place.isMap
+    ? place.fields(['protocol', 'name', 'preset', 'settings', 'routes'])
+    : ({} as Record<string, undefined>);
   if (protocol.isMap) throw place.error('this needs a protocol, as in "protocol: mesi"');
   const found = protocol.checked(() => findProtocol(protocol.text().trim().toLowerCase(), plugins));
   return {
@@ -177,6 +185,10 @@ function machineOf(place: YamlValue, plugins: readonly Protocol[]): StudyMachine
     place,
     protocol: found.name,
     preset: presetOf(preset),
+    routes: routes?.checked(() => ({
+      path: resolve(cwd, routes.text()),
+      table: readRouteTable(resolve(cwd, routes.text())),
+    })),
     ...layerOf(placesOf(settings)),
   };
 }
@@ -264,7 +276,7 @@ export async function readStudy(file: string, extraPlugins: readonly string[]): 
       throw error;
     }),
   );
-  const machines = distinct(nonEmpty(fields.protocols).map((item) => machineOf(item, plugins)));
+  const machines = distinct(nonEmpty(fields.protocols).map((item) => machineOf(item, plugins, cwd)));
   return {
     name: fields.name?.text() ?? basename(path, extname(path)),
     description: fields.description?.text() ?? '',

@@ -17,14 +17,16 @@ export function mutantsOf(name) {
   const protocol = PROTOCOLS.find((candidate) => candidate.name === name);
   // The last value of each of its settings turns on whatever entries depend on one.
   const lastValues = Object.entries(protocol.settings ?? {}).map(([setting, values]) => [setting, values.at(-1)]);
-  return [...tableMutants(protocol, designOf({ settings: Object.fromEntries(lastValues) }, [protocol]).config)];
+  return [
+    ...tableMutants(protocol, designOf({ settings: Object.fromEntries(lastValues) }, { plugins: [protocol] }).config),
+  ];
 }
 
 /** The tester that caught it, or else a fingerprint of what it did. */
 async function test(protocol) {
-  const stress = await stressWith({ operations: OPERATIONS, shrink: false }, [protocol]);
+  const stress = await stressWith({ operations: OPERATIONS, shrink: false }, { plugins: [protocol] });
   if (stress.verdict === 'fail') return { caughtBy: 'stress' };
-  const search = await verifyWith(SEARCH, [protocol]);
+  const search = await verifyWith(SEARCH, { plugins: [protocol] });
   return search.verdict === 'fail' ? { caughtBy: 'verify' } : { fingerprint: `${stress.cycles} ${search.states}` };
 }
 

@@ -1,6 +1,6 @@
 import { readdirSync, statSync } from 'node:fs';
 import { sep } from 'node:path';
-import { consistencyOf, type Design, designOf, loadPlugins, modelOf } from '../../machine/design.ts';
+import { consistencyOf, type Design, designOf, loadParts, modelOf } from '../../machine/design.ts';
 import { SCHEMA } from '../../machine/result.ts';
 import { hostErrorReason, InputError } from '../../support/errors.ts';
 import { HostTurns } from '../../support/host-turns.ts';
@@ -78,9 +78,9 @@ export const hasFailed = (test: LitmusTestResult): boolean => test.forbidden.len
 export async function runLitmus(options: LitmusOptions): Promise<LitmusResult> {
   const started = performance.now();
   const { runs = DEFAULT_RUNS, signal, onProgress, onTest } = options;
-  const plugins = await loadPlugins(options.plugins);
+  const parts = await loadParts(options);
   const designFor = (threads: number): Design =>
-    designOf(options, plugins, {
+    designOf(options, parts, {
       cores: Math.max(FEWEST_CORES, threads),
       'timing.perturb': 'on',
       'functional.quantum': 1,

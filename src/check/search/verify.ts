@@ -1,6 +1,5 @@
 import { Coverage } from '../../coherence/coverage.ts';
-import type { Protocol } from '../../coherence/protocol.ts';
-import { designOf, loadPlugins } from '../../machine/design.ts';
+import { designOf, loadParts, type Parts } from '../../machine/design.ts';
 import { SCHEMA } from '../../machine/result.ts';
 import { InputError, MachineError } from '../../support/errors.ts';
 import { HostTurns } from '../../support/host-turns.ts';
@@ -19,10 +18,10 @@ function requireRange(name: string, value: number, most: number): void {
     );
 }
 
-/** `plugins` are already loaded, so that a caller can bring a protocol that no file holds. */
-export async function verifyWith(options: VerifyOptions, plugins: readonly Protocol[]): Promise<VerifyResult> {
+/** `parts` are already loaded, so that a caller can bring a protocol that no file holds. */
+export async function verifyWith(options: VerifyOptions, parts: Parts): Promise<VerifyResult> {
   const started = performance.now();
-  const { protocol, config } = designOf(options, plugins, designOf(options, plugins).protocol.search?.settings);
+  const { protocol, config } = designOf(options, parts, designOf(options, parts).protocol.search?.settings);
   const { maxStates = DEFAULT_MAX_STATES, signal, onProgress, lines = 1, conflicts = true } = options;
   const {
     caches = lines === 1 ? (protocol.search?.caches ?? 3) : 2,
@@ -86,5 +85,5 @@ export async function verifyWith(options: VerifyOptions, plugins: readonly Proto
 }
 
 export async function runVerify(options: VerifyOptions): Promise<VerifyResult> {
-  return verifyWith(options, await loadPlugins(options.plugins));
+  return verifyWith(options, await loadParts(options));
 }

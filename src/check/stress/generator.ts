@@ -1,6 +1,7 @@
 // Random machines and programs. Each case has its own mixture, since rare races need lopsided ones.
 import type { Protocol } from '../../coherence/protocol.ts';
 import type { Config, Settings } from '../../machine/settings.ts';
+import { OBLIVIOUS_ROUTINGS } from '../../network/routing/oblivious.ts';
 import type { Dice } from '../../support/dice.ts';
 import { upTo } from '../../support/lists.ts';
 import { MAX_PROGRAMS } from '../testbed.ts';
@@ -43,6 +44,22 @@ export function randomSettings(dice: Dice, protocol: Protocol, pinned: Config | 
     ...Object.fromEntries(
       Object.entries(protocol.settings ?? {}).map(([name, values]) => [name, dice.pick<string | number>(values)]),
     ),
+  };
+}
+
+/** The buffers of cut-through hold any packet of the lines that `randomSettings` draws. */
+export function randomNetwork(dice: Dice): Settings {
+  const switching = dice.pick(['wormhole', 'wormhole', 'wormhole', 'cut-through', 'circuit', 'ideal']);
+  return {
+    'mesh.routing': dice.pick(OBLIVIOUS_ROUTINGS),
+    'mesh.routeLookup': dice.pick(['node', 'source']),
+    'mesh.switching': switching,
+    'mesh.vcsPerClass': dice.pick([1, 2, 2, 3]),
+    'mesh.vcFlits': switching === 'cut-through' ? 16 : dice.pick([1, 2, 4]),
+    'mesh.routeCycles': dice.below(2),
+    'mesh.allocationCycles': dice.below(2),
+    'mesh.linkCycles': dice.below(2),
+    'mesh.tilePorts': dice.pick(['direct', 'linked']),
   };
 }
 

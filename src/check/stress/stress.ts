@@ -1,14 +1,14 @@
 import { Coverage } from '../../coherence/coverage.ts';
 import type { Protocol } from '../../coherence/protocol.ts';
-import { type Design, designOf, loadPlugins } from '../../machine/design.ts';
-import type { MachineChoice } from '../../machine/options.ts';
+import { type Design, designOf, loadParts, type Parts } from '../../machine/design.ts';
+import { settingsFor } from '../../machine/network-options.ts';
 import { SCHEMA } from '../../machine/result.ts';
 import type { Config, SettingName } from '../../machine/settings.ts';
 import { Dice } from '../../support/dice.ts';
 import { InputError } from '../../support/errors.ts';
 import { HostTurns } from '../../support/host-turns.ts';
 import type { StressFailure, StressOptions, StressResult } from '../options.ts';
-import { randomCase, randomSettings } from './generator.ts';
+import { randomCase, randomNetwork, randomSettings } from './generator.ts';
 import { shrink } from './shrink.ts';
 import { Compiler, caseText, parseCase, type StressCase, sizeOf } from './stress-case.ts';
 import { Trial } from './trial.ts';
@@ -18,44 +18,59 @@ export const DEFAULT_OPERATIONS = 1_000_000;
 const MACHINE_DRAWS = 50;
 
 /** The user's own settings stand, and the rest vary. */
-function randomConfig(dice: Dice, choice: MachineChoice, { protocol, config }: Design): Config {
+function randomConfig(dice: Dice, choice: StressOptions, { protocol, config, routes }: Design): Config {
+  const parts = { plugins: [protocol], routes };
   const { seed, ...settings } = choice.settings ?? {};
   const pinned = { ...choice, settings, seed: undefined };
   for (let draw = 1; ; draw++) {
-    const suggested = randomSettings(dice, protocol, 'cache.lineSize' in settings ? config : undefined);
+    const suggested = {
+      ...randomSettings(dice, protocol, 'cache.lineSize' in settings ? config : undefined),
+      ...(choice.mesh && randomNetwork(dice)),
+      ...settingsFor(routes),
+    };
     if (draw === MACHINE_DRAWS)
-      return designOf(pinned, [protocol], { seed: suggested.seed, 'timing.perturb': 'on' }).config;
+      return designOf(pinned, parts, { ...settingsFor(routes), seed: suggested.seed, 'timing.perturb': 'on' }).config;
     try {
-      return designOf(pinned, [protocol], suggested).config;
+      return designOf(pinned, parts, suggested).config;
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
     }
   }
 }
 
-function failureOf(found: StressCase, shrunk: StressCase, diagnosis: string, protocol: Protocol): StressFailure {
+function failureOf(
+  found: StressCase,
+  shrunk: StressCase,
+  diagnosis: string,
+  protocol: Protocol,
+  mesh: boolean,
+): StressFailure {
   const { config } = shrunk;
   const { cores, seed } = config;
-  const usual = designOf({ cores, seed }, [protocol]).config;
+  const usual = designOf({ cores, seed }, { plugins: [protocol] }).config;
   const changed = Object.entries(config).filter(([name, value]) => usual[name as SettingName] !== value);
   return {
     diagnosis,
     programs: shrunk.programs.map((program) => [...program]),
     repeats: shrunk.repeats,
     foundWith: sizeOf(found),
-    replay: { seed, cores, settings: Object.fromEntries(changed), replay: caseText(shrunk) },
+    replay: { seed, cores, mesh, settings: Object.fromEntries(changed), replay: caseText(shrunk) },
   };
 }
 
-/** `plugins` are already loaded, so that a caller can bring a protocol that no file holds. */
-export async function stressWith(options: StressOptions, plugins: readonly Protocol[]): Promise<StressResult> {
+/** `parts` are already loaded, so that a caller can bring a protocol that no file holds. */
+export async function stressWith(options: StressOptions, parts: Parts): Promise<StressResult> {
   const started = performance.now();
   const { operations: total = DEFAULT_OPERATIONS, shrink: shrinks = true, replay, signal, onProgress } = options;
-  const design = designOf(options, plugins);
-  const { protocol } = design;
+  const design = designOf(options, parts, settingsFor(parts.routes));
+  const { protocol, routes } = design;
+  const usesMesh =
+    options.mesh ||
+    routes !== undefined ||
+    (replay === undefined && Object.keys(options.settings ?? {}).some((name) => name.startsWith('mesh.')));
   const coverage = new Coverage();
   const compiler = new Compiler();
-  const chip = { protocol, withoutMesh: !options.mesh };
+  const chip = { protocol, routes, withoutMesh: !usesMesh };
   const turns = new HostTurns();
   let [operations, machines, cycles] = [0, 0, 0];
   let failure: StressFailure | null = null;
@@ -70,7 +85,7 @@ export async function stressWith(options: StressOptions, plugins: readonly Proto
       if (turns.due) await turns.give();
       if (signal?.aborted) break;
     }
-    return failureOf(found, shrunk, diagnose(shrunk) as string, protocol);
+    return failureOf(found, shrunk, diagnose(shrunk) as string, protocol, usesMesh);
   };
 
   const isDone = (): boolean => (replay === undefined ? operations >= total : machines > 0);
@@ -78,7 +93,7 @@ export async function stressWith(options: StressOptions, plugins: readonly Proto
     const dice = new Dice(design.config.seed, ++machines);
     const stressCase =
       replay === undefined
-        ? randomCase(dice, randomConfig(dice, options, design), total - operations)
+        ? randomCase(dice, randomConfig(dice, { ...options, mesh: usesMesh }, design), total - operations)
         : parseCase(replay, design.config);
     const trial = new Trial(stressCase, { ...chip, coverage }, compiler);
     cycles += trial.cycles;
@@ -102,5 +117,5 @@ export async function stressWith(options: StressOptions, plugins: readonly Proto
 }
 
 export async function runStress(options: StressOptions): Promise<StressResult> {
-  return stressWith(options, await loadPlugins(options.plugins));
+  return stressWith(options, await loadParts(options));
 }

@@ -208,10 +208,23 @@ export function stackedBars(
   });
 }
 
+interface Curve {
+  readonly name: string;
+  readonly points: readonly (readonly [x: number, y: number])[];
+}
+
+const lineOf = ({ name, points }: Curve, index: number): ECharts.LineSeriesOption => ({
+  type: 'line',
+  name: shortened(name),
+  color: index === 6 ? '#000' : COLOURS[index],
+  symbol: SYMBOLS[index],
+  symbolSize: 8,
+  lineStyle: { type: DASHES[index % DASHES.length] },
+  data: points.map((point) => [...point]),
+});
+
 /** Both axes are logarithmic, so that perfect scaling is the straight grey line. */
-export function scalingCurves(
-  curves: readonly { name: string; points: readonly (readonly [cores: number, scaling: number])[] }[],
-): Markup {
+export function scalingCurves(curves: readonly Curve[]): Markup {
   const cores = curves.flatMap(({ points }) => points.map(([count]) => count));
   const values = curves.flatMap(({ points }) => points.map(([, scaling]) => scaling));
   const [fewest, most] = [Math.min(...cores), Math.max(...cores)];
@@ -242,18 +255,27 @@ export function scalingCurves(
           [most, most / fewest],
         ],
       },
-      ...curves.map(
-        ({ name, points }, index): ECharts.LineSeriesOption => ({
-          type: 'line',
-          name: shortened(name),
-          color: index === 6 ? '#000' : COLOURS[index],
-          symbol: SYMBOLS[index],
-          symbolSize: 8,
-          lineStyle: { type: DASHES[index % DASHES.length] },
-          data: points.map((point) => [...point]),
-        }),
-      ),
+      ...curves.map(lineOf),
     ],
+  });
+}
+
+/** Against the load that is offered. */
+export function loadCurves(curves: readonly Curve[], unit: string): Markup {
+  const legendWidth = curves.length > 1 ? labelWidth(curves.map(({ name }) => name)) + 40 : 8;
+  const axis = {
+    type: 'value',
+    nameLocation: 'middle',
+    min: 0,
+    splitNumber: 4,
+    axisLabel: { hideOverlap: true },
+  } as const;
+  return draw(300, {
+    legend: { show: curves.length > 1, orient: 'vertical', left: WIDTH - legendWidth, top: 10, itemWidth: 32 },
+    grid: { left: 68, right: legendWidth + 16, top: 14, bottom: 48 },
+    xAxis: { ...axis, name: 'offered flits a tile and cycle', nameGap: 26 },
+    yAxis: { ...axis, name: unit, nameGap: 50 },
+    series: curves.map(lineOf),
   });
 }
 

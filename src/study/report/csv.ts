@@ -10,6 +10,9 @@ function csvCell(cell: Cell): string {
   return /[",;\r\n\t]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
+export const csvText = (rows: readonly (readonly Cell[])[]): string =>
+  rows.map((cells) => `${cells.map(csvCell).join(',')}\r\n`).join('');
+
 function cellsOf(run: ComparedRun): Record<string, Cell> {
   const { program, protocol, machine, variant, cores, seed, span, stopReason, exitCode, speedup, scaling } = run;
   const measures = succeeded(run) ? measuresOf(run, span) : undefined;
@@ -41,7 +44,5 @@ function cellsOf(run: ComparedRun): Record<string, Cell> {
 export function csvOf(runs: readonly ComparedRun[]): string {
   const rows = runs.map(cellsOf);
   const columns = [...new Set(rows.flatMap(Object.keys))];
-  return [columns, ...rows.map((row) => columns.map((column) => row[column]))]
-    .map((cells) => `${cells.map(csvCell).join(',')}\r\n`)
-    .join('');
+  return csvText([columns, ...rows.map((row) => columns.map((column) => row[column]))]);
 }

@@ -1,6 +1,8 @@
-// The two pictures that are particular to a chip: its mesh, and the messages of a line.
-import type { RunResult, TracedLine } from '../../machine/result.ts';
-import { grouped } from '../../support/format.ts';
+// The pictures that are particular to a chip: its mesh, routes over it, and the messages of a line.
+import type { TracedLine } from '../../machine/result.ts';
+import type { StoredRoute } from '../../network/routing/table-file.ts';
+import type { LinkLoad } from '../../network/topology.ts';
+import { figure, grouped } from '../../support/format.ts';
 import { upTo } from '../../support/lists.ts';
 import { html, type Markup, svg } from './markup.ts';
 
@@ -8,15 +10,14 @@ const SIDE = 540;
 const LEGEND_STEPS = [0.1, 0.4, 0.7, 1];
 
 /** A busier link is both thicker and darker. Each direction keeps to its right. */
-export function meshHeatMap({ links, config }: RunResult): Markup {
-  const { 'mesh.width': columns, 'mesh.height': rows } = config;
+export function meshHeatMap(columns: number, rows: number, links: readonly LinkLoad[], what: string): Markup {
   const pitch = Math.min(110, Math.max(16, SIDE / Math.max(columns, rows)));
   const [node, thickest] = [pitch * 0.16, pitch * 0.17];
   const centre = (tile: number): [number, number] => [
     10 + ((tile % columns) + 0.5) * pitch,
     (Math.floor(tile / columns) + 0.5) * pitch,
   ];
-  const most = Math.max(1, ...links.map(({ flits }) => flits));
+  const most = Math.max(0, ...links.map(({ flits }) => flits));
   const stroke = (share: number): Markup =>
     html`stroke="hsl(${40 - 40 * share} 90% ${72 - 50 * share}%)" stroke-width="${(0.6 + thickest * share).toFixed(1)}"`;
   const lines = links.map(({ from, to, flits }) => {
@@ -29,7 +30,7 @@ export function meshHeatMap({ links, config }: RunResult): Markup {
       x2 - across * node - down * shift,
       y2 - down * node + across * shift,
     ].map((value) => value.toFixed(1));
-    return html`<path d="M${ends.join(' ')}" ${stroke(flits / most)}><title>${from} to ${to}: ${grouped(flits)} flits</title></path>`;
+    return html`<path d="M${ends.join(' ')}" ${stroke(flits / most)}><title>${from} to ${to}: ${figure(flits)}</title></path>`;
   });
   const tiles = upTo(columns * rows).map((tile) => {
     const [x, y] = centre(tile);
@@ -39,15 +40,54 @@ export function meshHeatMap({ links, config }: RunResult): Markup {
   const top = rows * pitch + 20;
   const legend = LEGEND_STEPS.map(
     (share, index) =>
-      html`<path d="M${14 + 135 * index} ${top}h30" ${stroke(share)}/><text x="${50 + 135 * index}" y="${top + 4}">${grouped(most * share)}</text>`,
+      html`<path d="M${14 + 135 * index} ${top}h30" ${stroke(share)}/><text x="${50 + 135 * index}" y="${top + 4}">${figure(most * share)}</text>`,
   );
-  const note = html`<text x="14" y="${top + 32}">Flits on each link. Traffic keeps to its right, and tile 0 is at the top left.</text>`;
-  return svg(Math.max(SIDE, columns * pitch) + 20, top + 44, 'Flits on each link of the mesh', [
+  const note = html`<text x="14" y="${top + 32}">${what} on each link. Traffic keeps to its right, and tile 0 is at the top left.</text>`;
+  return svg(Math.max(SIDE, columns * pitch) + 20, top + 44, `${what} on each link of the mesh`, [
     lines,
     tiles,
     legend,
     note,
   ]);
+}
+
+const HEADINGS: Readonly<Record<string, readonly [across: number, down: number]>> = {
+  E: [1, 0],
+  W: [-1, 0],
+  S: [0, 1],
+  N: [0, -1],
+};
+const ROUTE_COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#222222', '#e69f00', '#56b4e9'];
+const LANES = 13;
+
+/** Each route keeps its own offset from the tiles' centres, so that those which share a link run side by side. */
+export function routeMap(columns: number, rows: number, routes: readonly StoredRoute[], caption: string): Markup {
+  const pitch = Math.min(110, Math.max(40, SIDE / Math.max(columns, rows)));
+  const side = pitch * 0.72;
+  const centre = (tile: number): [number, number] => [
+    10 + ((tile % columns) + 0.5) * pitch,
+    (Math.floor(tile / columns) + 0.5) * pitch,
+  ];
+  const tiles = upTo(columns * rows).map((tile) => {
+    const [x, y] = centre(tile).map((value) => value - side / 2);
+    return html`<rect x="${x.toFixed(1)}" y="${y.toFixed(1)}" width="${side.toFixed(1)}" height="${side.toFixed(1)}" fill="#f2f2f2"/><text x="${(x + 1).toFixed(1)}" y="${(y + 9).toFixed(1)}" font-size="10" fill="#555">${tile}</text>`;
+  });
+  const lines = routes.map(({ source, destination, path }, index) => {
+    const offsets = [index, 5 * index + Math.floor(index / LANES)].map(
+      (lane) => ((lane % LANES) / (LANES - 1) - 0.4) * side * 0.7,
+    );
+    const [x, y] = centre(source).map((value, axis) => (value + offsets[axis]).toFixed(1));
+    const [endX, endY] = centre(destination).map((value, axis) => (value + offsets[axis]).toFixed(1));
+    const moves = [...path]
+      .map((letter) => `l${HEADINGS[letter].map((part) => (part * pitch).toFixed(2)).join(' ')}`)
+      .join('');
+    const [across, down] = HEADINGS[path[path.length - 1]];
+    const head = `M${endX} ${endY}l${3 * down - 7 * across} ${3 * across - 7 * down}l${-6 * down} ${-6 * across}z`;
+    const colour = ROUTE_COLOURS[index % ROUTE_COLOURS.length];
+    return html`<g fill="${colour}"><title>${source} to ${destination}: ${path}</title><path d="M${x} ${y}${moves}" fill="none" stroke="${colour}" stroke-width="1.3"/><circle cx="${x}" cy="${y}" r="2.6"/><path d="${head}"/></g>`;
+  });
+  const note = html`<text x="14" y="${rows * pitch + 18}">${caption}, each from a dot to an arrow.</text>`;
+  return svg(Math.max(SIDE, columns * pitch) + 20, rows * pitch + 30, 'Routes over the mesh', [tiles, lines, note]);
 }
 
 const MOST_TILES = 9;

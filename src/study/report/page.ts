@@ -1,4 +1,4 @@
-// One page that holds everything it shows, and so works offline.
+// The page of a run, a comparison or a study.
 import type { Measures, RunResult } from '../../machine/result.ts';
 import { counted, grouped, showEnergy } from '../../support/format.ts';
 import { groupBy, sum } from '../../support/lists.ts';
@@ -6,58 +6,15 @@ import { type ComparedRun, keyOf, labelOf, measuresOf, succeeded, withVariant } 
 import type { SummaryRow } from '../summary.ts';
 import { MOST_CURVES, scalingCurves, speedupBars, stackedBars, timeSeries } from './charts.ts';
 import { meshHeatMap, messageChart } from './diagrams.ts';
-import { figureOf, html, Markup } from './markup.ts';
+import { documentOf, note, tableOf } from './document.ts';
+import { figureOf, html, type Markup } from './markup.ts';
 import type { Report } from './report.ts';
-import { meansTables, paperTables, profileTables, speedupTable, type TextTable } from './tables.ts';
+import { meansTables, paperTables, profileTables, speedupTable } from './tables.ts';
 
 /** These keep the page of a very large study to a few megabytes. Its CSV and JSON have everything. */
 const MOST_GROUPS = 24;
 const MOST_RUNS = 30;
-const MOST_ROWS = 1000;
 const MOST_BARS = 64;
-
-const STYLE = new Markup(`
-body { font: 15px/1.45 system-ui, sans-serif; color: #222; background: #fff; margin: 0 auto; padding: 1rem 1.5rem 4rem; max-width: 1200px; }
-h1, summary, figcaption, td, li { overflow-wrap: anywhere; }
-h2 { border-bottom: 1px solid #ccc; margin-top: 2.2rem; }
-nav a { margin-right: 1rem; }
-.charts { display: flex; flex-wrap: wrap; gap: 1.2rem 2rem; align-items: flex-start; }
-figure { margin: 0; max-width: 100%; min-width: min(560px, 100%); width: min-content; }
-figure > div, .table { overflow-x: auto; }
-figcaption { display: flex; justify-content: space-between; align-items: start; gap: 1rem; font-weight: 600; }
-button { font-size: 12px; white-space: nowrap; }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums; margin: 0.4rem 0; }
-th, td { padding: 2px 10px; text-align: left; vertical-align: top; border-bottom: 1px solid #e4e4e4; }
-td { overflow-wrap: break-word; max-width: 34rem; }
-.number { text-align: right; white-space: nowrap; }
-.note { color: #555; margin: 0.2rem 0; }
-.alert { border-left: 5px solid #d55e00; background: #fdf3ea; padding: 0.5rem 0.8rem 0.5rem 2rem; }
-pre { background: #f4f4f4; padding: 0.6rem; white-space: pre-wrap; overflow-wrap: anywhere; }
-details { margin: 0.4rem 0; } details details { margin-left: 1rem; } summary { cursor: pointer; }
-`);
-
-const SAVE_SCRIPT = new Markup(`
-document.addEventListener('click', ({ target }) => {
-  const figure = target.matches('figcaption button') && target.closest('figure');
-  if (!figure) return;
-  const link = document.createElement('a');
-  link.href = URL.createObjectURL(new Blob([new XMLSerializer().serializeToString(figure.querySelector('svg'))], { type: 'image/svg+xml' }));
-  link.download = figure.querySelector('span').textContent.replace(/\\W+/g, '-').slice(0, 80) + '.svg';
-  link.click();
-});
-`);
-
-const note = (text: string): Markup => html`<p class="note">${text}</p>`;
-
-function tableOf({ title, rows: [heading, ...body], textColumns, notes }: TextTable): Markup {
-  const kind = (column: number): string => (column < textColumns ? 'text' : 'number');
-  const head = heading.map((cell, column) => html`<th class="${kind(column)}">${cell}</th>`);
-  const rows = body
-    .slice(0, MOST_ROWS)
-    .map((row) => html`<tr>${row.map((cell, column) => html`<td class="${kind(column)}">${cell}</td>`)}</tr>`);
-  const rest = body.length > MOST_ROWS && note(`The first ${grouped(MOST_ROWS)} of ${grouped(body.length)} rows.`);
-  return html`<h3>${title}</h3><div class="table"><table><tr>${head}</tr>${rows}</table></div>${rest}${notes.map(note)}`;
-}
 
 /** Draws the first groups, and says how many it left. */
 function chartsOf<Group>(
@@ -196,7 +153,11 @@ function runDetails(run: RunResult, label: string, isOpen: boolean): Markup {
   const chart = tracedLine && messageChart(tracedLine);
   // Results of the first release have neither links nor activity.
   const figures = [
-    run.links?.length > 0 && figureOf('Links of the mesh over the whole run', meshHeatMap(run)),
+    run.links?.length > 0 &&
+      figureOf(
+        'Links of the mesh over the whole run',
+        meshHeatMap(run.config['mesh.width'], run.config['mesh.height'], run.links, 'Flits'),
+      ),
     run.activity?.instructions.length > 0 && activityChart(run),
     chart &&
       figureOf(
@@ -225,41 +186,33 @@ function runSections({ runs, whole }: Report): Markup[] {
     : sections;
 }
 
-function alerts({ runs, missing = [], warnings }: Report): Markup | undefined {
-  const lines = [
+function alerts({ runs, missing = [], warnings }: Report): string[] {
+  return [
     ...runs
       .filter((run) => !succeeded(run))
       .map((run) => `Failed: ${labelOf(run)}, seed ${run.seed} (${run.stopReason}, status ${run.exitCode}).`),
     ...(missing.length > 0 ? [`Partial: ${counted(missing.length, 'run')} missing.`] : []),
     ...warnings.map((warning) => `Warning: ${warning}.`),
   ];
-  const rest = lines.length > MOST_RUNS && html`<li>And ${grouped(lines.length - MOST_RUNS)} more.</li>`;
-  return lines.length > 0
-    ? html`<ul class="alert">${lines.slice(0, MOST_RUNS).map((line) => html`<li>${line}</li>`)}${rest}</ul>`
-    : undefined;
+}
+
+export function paperSection({ paper, departures = [] }: Pick<Report, 'paper' | 'departures'>): Markup[] {
+  const items = departures.map(({ preset, departure }) => html`<li>${preset}: ${departure}</li>`);
+  return [
+    ...(paper ? [html`<p>${paper.citation}</p>`, ...paperTables(paper).map(tableOf)] : []),
+    ...(items.length > 0 ? [html`<h3>Where the machine departs from its paper’s</h3><ul>${items}</ul>`] : []),
+  ];
 }
 
 export function pageOf(report: Report): string {
-  const { name, description, command, paper, departures = [] } = report;
-  const departureList =
-    departures.length > 0
-      ? [
-          html`<h3>Where the machine departs from its paper’s</h3><ul>${departures.map(({ preset, departure }) => html`<li>${preset}: ${departure}</li>`)}</ul>`,
-        ]
-      : [];
-  const sections = Object.entries({
-    Speedup: speedups(report),
-    Scaling: scaling(report),
-    Paper: [...(paper ? [html`<p>${paper.citation}</p>`, ...paperTables(paper).map(tableOf)] : []), ...departureList],
-    Breakdowns: breakdowns(report),
-    Runs: runSections(report),
-  }).filter(([, content]) => content.length > 0);
-  return html`<!doctype html>
-<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:">
-<link rel="icon" href="data:,"><title>${name} – Hartmesh</title><style>${STYLE}</style></head>
-<body><h1>${name}</h1>${description && html`<p>${description}</p>`}${command && html`<pre>${command}</pre>`}${alerts(report)}
-<nav>${sections.map(([title]) => html`<a href="#${title}">${title}</a>`)}</nav>
-${sections.map(([title, content]) => html`<section id="${title}"><h2>${title}</h2>${content}</section>\n`)}<script>${SAVE_SCRIPT}</script></body></html>
-`.text;
+  return documentOf(
+    { ...report, alerts: alerts(report) },
+    {
+      Speedup: speedups(report),
+      Scaling: scaling(report),
+      Paper: paperSection(report),
+      Breakdowns: breakdowns(report),
+      Runs: runSections(report),
+    },
+  );
 }
