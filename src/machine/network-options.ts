@@ -95,6 +95,7 @@ export function networkOf(
     creditCycles: config['mesh.creditCycles'],
     routeCycles: atSource ? 0 : config['mesh.routeCycles'],
     allocationCycles: config['mesh.allocationCycles'],
+    arbitratesByInput: config['mesh.arbiters'] === 'booksim',
     linksTiles: config['mesh.tilePorts'] === 'linked',
     vcsPerClass,
     vcFlits,

@@ -44,7 +44,7 @@ export const PRESETS: Readonly<Record<string, Preset>> = {
   booksim: {
     description:
       'An 8x8 mesh of BookSim 2’s input-queued routers, after Jiang and others, "A Detailed and Flexible Cycle-Accurate Network-on-Chip Simulator": five cycles a hop, and 4 virtual channels of 4 flits.',
-    departures: ['The allocators are also separable and input-first, but their arbiters take turns in another order.'],
+    departures: ['Its random traffic is drawn from another generator.'],
     settings: {
       cores: 64,
       'mesh.routerCycles': 2,
@@ -52,6 +52,7 @@ export const PRESETS: Readonly<Record<string, Preset>> = {
       'mesh.allocationCycles': 1,
       'mesh.creditCycles': 2,
       'mesh.tilePorts': 'linked',
+      'mesh.arbiters': 'booksim',
       'mesh.vcsPerClass': 4,
     },
   },

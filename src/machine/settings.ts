@@ -138,6 +138,10 @@ export const SETTINGS = {
   'mesh.routeCycles': integer(0, 0, 1000, 'A further stage for a head: route computation. Source routing skips it.'),
   'mesh.allocationCycles': integer(0, 0, 1000, 'A further stage for a head: the allocation of a virtual channel.'),
   'mesh.linkCycles': integer(1, 0, 1000, 'A flit’s time on a link.'),
+  'mesh.arbiters': choice(
+    ['by-channel', 'booksim'],
+    'How turns are taken. By channel, an output offers its virtual channels in turn, and an input its flits. As in BookSim, each waiting packet has its own turn of channels, and an input first picks an output.',
+  ),
   'mesh.tilePorts': choice(
     ['direct', 'linked'],
     'Whether a tile is joined to its router directly, or by a link with credits.',

@@ -37,6 +37,7 @@ export class Channel {
   ahead: Channel = this;
   /** For a multicast at the front, a bit for each direction whose copy has yet to begin. */
   branches = 0;
+  lastGranted: Channel = this;
   /** The next in its router's list of channels that hold flits. */
   nextOccupied: Channel | undefined = undefined;
 
@@ -54,7 +55,7 @@ export class Channel {
 
   constructor(
     readonly port: Port,
-    private readonly messageClass: number,
+    readonly messageClass: number,
     readonly member: number,
     { vcsPerClass, vcFlits, ordered }: ChannelOptions,
   ) {
@@ -106,6 +107,19 @@ export class Channel {
     this.flits--;
   }
 
+  /**
+   * The next of its ring among `allowed` that no packet holds, and that has that many credits. In an ordered class each
+   * destination has one channel, so nothing overtakes.
+   */
+  nextFree(destination: number, allowed: number, credits: number, now: number): Channel | undefined {
+    const wanted = this.ordered === true ? oneOf(allowed, destination) : allowed;
+    for (let channel = this.sibling; ; channel = channel.sibling) {
+      const isFree = channel.taken === false && ((wanted >> channel.member) & 1) === 1;
+      if (isFree && (credits === 0 || channel.hasCredits(credits, now))) return channel;
+      if (channel === this) return undefined;
+    }
+  }
+
   take(): void {
     this.taken = true;
     this.port.lastTaken[this.messageClass] = this;
@@ -114,8 +128,9 @@ export class Channel {
 
 /** The receiving end of a link, with the switch's arbiters for both of its ends. */
 export class Port {
-  /** As an input of its own router: the rank of the last channel to cross, and this cycle's choice. */
+  /** As an input of its own router: the rank of the last channel to cross, where it went, and this cycle's choice. */
   lastChannel = 0;
+  lastOutput = 0;
   choice: Channel | undefined = undefined;
   /** As an output of the router upstream: the direction of the last input to reach it, and this cycle's winner. */
   lastInput = 0;
@@ -124,6 +139,8 @@ export class Port {
   flits = 0;
   /** For each class, the channel that was taken last. */
   readonly lastTaken: Channel[];
+  /** For each class, the channel after which its first comes. */
+  readonly finals: readonly Channel[];
 
   /** A port that `ejects` leads to the tile, which always has room. */
   constructor(
@@ -132,34 +149,16 @@ export class Port {
     readonly ejects: boolean,
     options: ChannelOptions,
   ) {
-    this.lastTaken = options.ordered.map((_, messageClass) => {
+    const rings = options.ordered.map((_, messageClass) => {
       const ring = Array.from(
         { length: options.vcsPerClass },
         (_, member) => new Channel(this, messageClass, member, options),
       );
       for (const [member, channel] of ring.entries()) channel.sibling = ring[(member + 1) % ring.length];
-      return ring[0];
+      return ring;
     });
-  }
-
-  /**
-   * The next in turn among `allowed` that no packet holds, and that has that many credits. In an ordered class each
-   * destination has one channel, so nothing overtakes.
-   */
-  freeChannel(
-    messageClass: number,
-    destination: number,
-    allowed: number,
-    credits: number,
-    now: number,
-  ): Channel | undefined {
-    const last = this.lastTaken[messageClass];
-    const wanted = last.ordered === true ? oneOf(allowed, destination) : allowed;
-    for (let channel = last.sibling; ; channel = channel.sibling) {
-      const isFree = channel.taken === false && ((wanted >> channel.member) & 1) === 1;
-      if (isFree && (credits === 0 || channel.hasCredits(credits, now))) return channel;
-      if (channel === last) return undefined;
-    }
+    this.lastTaken = rings.map(([first]) => first);
+    this.finals = rings.map((ring) => ring[ring.length - 1]);
   }
 }
 

@@ -14,6 +14,8 @@ export interface NetworkOptions {
   /** What a head spends in each router besides: on route computation, and on winning a virtual channel. */
   readonly routeCycles: number;
   readonly allocationCycles: number;
+  /** Whether each input channel keeps its own turn among output channels, and an input picks an output before a channel. */
+  readonly arbitratesByInput: boolean;
   /** Whether tiles are joined to their routers as routers are to each other, by a link with credits. */
   readonly linksTiles: boolean;
   readonly vcsPerClass: number;

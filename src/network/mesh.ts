@@ -23,6 +23,7 @@ export class Mesh<P extends Packet> implements Interconnect<P>, RouterContext, S
   readonly cutsThrough: boolean;
   readonly makesCircuits: boolean;
   readonly linksTiles: boolean;
+  readonly arbitratesByInput: boolean;
   private readonly entryCycles: number;
   private readonly routers: readonly Router[];
   private readonly sources: Source[];
@@ -47,6 +48,7 @@ export class Mesh<P extends Packet> implements Interconnect<P>, RouterContext, S
     this.cutsThrough = options.switching === 'cut-through';
     this.makesCircuits = options.switching === 'circuit';
     this.linksTiles = options.linksTiles;
+    this.arbitratesByInput = options.arbitratesByInput;
     this.entryCycles = (options.linksTiles ? this.hopCycles : options.routerCycles) - 1;
     const routers = Array.from({ length: topology.routers }, (_, id) => new Router(id, this, options));
     for (const [id, { outputs }] of routers.entries())

@@ -2,7 +2,7 @@ import { lowestBit } from '../support/clock.ts';
 import { type Channel, type ChannelOptions, type ChannelOwner, Port } from './channel.ts';
 import type { Packet } from './packet.ts';
 import { channelsIn, directionIn, type Routing } from './routing/routing.ts';
-import { Direction } from './topology.ts';
+import { Direction, OPPOSITE } from './topology.ts';
 
 /** What the routers of a mesh have in common. */
 export interface RouterContext {
@@ -14,8 +14,7 @@ export interface RouterContext {
   readonly everyChannel: number;
   /** A packet takes a channel only if all of it fits there. */
   readonly cutsThrough: boolean;
-  /** Classes share one channel, so that a packet holds whole links. */
-  readonly makesCircuits: boolean;
+  readonly arbitratesByInput: boolean;
   readonly flitHops: Float64Array;
   lastMovement: number;
   /** Called when an idle router gets a flit. */
@@ -83,28 +82,33 @@ export class Router implements ChannelOwner {
 
   /** A free channel on the front packet's way, for it to ask for. */
   private computeRoute(channel: Channel, now: number): Channel | undefined {
-    const { context } = this;
     const packet = channel.frontPacket;
     if (packet.tree !== undefined) return this.computeBranch(channel, packet.tree, now);
-    const step = context.routing.step(packet, this.id);
-    return this.outputs[directionIn(step)].freeChannel(
-      context.makesCircuits === true ? 0 : packet.messageClass,
-      packet.destination,
-      channelsIn(step),
-      context.cutsThrough === true ? packet.flits : 0,
-      now,
-    );
+    const step = this.context.routing.step(packet, this.id);
+    return this.bid(channel, directionIn(step), packet.destination, channelsIn(step), now);
+  }
+
+  private bid(
+    channel: Channel,
+    direction: Direction,
+    destination: number,
+    allowed: number,
+    now: number,
+  ): Channel | undefined {
+    const { context } = this;
+    const output = this.outputs[direction];
+    let last = output.lastTaken[channel.messageClass];
+    if (context.arbitratesByInput === true)
+      last = channel.lastGranted.port === output ? channel.lastGranted : output.finals[channel.messageClass];
+    return last.nextFree(destination, allowed, context.cutsThrough === true ? channel.frontPacket.flits : 0, now);
   }
 
   /** A multicast forks only once it is here whole, and sends one copy after another. No branch can then hold up another's link. */
   private computeBranch(channel: Channel, tree: Uint8Array, now: number): Channel | undefined {
-    const { context } = this;
-    const { flits, messageClass } = channel.frontPacket;
     channel.branches ||= tree[this.id];
     const forks = (channel.branches & (channel.branches - 1)) !== 0;
-    if (forks && !channel.holdsReady(flits, now)) return undefined;
-    const output = this.outputs[nextBranch(channel.branches)];
-    return output.freeChannel(messageClass, 0, context.everyChannel, context.cutsThrough ? flits : 0, now);
+    if (forks && !channel.holdsReady(channel.frontPacket.flits, now)) return undefined;
+    return this.bid(channel, nextBranch(channel.branches), 0, this.context.everyChannel, now);
   }
 
   private grant(channel: Channel, ahead: Channel, now: number): void {
@@ -112,6 +116,7 @@ export class Router implements ChannelOwner {
     ahead.take();
     ahead.lastTaker = channel.rank;
     channel.ahead = ahead;
+    channel.lastGranted = ahead;
     channel.flitsLeft = packet.flits;
     channel.front.cycle = now + this.context.allocationCycles;
     packet.cursor++;
@@ -136,12 +141,20 @@ export class Router implements ChannelOwner {
     }
   }
 
+  /** Of two channels of one input. */
+  private goesBefore({ rank, port, ahead }: Channel, other: Channel): boolean {
+    const output = ahead.port;
+    const otherOutput = other.ahead.port;
+    return this.context.arbitratesByInput === true && output !== otherOutput
+      ? comesFirst(OPPOSITE[output.direction], OPPOSITE[otherOutput.direction], OPPOSITE[port.lastOutput])
+      : comesFirst(rank, other.rank, port.lastChannel);
+  }
+
   private allocateSwitch(now: number): void {
     for (let channel = this.occupied; channel !== undefined; channel = channel.nextOccupied) {
       if (channel.flitsLeft === 0 || channel.front.cycle > now || !channel.ahead.hasCredit(now)) continue;
       const input = channel.port;
-      if (input.choice === undefined || comesFirst(channel.rank, input.choice.rank, input.lastChannel))
-        input.choice = channel;
+      if (input.choice === undefined || this.goesBefore(channel, input.choice)) input.choice = channel;
     }
     for (let channel = this.occupied; channel !== undefined; channel = channel.nextOccupied) {
       const input = channel.port;
@@ -162,6 +175,7 @@ export class Router implements ChannelOwner {
     const { context } = this;
     const { ahead, port, frontPacket: packet } = channel;
     port.lastChannel = channel.rank;
+    port.lastOutput = ahead.port.direction;
     ahead.port.lastInput = port.direction;
     context.lastMovement = now;
     const isTail = --channel.flitsLeft === 0;

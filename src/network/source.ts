@@ -13,6 +13,7 @@ class Lane {
 export interface SourceContext {
   readonly everyChannel: number;
   readonly cutsThrough: boolean;
+  /** Classes then share one channel, so that a packet holds whole links. */
   readonly makesCircuits: boolean;
   readonly linksTiles: boolean;
 }
@@ -69,8 +70,7 @@ export class Source {
     const { everyChannel, cutsThrough, linksTiles } = this.context;
     const destination = packet.tree === undefined ? packet.destination : 0;
     const allowed = packet.tree === undefined ? packet.entryChannels : everyChannel;
-    const channel = this.port.freeChannel(
-      messageClass,
+    const channel = this.port.lastTaken[messageClass].nextFree(
       destination,
       allowed,
       cutsThrough ? packet.flits : Number(linksTiles),

@@ -48,6 +48,7 @@ export function tryCoreMutant({ index }) {
       ['stress', '--no-shrink'],
       ['litmus'],
       ['litmus', '--set', 'core.storeDrain=out-of-order'],
+      ['litmus', '--set', 'core.storeDrain=out-of-order', '--set', 'core.amoBursts=on'],
     ]) {
       const args = [join(copy, 'dist', 'cli', 'main.js'), ...command, '--protocol', protocol, '--quiet'];
       const { status, stderr } = spawnSync(process.execPath, args, { encoding: 'utf8' });

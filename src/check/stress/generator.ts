@@ -59,6 +59,7 @@ export function randomNetwork(dice: Dice): Settings {
     'mesh.routeCycles': dice.below(2),
     'mesh.allocationCycles': dice.below(2),
     'mesh.linkCycles': dice.below(2),
+    'mesh.arbiters': dice.pick(['by-channel', 'booksim']),
     'mesh.tilePorts': dice.pick(['direct', 'linked']),
   };
 }
