@@ -17,6 +17,7 @@ import {
   checkOptions,
   EXPLORE_OPTIONS,
   LITMUS_OPTIONS,
+  NETWORK_SWEEP_OPTIONS,
   SIMULATE_OPTIONS,
   STRESS_OPTIONS,
   SWEEP_OPTIONS,
@@ -33,6 +34,7 @@ import { NOC_OPTIONS, ROUTE_OPTIONS } from './study/network/check-options.ts';
 import { runNoc } from './study/network/noc.ts';
 import type { NocOptions, NocResult, RouteOptions, RouteResult } from './study/network/options.ts';
 import { runRoute } from './study/network/route.ts';
+import { type NetworkSweepOptions, type NetworkSweepResult, runNetworkSweep } from './study/network/sweep.ts';
 import { csvOf } from './study/report/csv.ts';
 import { pageOf } from './study/report/page.ts';
 import { checked, reportOf } from './study/report/report.ts';
@@ -56,6 +58,8 @@ export type {
   ExploreResult,
   LitmusOptions,
   LitmusResult,
+  NetworkSweepOptions,
+  NetworkSweepResult,
   NocOptions,
   NocResult,
   ProtocolDescription,
@@ -102,6 +106,12 @@ export async function sweep(options: SweepOptions): Promise<SweepResult> {
   checkOptions(SWEEP_OPTIONS, options);
   const { result, whole } = await runSweep(options);
   return { ...result, runs: result.runs.map(whole) };
+}
+
+/** The same for a study of the mesh alone. */
+export async function sweepNetwork(options: NetworkSweepOptions): Promise<NetworkSweepResult> {
+  checkOptions(NETWORK_SWEEP_OPTIONS, options);
+  return runNetworkSweep(options);
 }
 
 /** The text of a page of charts, or of a CSV file, for what `simulate`, `compare` or `sweep` gave. */

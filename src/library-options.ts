@@ -99,6 +99,12 @@ export const SWEEP_OPTIONS = z
   .partial()
   .extend({ study: text });
 
+export const NETWORK_SWEEP_OPTIONS = z
+  .strictObject({ ...everywhere, store: text, jobs: count, collect: z.boolean() })
+  .omit({ preset: true, plugins: true, routes: true })
+  .partial()
+  .extend({ study: text });
+
 const tester = { ...everywhere, protocol: text, cores: z.number(), seed: z.number() };
 
 export const STRESS_OPTIONS = z

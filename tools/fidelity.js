@@ -1,7 +1,7 @@
 // Runs every bundled study, and writes docs/fidelity.md from the results. Finished runs are kept in fidelity.runs.
 import { readdirSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { paperTables, runSweep } from '../dist/internals.js';
+import { openStudy, paperTables, runNetworkSweep, runSweep } from '../dist/internals.js';
 
 const inRoot = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 
@@ -20,10 +20,11 @@ function markdownOf({ title, rows: [heading, ...body], textColumns, notes }) {
 }
 
 const sections = [];
-for (const file of readdirSync(inRoot('studies'))) {
+for (const file of readdirSync(inRoot('studies')).filter((name) => name.endsWith('.yaml'))) {
   const study = file.replace('.yaml', '');
-  const { result } = await runSweep({ study, store: inRoot('fidelity.runs') });
-  const { name, description, paper, departures, partial, runs } = result;
+  const options = { study, store: inRoot('fidelity.runs') };
+  const result = openStudy(study).isOfMesh ? await runNetworkSweep(options) : (await runSweep(options)).result;
+  const { name, description, paper, departures, partial, runs = [] } = result;
   if (partial || runs.some(({ spanCycles }) => spanCycles === null))
     throw new Error(`a run of ${study} failed; \`hartmesh sweep ${study}\` says why`);
   const presets = [...new Set(departures.map(({ preset }) => `[\`${preset}\`](settings.md#${preset})`))];

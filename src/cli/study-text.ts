@@ -16,15 +16,15 @@ export function tableText({ title, rows, textColumns, notes }: TextTable, indent
     .replace(/^/gm, indent);
 }
 
-export function studyText({
-  summary,
-  paper,
-  departures = [],
-}: Pick<Report, 'summary' | 'paper' | 'departures'>): string {
+export function paperText({ paper, departures = [] }: Pick<Report, 'paper' | 'departures'>): string[] {
   const lists = departures.map(({ preset, departure }) => `  ${preset}: ${departure}`);
   return [
-    ...[speedupTable(summary), ...meansTables(summary)].map((table) => tableText(table)),
     ...(paper ? [paper.citation, ...paperTables(paper).map((table) => tableText(table))] : []),
     ...(lists.length > 0 ? [['The machine departs from its paper’s:', ...lists].join('\n')] : []),
-  ].join('\n\n');
+  ];
+}
+
+export function studyText(report: Pick<Report, 'summary' | 'paper' | 'departures'>): string {
+  const tables = [speedupTable(report.summary), ...meansTables(report.summary)];
+  return [...tables.map((table) => tableText(table)), ...paperText(report)].join('\n\n');
 }

@@ -89,6 +89,8 @@ export const sweep: Command = {
   },
 
   async run(args, terminal) {
+    const { openStudy } = await import('../study/study-file.ts');
+    if (openStudy(args.operands[0]).isOfMesh) return (await import('./sweep-network.ts')).sweepNetwork(args, terminal);
     const writeJson = optionalOutput(args, 'json');
     const writeReport = reportOutput(args);
     const { runSweep } = await import('../study/sweep.ts');

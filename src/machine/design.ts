@@ -35,7 +35,7 @@ export async function loadPlugins(paths: readonly string[] = []): Promise<Protoc
   return loadPluginFiles(paths, PROTOCOLS);
 }
 
-export async function loadRoutes(path: string | undefined): Promise<RouteTable | undefined> {
+async function loadRoutes(path: string | undefined): Promise<RouteTable | undefined> {
   return path === undefined ? undefined : (await import('../network/routing/table-file.ts')).readRouteTable(path);
 }
 

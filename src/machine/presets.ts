@@ -93,3 +93,9 @@ export function findPreset(name: string): Preset {
   if (Object.hasOwn(PRESETS, name)) return PRESETS[name];
   throw unknownName('preset', name, Object.keys(PRESETS), `there are: ${Object.keys(PRESETS).join(', ')}`);
 }
+
+export function departuresOf(names: readonly (string | undefined)[]): { preset: string; departure: string }[] {
+  return [...new Set(names)].flatMap((preset) =>
+    preset ? findPreset(preset).departures.map((departure) => ({ preset, departure })) : [],
+  );
+}

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { closeSync, lstatSync, openSync, readdirSync, readlinkSync, readSync } from 'node:fs';
+import { packagePath, packageVersion } from '../support/package.ts';
 
 export const sha256 = (data: string | Uint8Array): string => createHash('sha256').update(data).digest('hex');
 
@@ -14,6 +15,12 @@ export function fileSha256(path: string): string {
     closeSync(descriptor);
   }
   return hash.digest('hex');
+}
+
+/** The release's number stays the same while its code is worked on, so the text of these parts of the build counts too. */
+export function buildVersion(chunks: RegExp): string {
+  const files = readdirSync(packagePath('dist', 'chunks')).filter((name) => chunks.test(name));
+  return `${packageVersion()} ${files.map((name) => fileSha256(packagePath('dist', 'chunks', name)))}`;
 }
 
 export const ABSENT = 'absent';

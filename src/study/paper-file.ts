@@ -1,88 +1,108 @@
 // The `paper` section of a study's file.
 import { unknownName } from '../support/errors.ts';
 import type { YamlValue } from '../support/yaml-file.ts';
-import type { FigureSpec, PaperSpec, Probe, RankingSpec } from './paper.ts';
+import type { Column, FigureSpec, PaperSpec, Probe, RankingSpec } from './paper.ts';
 
-/** The names that a probe may use. */
-export interface StudyNames {
-  readonly programs: readonly string[];
-  readonly machines: readonly string[];
-  readonly variants: readonly string[];
-  readonly baseline: string;
-  coresOf(program: string): readonly number[];
+/** The words in which a kind of study names its runs. */
+export interface Vocabulary {
+  /** What a figure's columns are. */
+  readonly axis: PaperSpec['axis'];
+  /** For each key that chooses among runs, the values that there are. */
+  readonly keys: Readonly<Record<string, readonly string[]>>;
+  /** Those that may be left out though there are several. */
+  readonly optional: readonly string[];
+  /** The first is the default. */
+  readonly metrics: readonly string[];
+  columnsOf(probe: Probe): readonly Column[];
 }
 
-const PROBE_KEYS = ['program', 'protocol', 'variant', 'metric', 'per'] as const;
-const METRICS =
-  'cycles instructions time l1d l1i l2 dram messages network protocolEvents energy metrics perOperation failedStoreConditionals forwardedLoads systemCalls contextSwitches'.split(
-    ' ',
-  );
 const USUAL_TOLERANCE = 0.25;
+const USUAL_TIE = 0.1;
 
-type ProbeFields = Partial<Record<(typeof PROBE_KEYS)[number], YamlValue>>;
+type Fields = Partial<Record<string, YamlValue>>;
+
+const probeKeys = ({ keys }: Vocabulary): string[] => [...Object.keys(keys), 'metric', 'per'];
 
 function oneOf(value: YamlValue, kind: string, known: readonly string[], text = value.text()): string {
   if (known.includes(text)) return text;
   throw value.error(unknownName(kind, text, known, `there are: ${known.slice(0, 20).join(', ')}`).message);
 }
 
-function probeOf(place: YamlValue, { program, protocol, variant, metric, per }: ProbeFields, names: StudyNames): Probe {
-  const only = (kind: string, known: readonly string[]): string => {
-    if (known.length === 1) return known[0];
-    throw place.error(`the study has more than one ${kind}; say which, as in "${kind}: ${known[0]}"`);
-  };
-  if (metric) oneOf(metric, 'metric', METRICS, metric.text().split('.')[0]);
+function probeOf(place: YamlValue, fields: Fields, { keys, optional, metrics }: Vocabulary): Probe {
+  const { metric, per } = fields;
+  if (metric) oneOf(metric, 'metric', metrics, metric.text().split('.')[0]);
+  const where = Object.entries(keys).map(([key, known]) => {
+    const value = fields[key];
+    if (value) return [key, oneOf(value, key, known)];
+    if (optional.includes(key)) return [key, undefined];
+    if (known.length === 1) return [key, known[0]];
+    throw place.error(`the study has more than one ${key}; say which, as in "${key}: ${known[0]}"`);
+  });
   return {
-    program: program ? oneOf(program, 'program', names.programs) : only('program', names.programs),
-    machine: protocol ? oneOf(protocol, 'protocol', names.machines) : names.baseline,
-    variant: variant ? oneOf(variant, 'variant', names.variants) : only('variant', names.variants),
-    metric: metric?.text() ?? 'cycles',
+    where: Object.fromEntries(where),
+    metric: metric?.text() ?? metrics[0],
     per: per?.number(Number.MIN_VALUE) ?? 1,
   };
 }
 
-function readFigure(item: YamlValue, names: StudyNames): FigureSpec {
-  const fields = item.fields(['name', ...PROBE_KEYS, 'over', 'paper', 'tolerance', 'note']);
+function columnOf(place: YamlValue, text: string, probe: Probe, vocabulary: Vocabulary): Column {
+  const column = vocabulary.columnsOf(probe).find((known) => String(known) === text);
+  if (column !== undefined) return column;
+  throw place.error(
+    `${Object.values(probe.where)[0]} does not run on ${text} ${vocabulary.axis}; add that to the study`,
+  );
+}
+
+function readFigure(item: YamlValue, vocabulary: Vocabulary): FigureSpec {
+  const keys = probeKeys(vocabulary);
+  const fields = item.fields(['name', ...keys, vocabulary.axis, 'over', 'paper', 'tolerance', 'note']);
   if (!fields.name) throw item.error('a figure needs a name');
-  const probe = probeOf(item, fields, names);
-  const paper = (fields.paper?.entries('16: 58.3') ?? []).map((entry): [number, number] => {
-    if (names.coresOf(probe.program).includes(Number(entry.name))) return [Number(entry.name), entry.number()];
-    throw entry.error(`${probe.program} does not run on ${entry.name} cores; add them to the study`);
-  });
+  const probe = probeOf(item, fields, vocabulary);
+  const paper = (fields.paper?.entries('16: 58.3') ?? []).map((entry): [Column, number] => [
+    columnOf(entry, entry.name, probe, vocabulary),
+    entry.number(),
+  ]);
   return {
     name: fields.name.text(),
     probe,
-    over: fields.over && probeOf(fields.over, { ...fields, ...fields.over.fields(PROBE_KEYS) }, names),
+    over: fields.over && probeOf(fields.over, { ...fields, ...fields.over.fields(keys) }, vocabulary),
     paper: new Map(paper),
-    cores: names.coresOf(probe.program),
+    columns:
+      fields[vocabulary.axis]?.items().map((column) => columnOf(column, column.text(), probe, vocabulary)) ??
+      vocabulary.columnsOf(probe),
     tolerance: fields.tolerance?.number(0) ?? USUAL_TOLERANCE,
     note: fields.note?.text() ?? null,
   };
 }
 
-function readRanking(item: YamlValue, names: StudyNames): RankingSpec {
-  const fields = item.fields(['claim', ...PROBE_KEYS, 'cores', 'ascending', 'equal', 'within', 'note']);
+function readRanking(item: YamlValue, vocabulary: Vocabulary): RankingSpec {
+  const { axis } = vocabulary;
+  const keys = [...probeKeys(vocabulary), axis];
+  const fields = item.fields(['claim', ...keys, 'ascending', 'equal', 'within', 'note']);
   const members = (fields.ascending ?? fields.equal)?.items() ?? [];
-  if (!fields.claim || !fields.cores || members.length < 2)
-    throw item.error('a ranking needs a claim, cores, and two or more members under ascending or equal');
+  if (!fields.claim || !fields[axis] || members.length < 2)
+    throw item.error(`a ranking needs a claim, ${axis}, and two or more members under ascending or equal`);
+  const columnIn = (value: YamlValue): Column => (axis === 'cores' ? value.count() : value.text());
   return {
     claim: fields.claim.text(),
-    cores: fields.cores.items().map((count) => count.count()),
+    columns: fields[axis].items().map(columnIn),
     probes: members.map((member) => {
-      const own = member.fields([...PROBE_KEYS, 'cores']);
-      return { ...probeOf(member, { ...fields, ...own }, names), cores: own.cores?.count() };
+      const own = member.fields(keys);
+      return { ...probeOf(member, { ...fields, ...own }, vocabulary), column: own[axis] && columnIn(own[axis]) };
     }),
-    within: fields.ascending ? undefined : (fields.within?.number(0) ?? 0.1),
+    ascends: fields.ascending !== undefined,
+    within: fields.within?.number(0) ?? (fields.ascending ? 0 : USUAL_TIE),
     note: fields.note?.text() ?? null,
   };
 }
 
-export function readPaper(section: YamlValue, names: StudyNames): PaperSpec {
+export function readPaper(section: YamlValue, vocabulary: Vocabulary): PaperSpec {
   const { citation, figures, rankings } = section.fields(['citation', 'figures', 'rankings']);
   if (!citation) throw section.error('paper needs a citation');
   return {
     citation: citation.text(),
-    figures: figures?.items().map((item) => readFigure(item, names)) ?? [],
-    rankings: rankings?.items().map((item) => readRanking(item, names)) ?? [],
+    axis: vocabulary.axis,
+    figures: figures?.items().map((item) => readFigure(item, vocabulary)) ?? [],
+    rankings: rankings?.items().map((item) => readRanking(item, vocabulary)) ?? [],
   };
 }

@@ -1,13 +1,12 @@
 // Expands a study into its runs, and finds every mistake that it can before any begins.
-import { readdirSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { designOf } from '../machine/design.ts';
 import { guestInputs } from '../machine/guest-inputs.ts';
 import type { Config, Settings } from '../machine/settings.ts';
 import { InputError } from '../support/errors.ts';
 import { grouped } from '../support/format.ts';
 import { product, sum } from '../support/lists.ts';
-import { packagePath, packageVersion } from '../support/package.ts';
-import { fileSha256, remembering, sha256 } from './fingerprints.ts';
+import { buildVersion, fileSha256, remembering, sha256 } from './fingerprints.ts';
 import type { Job } from './job.ts';
 import type { RunLabels } from './speedups.ts';
 import { MAX_RUNS, type Study, type StudyMachine, type StudyProgram, type Variant } from './study-file.ts';
@@ -23,12 +22,6 @@ export interface Overrides {
   readonly cores?: readonly number[];
   readonly settings?: Settings;
   readonly stdinFile?: string;
-}
-
-/** The release's number stays the same while its code is worked on, so the simulator's text counts too. */
-function simulatorVersion(): string {
-  const files = readdirSync(packagePath('dist', 'chunks')).filter((name) => /^(simulator|load)\b/.test(name));
-  return `${packageVersion()} ${files.map((name) => fileSha256(packagePath('dist', 'chunks', name)))}`;
 }
 
 export function coresOf(study: Study, program: StudyProgram, chosen?: readonly number[]): readonly number[] {
@@ -73,7 +66,7 @@ export function planStudy(study: Study, overrides: Overrides): PlannedRun[] {
   if (total > MAX_RUNS)
     throw study.place.error(`the study has ${grouped(total)} runs, and ${grouped(MAX_RUNS)} is the most; split it`);
   if (total === 0) throw new InputError('no program of the study runs on those cores; choose others');
-  const version = simulatorVersion();
+  const version = buildVersion(/^(simulator|load)\b/);
   const hashOf = remembering(fileSha256);
 
   return programs.flatMap((program) => {

@@ -12,7 +12,7 @@ import {
   rmSync,
   writeFileSync,
 } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { basename, extname, join, resolve } from 'node:path';
 import type { Measures, RunResult } from '../machine/result.ts';
 import { hostErrorReason, InputError } from '../support/errors.ts';
 import { unusedCores, WHOLE_RUN } from './speedups.ts';
@@ -20,6 +20,8 @@ import { unusedCores, WHOLE_RUN } from './speedups.ts';
 const FORMAT_VERSION = 1;
 const FIRST_READ_BYTES = 1 << 15;
 const NEWLINE = 10;
+
+export const usualStore = (study: string): string => `${basename(study, extname(study))}.runs`;
 
 /** The store cannot take more, so there is no use in running more. */
 export class StoreError extends InputError {}

@@ -92,7 +92,7 @@ export const bundledStudies = (): string[] =>
 
 const isFile = (path: string): boolean => existsSync(path) && !statSync(path).isDirectory();
 
-function nonEmpty(list: YamlValue): YamlValue[] {
+export function nonEmpty(list: YamlValue): YamlValue[] {
   if (list.items().length > 0) return list.items();
   throw list.error(`${list.name} is empty; list at least one`);
 }
@@ -124,7 +124,7 @@ function layerOf(places: ReadonlyMap<string, YamlValue>): Layer {
   return { places, settings: Object.fromEntries([...places].map(([name, place]) => [name, readSetting(name, place)])) };
 }
 
-function distinct<Item extends Named>(items: Item[]): Item[] {
+export function distinct<Item extends Named>(items: Item[]): Item[] {
   const names = new Set<string>();
   for (const { name, place } of items) {
     if (names.has(name)) throw place.error(`${name} is listed twice; give one of them a name of its own`);
@@ -255,15 +255,26 @@ function seedsOf(value: YamlValue | undefined): number[] | undefined {
   return upTo(value.count()).map((index) => index + 1);
 }
 
+export interface StudyFile {
+  readonly path: string;
+  readonly place: YamlValue;
+  /** It lists traffic, and not programs. */
+  readonly isOfMesh: boolean;
+}
+
 /** `file` may also name a bundled study. Paths in it are relative to its folder. */
-export async function readStudy(file: string, extraPlugins: readonly string[]): Promise<Study> {
+export function openStudy(file: string): StudyFile {
   const path = !isFile(file) && bundledStudies().includes(file) ? packagePath('studies', `${file}.yaml`) : file;
   const place = YamlValue.read(path);
+  const entries = place.entries('programs: [fft]');
+  entries.find(({ name }) => name === 'version')?.requireVersion(FORMAT_VERSION);
+  return { path, place, isOfMesh: entries.some(({ name }) => name === 'traffic' || name === 'routings') };
+}
+
+export async function readStudy(file: string, extraPlugins: readonly string[]): Promise<Study> {
+  const { path, place, isOfMesh } = openStudy(file);
+  if (isOfMesh) throw place.error('this is a study of the mesh alone; run it with sweepNetwork');
   const cwd = resolve(dirname(path));
-  place
-    .entries('programs: [fft]')
-    .find(({ name }) => name === 'version')
-    ?.requireVersion(FORMAT_VERSION);
   const fields = place.fields(STUDY_KEYS);
   if (!fields.programs || !fields.protocols)
     throw place.error('a study needs programs and protocols, as in "programs: [fft]" and "protocols: [mesi, moesi]"');

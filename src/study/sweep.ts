@@ -1,22 +1,22 @@
-import { basename, extname } from 'node:path';
 import { priceEnergy } from '../machine/energy.ts';
 import type { GuestOptions } from '../machine/options.ts';
-import { findPreset } from '../machine/presets.ts';
+import { departuresOf } from '../machine/presets.ts';
 import { type EnergyTable, type Measures, type RunResult, SCHEMA } from '../machine/result.ts';
 import { loadEnergyTable } from '../machine/simulate.ts';
 import { InputError } from '../support/errors.ts';
 import { groupBy } from '../support/lists.ts';
 import { Campaign, type SweepProgress } from './campaign.ts';
+import { arithmeticMean } from './estimate.ts';
 import { runLocally } from './local.ts';
-import { comparePaper, type PaperComparison } from './paper.ts';
+import { type Column, comparePaper, type PaperComparison, type PaperSpec, valueAt } from './paper.ts';
 import { readPaper } from './paper-file.ts';
 import { coresOf, type Overrides, type PlannedRun, planStudy } from './plan.ts';
 import { SharedInput } from './shared-input.ts';
 import { Cluster } from './slurm/cluster.ts';
 import type { SlurmOptions } from './slurm/commands.ts';
-import { type ComparedRun, keyOf, type RunLabels, relate, succeeded, warningsAbout } from './speedups.ts';
-import { Store, type StoredRun, StoreError } from './store.ts';
-import { readStudy, type Study } from './study-file.ts';
+import { type ComparedRun, keyOf, measuresOf, type RunLabels, relate, succeeded, warningsAbout } from './speedups.ts';
+import { Store, type StoredRun, StoreError, usualStore } from './store.ts';
+import { readStudy, type Study, type StudyProgram } from './study-file.ts';
 import { type Summary, summarise } from './summary.ts';
 
 export interface SweepOptions extends Overrides, SlurmOptions, Pick<GuestOptions, 'stdin'> {
@@ -75,25 +75,41 @@ function repriced<Run extends RunResult>(run: Run, table: EnergyTable): Run {
 
 const labelsOf = ({ key, job, ...labels }: PlannedRun): RunLabels => labels;
 
-function paperOf(study: Study, chosenCores: readonly number[] | undefined): ReturnType<typeof readPaper> | undefined {
+const METRICS =
+  'cycles instructions time l1d l1i l2 dram messages network protocolEvents energy metrics perOperation failedStoreConditionals forwardedLoads systemCalls contextSwitches'.split(
+    ' ',
+  );
+
+function paperOf(study: Study, chosenCores: readonly Column[] | undefined): PaperSpec | undefined {
   const names = (items: readonly { name: string }[]): string[] => items.map(({ name }) => name);
   const spec =
     study.paper &&
     readPaper(study.paper, {
-      programs: names(study.programs),
-      machines: names(study.machines),
-      variants: names(study.variants),
-      baseline: study.baseline,
-      coresOf: (name) => coresOf(study, study.programs[names(study.programs).indexOf(name)]),
+      axis: 'cores',
+      keys: { program: names(study.programs), protocol: names(study.machines), variant: names(study.variants) },
+      optional: ['protocol'],
+      metrics: METRICS,
+      columnsOf: ({ where }) =>
+        coresOf(study, study.programs.find(({ name }) => name === where.program) as StudyProgram),
     });
   if (!spec || !chosenCores) return spec;
   return {
     ...spec,
     figures: spec.figures.map((figure) => ({
       ...figure,
-      cores: figure.cores.filter((count) => chosenCores.includes(count)),
+      columns: figure.columns.filter((count) => chosenCores.includes(count)),
     })),
   };
+}
+
+/** A probe's value is the mean over the seeds that finished. */
+function compareWith(paper: PaperSpec, runs: readonly SweptRun[], baseline: string): PaperComparison {
+  const finished = runs.filter(({ spanCycles }) => spanCycles !== null);
+  const points = groupBy(finished, (run) => keyOf(run.program, run.variant, run.machine, run.cores));
+  return comparePaper(paper, ({ where: { program = '', variant = '', protocol = baseline }, metric }, cores) => {
+    const seeds = points.get(keyOf(program, variant, protocol, cores)) ?? [];
+    return arithmeticMean(seeds.flatMap((run) => valueAt(measuresOf(run, run.span) ?? {}, metric) ?? []))?.value;
+  });
 }
 
 /** Returns the keys of the runs that a cluster still has in hand. */
@@ -147,7 +163,7 @@ export async function runSweep(options: SweepOptions): Promise<BriefSweep> {
   const paper = paperOf(study, options.cores);
   const energy = await loadEnergyTable(options.energy ?? study.energy);
   const plan = planStudy(study, options);
-  const store = new Store(options.store ?? `${basename(options.study, extname(options.study))}.runs`);
+  const store = new Store(options.store ?? usualStore(options.study));
   // A cluster's tasks cannot reach this command's standard input.
   const input = new SharedInput(options.executor === 'slurm' ? '' : options.stdin);
   const campaign = new Campaign(
@@ -176,23 +192,15 @@ export async function runSweep(options: SweepOptions): Promise<BriefSweep> {
         reason: lost.get(run.key) ?? null,
       }),
     );
-  const presets = new Set(study.machines.flatMap(({ preset = study.preset }) => preset ?? []));
   const result: SweepResult = {
     schema: SCHEMA,
     name: study.name,
     description: study.description,
     partial: missing.length > 0,
     warnings: warningsAbout(runs, ({ key, span }) => stored.get(key)?.unusedCores[span] ?? 0),
-    departures: [...presets].flatMap((preset) =>
-      findPreset(preset).departures.map((departure) => ({ preset, departure })),
-    ),
+    departures: departuresOf(study.machines.map(({ preset = study.preset }) => preset)),
     summary: summarise(runs, study.baseline),
-    paper: paper
-      ? comparePaper(
-          paper,
-          groupBy(runs, (run) => keyOf(run.program, run.variant, run.machine, run.cores)),
-        )
-      : null,
+    paper: paper ? compareWith(paper, runs, study.baseline) : null,
     missing,
     host: {
       seconds: (performance.now() - started) / 1000,

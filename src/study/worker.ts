@@ -6,7 +6,11 @@ import { type JobLink, runJob } from './job.ts';
 import { StoreError } from './store.ts';
 import { runAndStore } from './stored-job.ts';
 
-export const TASKS = { runJob, runAndStore };
+/** Loaded only for a study of the mesh, to keep a thread's start short. */
+const runExperiment: typeof import('./network/experiment.ts').runExperiment = async (options, link) =>
+  (await import('./network/experiment.ts')).runExperiment(options, link);
+
+export const TASKS = { runJob, runAndStore, runExperiment };
 export type TaskName = keyof typeof TASKS;
 
 export type FromWorker = { readonly progress: Progress } | { readonly wantsChunk: number };

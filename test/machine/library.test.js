@@ -21,6 +21,7 @@ test('the library exports what it has promised, and nothing by accident', () => 
     'simulate',
     'stress',
     'sweep',
+    'sweepNetwork',
     'verify',
     'workloads',
   ]);

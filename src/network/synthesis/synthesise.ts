@@ -76,7 +76,7 @@ function obliviousRoutes(
   });
 }
 
-function checkOptions({
+export function checkSynthesis({
   routing = 'bsor',
   selector,
   objective = 'load',
@@ -179,7 +179,7 @@ export async function synthesise(
   seed: number,
   options: SynthesisOptions,
 ): Promise<Synthesis> {
-  checkOptions(options);
+  checkSynthesis(options);
   const { routing = 'bsor', vcAllocation } = options;
   const flows = all.filter(({ source, destination }) => source !== destination);
   if (flows.length === 0)

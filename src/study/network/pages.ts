@@ -1,19 +1,23 @@
 // The pages of `noc` and `route`.
 import { counted } from '../../support/format.ts';
-import { loadCurves } from '../report/charts.ts';
+import { groupBy, upTo } from '../../support/lists.ts';
+import { loadCurves, MOST_CURVES } from '../report/charts.ts';
 import { meshHeatMap, routeMap } from '../report/diagrams.ts';
 import { documentOf, note, tableOf } from '../report/document.ts';
 import { figureOf, html, type Markup } from '../report/markup.ts';
+import { paperSection } from '../report/page.ts';
 import type { NocResult, RouteResult } from './options.ts';
-import { flowTable, loadTable, nocTitle, routeFacts, routeTitle } from './tables.ts';
+import type { NetworkSweepResult } from './sweep.ts';
+import { experimentTable, flowTable, loadTable, nocTitle, routeFacts, routeTitle } from './tables.ts';
 
 const MOST_HEAT_MAPS = 4;
+const MOST_GROUPS = 24;
 const MOST_ROUTES_DRAWN = 128;
 
-/** Of several results, each with its name. A latency that is only a lower bound, or far off the scale, is left out. */
-export function curveFigures(results: readonly (readonly [name: string, result: NocResult])[], subject = ''): Markup[] {
+/** A latency that is only a lower bound, or far off the scale, is left out. */
+function curveFigures(results: readonly NocResult[], subject = ''): Markup[] {
   const curves = (of: (result: NocResult) => [number, number][]): Parameters<typeof loadCurves>[0] =>
-    results.map(([name, result]) => ({ name, points: of(result).sort(([a], [b]) => a - b) }));
+    results.map((result) => ({ name: result.routing, points: of(result).sort(([a], [b]) => a - b) }));
   const latencies = curves(({ points, zeroLoadLatency }) =>
     points.flatMap(({ offered, packetLatency, drained }): [number, number][] =>
       drained && packetLatency !== null && packetLatency < 10 * zeroLoadLatency ? [[offered, packetLatency]] : [],
@@ -29,7 +33,7 @@ export function curveFigures(results: readonly (readonly [name: string, result: 
 }
 
 export function nocPage(result: NocResult): string {
-  const { config, routing, warnings, host } = result;
+  const { config, warnings, host } = result;
   const points = result.points.toSorted((a, b) => a.offered - b.offered);
   const stride = Math.ceil(points.length / MOST_HEAT_MAPS);
   const heatMaps = points
@@ -41,7 +45,7 @@ export function nocPage(result: NocResult): string {
   return documentOf(
     { name: nocTitle(result), command: host.command, alerts: warnings.map((warning) => `Warning: ${warning}.`) },
     {
-      Curves: [html`<div class="charts">${curveFigures([[routing, result]])}</div>`, tableOf(loadTable(result))],
+      Curves: [html`<div class="charts">${curveFigures([result])}</div>`, tableOf(loadTable(result))],
       Links: [html`<div class="charts">${heatMaps}</div>`],
       Flows: busiest?.flows ? [tableOf(flowTable(busiest))] : [],
       Configuration: [html`<pre>${JSON.stringify(config, null, 2)}</pre>`],
@@ -82,6 +86,35 @@ export function routePage(result: RouteResult): string {
           notes: [],
         }),
       ],
+    },
+  );
+}
+
+export function studyPage(result: NetworkSweepResult): string {
+  const { experiments, warnings, partial, host } = result;
+  const groups = groupBy(
+    experiments,
+    ({ traffic, config }) => `${traffic}, ${counted(config['mesh.vcsPerClass'], 'VC')}`,
+  );
+  const figures = [...groups]
+    .filter(([, group]) => group.some(({ points }) => points.length > 1))
+    .flatMap(([subject, group]) =>
+      upTo(Math.ceil(group.length / MOST_CURVES)).map(
+        (part) => [subject, group.slice(part * MOST_CURVES, (part + 1) * MOST_CURVES)] as const,
+      ),
+    )
+    .slice(0, MOST_GROUPS)
+    .flatMap(([subject, group]) => curveFigures(group, `: ${subject}`));
+  const alerts = [
+    ...(partial ? ['Partial: some runs are missing.'] : []),
+    ...warnings.map((warning) => `Warning: ${warning}.`),
+  ];
+  return documentOf(
+    { ...result, command: host.command, alerts },
+    {
+      Curves: figures.length > 0 ? [html`<div class="charts">${figures}</div>`] : [],
+      Paper: paperSection(result),
+      Runs: [tableOf(experimentTable(experiments))],
     },
   );
 }

@@ -1,6 +1,7 @@
 // What both the terminal and the page say of a network's results.
 import { counted, figure, grouped } from '../../support/format.ts';
 import type { TextTable } from '../report/tables.ts';
+import type { ExperimentResult } from './experiment.ts';
 import type { NocPoint, NocResult, RouteResult } from './options.ts';
 
 const showRate = (rate: number): string => (rate >= 0.01 || rate === 0 ? rate.toFixed(4) : rate.toPrecision(3));
@@ -98,4 +99,26 @@ export function loadRows(results: readonly NocResult[]): (string | number | null
     ]),
   );
   return [heading, ...rows];
+}
+
+export function experimentTable(experiments: readonly ExperimentResult[]): TextTable {
+  const rows = experiments.flatMap(({ traffic, routing, config, points, maxChannelLoad, saturation }) =>
+    points.map((point) => [
+      ...[
+        traffic,
+        routing,
+        String(config['mesh.vcsPerClass']),
+        maxChannelLoad === null ? '-' : showLoad(maxChannelLoad),
+      ],
+      ...[String(saturation ?? '-'), String(point.offered), showRate(point.accepted), showLatency(point)],
+    ]),
+  );
+  return {
+    title: 'Latency and throughput',
+    rows: [['traffic', 'routing', 'VCs', 'channel load', 'saturation', 'offered', 'accepted', 'latency'], ...rows],
+    textColumns: 2,
+    notes: [
+      'Loads are in flits a tile and cycle, and latencies in cycles. Channel load is in the unit of the demands.',
+    ],
+  };
 }

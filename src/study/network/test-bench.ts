@@ -1,10 +1,10 @@
 // The network and the traffic that a call of `noc` describes.
-import { loadRoutes } from '../../machine/design.ts';
 import { checkNetwork, networkOf, requireChannels, settingsFor } from '../../machine/network-options.ts';
 import type { Config } from '../../machine/settings.ts';
 import type { NetworkOptions } from '../../network/interconnect.ts';
 import type { RouteTable } from '../../network/routing/route-table.ts';
-import { isOblivious, type RoutingName, synthesise } from '../../network/synthesis/synthesise.ts';
+import { readRouteTable } from '../../network/routing/table-file.ts';
+import { checkSynthesis, isOblivious, type RoutingName, synthesise } from '../../network/synthesis/synthesise.ts';
 import type { Traffic } from '../../network/traffic/sources.ts';
 import { Dice } from '../../support/dice.ts';
 import { InputError } from '../../support/errors.ts';
@@ -19,6 +19,14 @@ export interface TestBench {
   readonly warnings: string[];
   /** A fresh one each time, so that no load's random routes depend on the loads before it. */
   network(): NetworkOptions;
+}
+
+interface Plan {
+  readonly set: FlowSet;
+  readonly loaded: RouteTable | undefined;
+  readonly routing: RoutingName | 'table';
+  readonly synthesises: boolean;
+  readonly traffic: Traffic;
 }
 
 /** A line and its header, on the default machine. */
@@ -63,9 +71,10 @@ function targetsOf({ name, config, topology }: FlowSet, options: NocOptions, pac
   return targets;
 }
 
-export async function testBenchOf(options: NocOptions): Promise<TestBench> {
-  const { packetFlits = USUAL_PACKET_FLITS, vary = 0, selfTraffic = true } = options;
-  const loaded = await loadRoutes(options.routes);
+/** Finds every mistake that it can without choosing routes. */
+export function planBench(options: NocOptions): Plan {
+  const { packetFlits = USUAL_PACKET_FLITS, selfTraffic = true } = options;
+  const loaded = options.routes === undefined ? undefined : readRouteTable(options.routes);
   const asksSynthesis = SYNTHESIS_OPTIONS.some((name) => options[name] && options[name] !== 'dynamic');
   if (loaded && (options.routing !== undefined || asksSynthesis))
     throw new InputError(`${loaded.name} already says how to route; leave out the other options of routing`);
@@ -74,8 +83,6 @@ export async function testBenchOf(options: NocOptions): Promise<TestBench> {
     chosen: { 'mesh.vcFlits': options.vcFlits },
     multicasts: ['broadcast', 'multicast'],
   });
-  const { topology, name } = set;
-  const { seed, 'mesh.vcsPerClass': vcs } = set.config;
   const targets = targetsOf(set, options, packetFlits);
   const flows =
     selfTraffic || targets !== undefined
@@ -85,10 +92,21 @@ export async function testBenchOf(options: NocOptions): Promise<TestBench> {
     throw new InputError('no flow leaves its tile; keep the traffic of tiles to themselves, or give a larger --mesh');
 
   const routing = options.routing ?? set.config['mesh.routing'];
+  const synthesises = routing !== 'table' && (asksSynthesis || !isOblivious(routing));
+  requireChannels(routing, set.config);
+  if (synthesises) checkSynthesis({ ...options, routing });
+  return { set, loaded, routing, synthesises, traffic: { flows, packetFlits, targets } };
+}
+
+export async function testBenchOf(options: NocOptions): Promise<TestBench> {
+  const { vary = 0 } = options;
+  const { set, loaded, routing, synthesises, traffic } = planBench(options);
+  const { topology, name } = set;
+  const { flows, packetFlits } = traffic;
+  const { seed, 'mesh.vcsPerClass': vcs } = set.config;
   const warnings: string[] = [];
-  let table: RouteTable | undefined = loaded;
-  if (routing !== 'table' && (asksSynthesis || !isOblivious(routing))) {
-    requireChannels(routing, set.config);
+  let table = loaded;
+  if (synthesises) {
     const synthesis = await synthesise(flows, topology, vcs, seed, { ...options, routing: routing as RoutingName });
     if (synthesis.timedOut)
       warnings.push('the choice of routes ran out of time, so another host may choose others; raise --time-limit');
@@ -110,7 +128,7 @@ export async function testBenchOf(options: NocOptions): Promise<TestBench> {
     routing,
     config,
     warnings,
-    traffic: { flows: varied, packetFlits, targets },
+    traffic: { ...traffic, flows: varied },
     network: () => networkOf(config, table, [false], packetFlits),
   };
 }

@@ -95,7 +95,9 @@ export function checked(results: unknown, source: string): Results {
       `${source} has version ${schema} of the format, and this release reads ${SCHEMA}; upgrade Hartmesh`,
     );
   if (schema === SCHEMA && (Array.isArray(runs) || typeof cycles === 'number')) return results as Results;
-  throw new InputError(`${source} is not the results of run, compare or sweep; give it what their --json wrote`);
+  throw new InputError(
+    `${source} is not the results of run, compare or sweep over programs; give it what their --json wrote`,
+  );
 }
 
 export async function readReport(path: string): Promise<Report> {

@@ -78,13 +78,14 @@ export function meansTables({ means, baseline }: Summary): TextTable[] {
 const verdictOf = (agrees: boolean | null): string => (agrees === null ? 'not run' : agrees ? 'agrees' : 'DIFFERS');
 const shown = (value: number | null): string => (value === null ? '-' : figure(value));
 
-export function paperTables({ figures, rankings }: PaperComparison): TextTable[] {
-  const cores = [...new Set(figures.flatMap(({ points }) => points.map((point) => point.cores)))].sort((a, b) => a - b);
+export function paperTables({ axis, figures, rankings }: PaperComparison): TextTable[] {
+  const columns = [...new Set(figures.flatMap(({ points }) => points.map(({ at }) => at)))];
+  if (axis === 'cores') columns.sort((a, b) => Number(a) - Number(b));
   const figureRows = figures.flatMap(({ name, points, tolerance }) => {
     const cells = (show: (point: (typeof points)[number]) => string): string[] =>
-      cores.map((count) =>
+      columns.map((column) =>
         points
-          .filter((point) => point.cores === count)
+          .filter((point) => point.at === column)
           .map(show)
           .join(''),
       );
@@ -94,22 +95,20 @@ export function paperTables({ figures, rankings }: PaperComparison): TextTable[]
     return [
       ours,
       ['', 'paper', ...cells(({ paper }) => String(paper ?? ''))],
-      ['', `within ${100 * tolerance}%`, ...verdicts],
+      ['', tolerance === 0 ? 'exactly' : `within ${100 * tolerance}%`, ...verdicts],
     ];
   });
   const rankingRows = rankings.map(({ claim, agrees, points }) => [
     verdictOf(agrees),
     claim,
-    points
-      .map(({ cores, ours }) => `${points.length > 1 ? `${cores}: ` : ''}${ours.map(shown).join(' / ')}`)
-      .join('; '),
+    points.map(({ at, ours }) => `${points.length > 1 ? `${at}: ` : ''}${ours.map(shown).join(' / ')}`).join('; '),
   ]);
   const notesOf = (items: readonly (readonly [string, string | null])[]): string[] =>
     items.flatMap(([name, note]) => (note ? `${name}: ${note}` : []));
   const tables = [
     {
-      title: 'The paper’s figures, by cores',
-      rows: [['figure', '', ...cores.map(String)], ...figureRows],
+      title: `The paper’s figures, by ${axis}`,
+      rows: [['figure', '', ...columns.map(String)], ...figureRows],
       textColumns: 2,
       notes: notesOf(figures.map(({ name, note }) => [name, note])),
     },
