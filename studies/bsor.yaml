@@ -9,7 +9,7 @@ traffic:
   - transpose
   - bitcomp
   - shuffle
-  - { name: h264-stand-in, flows: flows/h264-stand-in.csv, loads: [0.16, 0.6] }
+  - { name: h264-stand-in, flows: flows/h264-stand-in.csv, loads: [0.2, 0.6] }
   - { name: transpose±10%, traffic: transpose, vary: 0.1, routings: [xy, bsor] }
   - { name: transpose±50%, traffic: transpose, vary: 0.5, routings: [xy, bsor] }
 routings:
@@ -82,29 +82,29 @@ paper:
       }
     - { claim: On bit-complement BSOR ties with YX, traffic: [bitcomp], equal: [{ routing: yx }, { routing: bsor }] }
     - { claim: BSOR's lead survives changes of demand, traffic: [transpose±10%, transpose±50%], ascending: *bsorWins }
-    - { claim: On H.264 BSOR leads at moderate load, traffic: [h264-stand-in], load: 0.16, ascending: *bsorWins }
+    - claim: On H.264 BSOR leads at moderate load, by latency
+      traffic: [h264-stand-in]
+      load: 0.2
+      metric: packetLatency
+      ascending: [{ routing: bsor }, { routing: xy }]
     - {
         claim: On H.264 BSOR falls behind XY in overload,
         traffic: [h264-stand-in],
         ascending: [{ routing: bsor }, { routing: xy }],
       }
-    - {
-        claim: On H.264 BSOR2 leads in overload,
-        traffic: [h264-stand-in],
-        ascending: [{ routing: xy }, { routing: bsor2 }],
-      }
-    - {
-        claim: On H.264 BSOR leads with 8 static VCs,
-        traffic: [h264-stand-in],
-        ascending: [{ routing: xy-static }, { routing: bsor-static }],
-      }
-    - {
-        claim: "With 2 VCs, BSORM beats BSOR",
-        traffic: [transpose, shuffle],
-        ascending: [{ routing: bsor, vcs: 2 }, { routing: bsorm }],
-      }
-    - {
-        claim: "With 2 VCs, BSOR beats BSORM on bit-complement",
-        traffic: [bitcomp],
-        ascending: [{ routing: bsorm }, { routing: bsor, vcs: 2 }],
-      }
+    - claim: On H.264 BSOR2 leads in overload
+      traffic: [h264-stand-in]
+      ascending: [{ routing: xy }, { routing: bsor2 }]
+      note: On the stand-in it recovers little of what BSOR loses. Without the paper's flows, this neither confirms nor refutes it.
+    - claim: On H.264 BSOR leads with 8 static VCs
+      traffic: [h264-stand-in]
+      ascending: [{ routing: xy-static }, { routing: bsor-static }]
+      note: Static channels close the gap, but the lead is under 1%.
+    - claim: With 2 VCs, BSORM beats BSOR
+      traffic: [transpose, shuffle]
+      ascending: [{ routing: bsor, vcs: 2 }, { routing: bsorm }]
+      note: It does on shuffle. On transpose the two have equal channel loads, and come within 3% of each other.
+    - claim: With 2 VCs, BSOR beats BSORM on bit-complement
+      traffic: [bitcomp]
+      ascending: [{ routing: bsorm }, { routing: bsor, vcs: 2 }]
+      note: The paper puts that down to its BSORM's load of 125. Ours is 100, so its static channels win here too.

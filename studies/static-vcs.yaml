@@ -33,6 +33,7 @@ paper:
         metric: flows.0.accepted,
         traffic: [two-links],
         paper: { two-links: 0.3234 },
+        note: "B's stalled packets fill the first link's channels and hold A back, here a little less than in the paper, which gives no positions or arbiters.",
       }
     - {
         name: "Figure 2, flits a cycle, dynamic, B",
@@ -136,3 +137,4 @@ paper:
       vcs: 4
       ascending: [{ routing: xy-static }, { routing: bsorm-static }]
       within: 0.02
+      note: It leads except on bit-complement, where XY's channel load is already the least possible and BSORM comes within 3% of it.

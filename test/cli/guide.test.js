@@ -1,13 +1,9 @@
 import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { blocksOf } from '../support/manual.js';
 import { CLI, execute, newDirectory, root } from '../support/programs.js';
 import { hasTools } from '../support/tools.js';
-
-function blocksOf(page, language) {
-  const text = readFileSync(join(root, 'docs', page), 'utf8');
-  return [...text.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs'))].map(([, block]) => block);
-}
 
 test.runIf(hasTools)('the guide’s commands run, and show what it says that they do', () => {
   const cwd = newDirectory();

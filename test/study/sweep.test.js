@@ -244,17 +244,14 @@ test('a paper’s figures and rankings are set beside ours', async () => {
   expect((await sweep({ ...options, cores: [1] })).paper.rankings.map(({ agrees }) => agrees)).toEqual([null, null]);
 });
 
-test.each(readdirSync(join(root, 'studies')))(
+test.each(readdirSync(join(root, 'studies')).filter((name) => name.endsWith('.yaml')))(
   'the bundled study %s plans, and docs/fidelity.md has its claims',
-  async (file) => {
-    const { missing, paper } = await sweep({
-      study: file.replace('.yaml', ''),
-      store: newStudy('').options.store,
-      collect: true,
-    });
+  (file) => {
+    const { status, json } = hartmeshJson(['sweep', file.replace('.yaml', ''), '--collect']);
     const fidelity = readFileSync(join(root, 'docs', 'fidelity.md'), 'utf8');
-    expect(missing.length).toBeGreaterThan(10);
-    for (const { claim } of paper.rankings) expect(fidelity).toContain(claim);
+    expect([status, json.partial]).toEqual([124, true]);
+    expect(json.paper.rankings.length).toBeGreaterThan(5);
+    for (const { claim } of json.paper.rankings) expect(fidelity).toContain(claim);
   },
 );
 

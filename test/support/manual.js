@@ -26,3 +26,9 @@ export function undocumentedFields(result, keyedByName = []) {
       : [];
   return [...new Set(fieldsOf(result))].filter((field) => !new RegExp(`[\`.]${field}[\`.]`).test(manual));
 }
+
+/** The fenced blocks of one language in a page of the manual. */
+export function blocksOf(page, language) {
+  const text = readFileSync(join(root, 'docs', page), 'utf8');
+  return [...text.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs'))].map(([, block]) => block);
+}
