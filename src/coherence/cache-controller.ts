@@ -57,6 +57,8 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
       access.settleConditional(false);
       return true;
     }
+    // The AMOs of a burst may overlap, so one must not hit while an earlier one still waits its turn in the set.
+    if (op === Op.atomic && this.hasWayWaiter(address >>> this.lineShift)) return this.issueToTable(access);
     const slot = this.slotFor(address, op !== Op.load);
     if (slot !== NO_SLOT && this.allowsHit(slot, access)) {
       if (this.marks !== undefined) this.markHit(slot, access);

@@ -347,11 +347,27 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
       while (requests.length > 0) {
         const outcome = this.attempt(requests.first);
         if (outcome === Outcome.stalled) break;
-        this.dequeue(requests, outcome);
+        if (outcome === Outcome.needsWay) this.moveToSet(line, requests);
+        else this.dequeue(requests, outcome);
       }
       if (others.length === 0) break;
     }
     if (requests.length + others.length === 0) this.forgetWaiters(line);
+  }
+
+  /** All of a line's requests follow the first to its set's queue, and go before its younger ones that are there already. */
+  private moveToSet(line: number, requests: Queue<Message>): void {
+    const queue = this.wayWaiters.get(this.array.setOf(line));
+    for (let count = queue?.length ?? 0; queue !== undefined && count > 0; count--)
+      (queue.first.line === line && queue.first.type.isRequest ? requests : queue).push(queue.shift());
+    while (requests.length > 0) this.dequeue(requests, Outcome.needsWay);
+  }
+
+  protected hasWayWaiter(line: number): boolean {
+    const queue = this.queued === 0 ? undefined : this.wayWaiters.get(this.array.setOf(line));
+    for (let index = 0; queue !== undefined && index < queue.length; index++)
+      if (queue.at(index).line === line) return true;
+    return false;
   }
 
   private forgetWaiters(line: number): void {
