@@ -116,7 +116,7 @@ export class Router implements ChannelOwner {
     ahead.take();
     ahead.lastTaker = channel.rank;
     channel.ahead = ahead;
-    channel.lastGranted = ahead;
+    if (this.context.arbitratesByInput === true) channel.lastGranted = ahead;
     channel.flitsLeft = packet.flits;
     channel.front.cycle = now + this.context.allocationCycles;
     packet.cursor++;

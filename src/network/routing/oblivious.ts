@@ -1,7 +1,7 @@
 // The routings that know nothing of the traffic.
 import { Dice } from '../../support/dice.ts';
 import type { Packet } from '../packet.ts';
-import { Direction, type MeshTopology } from '../topology.ts';
+import { Direction, MeshTopology } from '../topology.ts';
 import { channelRange, lowerHalf, type Routing, type Step, stepOf, upperHalf } from './routing.ts';
 
 export const OBLIVIOUS_ROUTINGS = ['xy', 'yx', 'romm', 'valiant', 'o1turn'] as const;
@@ -18,14 +18,23 @@ class DimensionOrder implements Routing {
   readonly namesChannels = false;
   readonly isRandom = false;
   private readonly channels: number;
+  /** The step for each difference of two tiles' places. Comparing columns and rows was measurably slower. */
+  private readonly steps: Int32Array;
+  private readonly places: Int32Array;
+  private readonly middle: number;
 
   constructor(
     private readonly topology: MeshTopology,
-    private readonly rowFirst: boolean,
+    rowFirst: boolean,
     vcs: number,
   ) {
-    this.mostHops = topology.distance(0, topology.routers - 1);
+    const { width, height, routers, columns, rows } = topology;
+    const around = new MeshTopology(2 * width - 1, 2 * height - 1);
+    this.mostHops = topology.distance(0, routers - 1);
     this.channels = channelRange(0, vcs);
+    this.middle = around.routers >> 1;
+    this.places = rows.map((row, tile) => row * around.width + columns[tile]);
+    this.steps = around.rows.map((_, place) => stepOf(around.towards(this.middle, place, rowFirst), this.channels));
   }
 
   begin(packet: Packet): void {
@@ -35,7 +44,7 @@ class DimensionOrder implements Routing {
   }
 
   step({ destination }: Packet, router: number): Step {
-    return stepOf(this.topology.towards(router, destination, this.rowFirst), this.channels);
+    return this.steps[this.middle + this.places[destination] - this.places[router]];
   }
 }
 
