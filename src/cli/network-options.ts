@@ -46,6 +46,8 @@ export function realOption(args: Arguments, option: string): number | undefined 
 export async function flowOptionsOf(args: Arguments): Promise<FlowOptions> {
   const { ROUTINGS } = await import('../network/synthesis/synthesise.ts');
   const { parseMesh } = await import('../study/network/check-options.ts');
+  if (args.operands.length + args.all('flows').length > 1)
+    throw new InputError('give one file of flows, and not several');
   const { preset, settings, seed } = await machineChoiceOf(args);
   return {
     preset,

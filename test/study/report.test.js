@@ -48,6 +48,7 @@ test.each([
   ['{"schema": 7, "runs": []}', /version 7 of the format.*upgrade/],
   ['{"schema": 1, "protocols": []}', /not the results of run, compare or sweep/],
   ['null', /not the results/],
+  ['{"schema": 1, "cycles": 30000, "points": []}', /results of the mesh alone/],
 ])('a report of %s gets one line', (text, message) => {
   const { status, stderr } = hartmesh(['report', newFile('bad.json', text), '--html', 'a.html']);
   expect([status, stderr.split('\n').length]).toEqual([125, 2]);

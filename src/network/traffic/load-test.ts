@@ -168,7 +168,7 @@ export class LoadTest {
       packetLatency: arrived + late > 0 ? (sum(this.latencies) + lateCycles) / (arrived + late) : null,
       drained: late === 0,
       packets: arrived + late,
-      meanHops: arrived > 0 && targets === undefined ? this.hops / arrived : null,
+      meanHops: arrived > 0 && late === 0 && targets === undefined ? this.hops / arrived : null,
       flitHops: this.flitHops[0],
       links: this.windowLinks(),
       ...(flows.length <= MOST_FLOWS_LISTED && targets === undefined && { flows: flows.map(flowMeasures) }),

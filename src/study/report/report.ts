@@ -94,6 +94,10 @@ export function checked(results: unknown, source: string): Results {
     throw new InputError(
       `${source} has version ${schema} of the format, and this release reads ${SCHEMA}; upgrade Hartmesh`,
     );
+  if (schema === SCHEMA && ['points', 'experiments', 'table'].some((field) => field in (results as object)))
+    throw new InputError(
+      `${source} has results of the mesh alone; draw those with --html of the command that made them`,
+    );
   if (schema === SCHEMA && (Array.isArray(runs) || typeof cycles === 'number')) return results as Results;
   throw new InputError(
     `${source} is not the results of run, compare or sweep over programs; give it what their --json wrote`,
