@@ -157,6 +157,24 @@ describe.runIf(CHROMIUM)('in Chromium, offline', () => {
     }
   });
 
+  test('the pages of noc, route and a study of the mesh are legible, and a file’s name stays text', async () => {
+    const cwd = newDirectory();
+    writeFileSync(join(cwd, '<img src=x>.csv'), '0,15,3\n12,3,1\n');
+    writeFileSync(
+      join(cwd, 'mesh.yaml'),
+      'traffic: [transpose]\nroutings: [xy, o1turn]\nloads: [0.1, 0.3]\ncycles: 2000\n',
+    );
+    for (const [command, pictures] of [
+      [['noc', '<img src=x>.csv', '--load', '0.01,0.05', '--cycles', '2000'], 4],
+      [['route', '<img src=x>.csv'], 2],
+      [['sweep', 'mesh.yaml', '--jobs', '1'], 2],
+    ]) {
+      expect(hartmesh([...command, '--html', 'page.html'], { cwd }).status).toBe(0);
+      const page = await open(read(cwd, 'page.html'));
+      expect([await page.locator('svg').count(), await page.locator('img').count()]).toEqual([pictures, 0]);
+    }
+  });
+
   test('thirty protocols are legible', async () => {
     const machines = Array.from(
       { length: 30 },

@@ -55,7 +55,7 @@ export function tableText({ routes, ...rest }: StoredTable): string {
   return `${JSON.stringify(rest).slice(0, -1)},"routes":[\n${routes.map((route) => JSON.stringify(route)).join(',\n')}\n]}\n`;
 }
 
-const show = (value: unknown): string => (JSON.stringify(value) ?? 'missing').slice(0, 60);
+const show = (value: unknown): string => (JSON.stringify(value) ?? 'absent').slice(0, 60);
 
 function whole(value: unknown, name: string, least: number, most: number): number {
   if (Number.isInteger(value) && (value as number) >= least && (value as number) <= most) return value as number;
@@ -90,9 +90,9 @@ function readRoute(item: unknown, place: string, topology: MeshTopology, vcs: nu
   const name = `${place}, from ${source} to ${destination},`;
   const { demand = 1, path: letters } = fields;
   if (typeof demand !== 'number' || !(demand > 0 && demand < Infinity))
-    throw new InputError(`${name} must have a demand above 0, or none, and has ${show(demand)}`);
+    throw new InputError(`${name} must have a demand above 0, or none, but it is ${show(demand)}`);
   if (typeof letters !== 'string' || !/^[EWSN]+$/i.test(letters))
-    throw new InputError(`${name} must have a path of the letters E, W, S and N, and has ${show(letters)}`);
+    throw new InputError(`${name} must have a path of the letters E, W, S and N, but it is ${show(letters)}`);
   const path = [...letters.toUpperCase()].map((letter): Direction => LETTERS.indexOf(letter));
   const end = path.reduce((router, direction) => {
     if (topology.hasNeighbour(router, direction)) return topology.neighbour(router, direction);
