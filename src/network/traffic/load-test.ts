@@ -83,7 +83,7 @@ export class LoadTest {
   private send(sender: Sender): void {
     const packet = sender.fill(this.spare.pop() ?? new TestPacket(), sender.drawFlow());
     packet.createdAt = sender.nextAt;
-    sender.skip();
+    sender.drawNextCycle();
     if (this.isInWindow(packet.createdAt)) {
       this.underWay++;
       this.underWaySince += packet.createdAt;
@@ -145,7 +145,7 @@ export class LoadTest {
     const { flows, packetFlits, targets } = traffic;
     let [late, lateCycles] = [this.underWay, this.underWay * now - this.underWaySince];
     for (const sender of this.senders) {
-      for (; sender.nextAt < this.end; sender.skip()) {
+      for (; sender.nextAt < this.end; sender.drawNextCycle()) {
         if (!this.isInWindow(sender.nextAt)) continue;
         late++;
         lateCycles += now - sender.nextAt;

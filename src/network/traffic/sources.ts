@@ -55,14 +55,14 @@ export class Sender {
   /** From now on it creates a packet in each cycle with this probability. */
   start(probability: number): void {
     this.logOfMiss = Math.log1p(-Math.min(1, probability));
-    this.skip();
+    this.drawNextCycle();
   }
 
   private uniform(): number {
     return (this.dice.word() + 0.5) / 2 ** 32;
   }
 
-  skip(): void {
+  drawNextCycle(): void {
     this.nextAt += 1 + Math.floor(Math.log(this.uniform()) / this.logOfMiss);
   }
 
