@@ -4,6 +4,7 @@ import type { DirectoryMirror } from '../linux/host.ts';
 import { readElf } from '../linux/program/elf.ts';
 import { Arena } from '../memory/arena.ts';
 import { PAGE_BYTES } from '../memory/image.ts';
+import { sha256 } from '../support/digest.ts';
 import { packageVersion } from '../support/package.ts';
 import { warningsOf } from './config.ts';
 import { consistencyOf, loadDesign, modelOf } from './design.ts';
@@ -82,7 +83,7 @@ export async function runSimulation(
     consistency: consistencyOf(design),
     ...(checker && { check: { model: modelOf(design), ...checker.counts } }),
     inputs: {
-      programSha256: createHash('sha256').update(elf.file).digest('hex'),
+      programSha256: sha256(elf.file),
       ...(protocol.sourceSha256 && { pluginSha256: protocol.sourceSha256 }),
       ...(design.routes && { routesSha256: design.routes.sha256 }),
       args: [...inputs.args],

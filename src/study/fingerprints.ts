@@ -1,8 +1,7 @@
 import { createHash } from 'node:crypto';
 import { closeSync, lstatSync, openSync, readdirSync, readlinkSync, readSync } from 'node:fs';
+import { sha256 } from '../support/digest.ts';
 import { packagePath, packageVersion } from '../support/package.ts';
-
-export const sha256 = (data: string | Uint8Array): string => createHash('sha256').update(data).digest('hex');
 
 export function fileSha256(path: string): string {
   const hash = createHash('sha256');

@@ -1,12 +1,14 @@
 // Expands a study into its runs, and finds every mistake that it can before any begins.
+
 import { statSync } from 'node:fs';
 import { designOf } from '../machine/design.ts';
 import { guestInputs } from '../machine/guest-inputs.ts';
 import type { Config, Settings } from '../machine/settings.ts';
+import { sha256 } from '../support/digest.ts';
 import { InputError } from '../support/errors.ts';
 import { grouped } from '../support/format.ts';
 import { product, sum } from '../support/lists.ts';
-import { buildVersion, fileSha256, remembering, sha256 } from './fingerprints.ts';
+import { buildVersion, fileSha256, remembering } from './fingerprints.ts';
 import type { Job } from './job.ts';
 import type { RunLabels } from './speedups.ts';
 import { MAX_RUNS, type Study, type StudyMachine, type StudyProgram, type Variant } from './study-file.ts';

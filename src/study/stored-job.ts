@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
+import { sha256 } from '../support/digest.ts';
 import { hostErrorCode, hostErrorReason } from '../support/errors.ts';
-import { sha256 } from './fingerprints.ts';
 import { type Job, type JobLink, runJob } from './job.ts';
 import { readChunks } from './shared-input.ts';
 import { Store, type StoredRun, StoreError } from './store.ts';

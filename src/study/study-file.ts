@@ -85,7 +85,7 @@ const OWN_KEY: Readonly<Record<string, string>> = { cores: 'cores', protocol: 'p
 
 type GuestFields = Partial<Record<(typeof GUEST_KEYS)[number], YamlValue>>;
 
-export const bundledStudies = (): string[] =>
+const bundledStudies = (): string[] =>
   readdirSync(packagePath('studies'))
     .filter((name) => name.endsWith('.yaml'))
     .map((name) => basename(name, '.yaml'));

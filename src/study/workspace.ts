@@ -1,11 +1,13 @@
 // A run's private working directory. It starts empty, and gets a copy of each thing that the guest looks for in the
 // study's own. So every run sees the same inputs and none sees another's outputs, and its inputs are known afterwards.
+
 import { constants, cpSync, lstatSync, mkdirSync, readdirSync, realpathSync, rmdirSync, rmSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { isInside } from '../linux/files/paths.ts';
 import type { DirectoryMirror } from '../linux/host.ts';
+import { sha256 } from '../support/digest.ts';
 import { hostErrorReason, InputError } from '../support/errors.ts';
-import { ABSENT, DIRECTORY, fingerprintOf, sha256 } from './fingerprints.ts';
+import { ABSENT, DIRECTORY, fingerprintOf } from './fingerprints.ts';
 
 export class Workspace implements DirectoryMirror {
   readonly original: string;

@@ -12,7 +12,7 @@ import { analyse } from './model.ts';
 import { parseLitmus } from './parser.ts';
 import { Runner } from './runner.ts';
 
-export const DEFAULT_RUNS = 500;
+const DEFAULT_RUNS = 500;
 const FEWEST_CORES = 4;
 
 /** A folder's files keep the folder's path as it was given. */
@@ -72,7 +72,7 @@ async function tryTest(
   };
 }
 
-export const hasFailed = (test: LitmusTestResult): boolean => test.forbidden.length > 0 || test.diagnosis !== null;
+const hasFailed = (test: LitmusTestResult): boolean => test.forbidden.length > 0 || test.diagnosis !== null;
 
 /** A file that cannot be used is listed as refused, and the rest still run. */
 export async function runLitmus(options: LitmusOptions): Promise<LitmusResult> {

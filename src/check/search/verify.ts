@@ -8,7 +8,7 @@ import { type Counterexample, Search } from './search.ts';
 import { World } from './world.ts';
 
 /** At about 150 bytes for each, with its moves. */
-export const DEFAULT_MAX_STATES = 10_000_000;
+const DEFAULT_MAX_STATES = 10_000_000;
 const STATES_PER_LOOK_AT_HOST = 256;
 
 function requireRange(name: string, value: number, most: number): void {

@@ -13,7 +13,7 @@ import { shrink } from './shrink.ts';
 import { Compiler, caseText, parseCase, type StressCase, sizeOf } from './stress-case.ts';
 import { Trial } from './trial.ts';
 
-export const DEFAULT_OPERATIONS = 1_000_000;
+const DEFAULT_OPERATIONS = 1_000_000;
 /** How often to draw a machine that fits the user's settings, before leaving the caches as they were given. */
 const MACHINE_DRAWS = 50;
 

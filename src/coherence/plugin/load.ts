@@ -1,9 +1,10 @@
 // Loads a plugin's file, and finds what is wrong with it before anything runs.
+
 import { spawnSync } from 'node:child_process';
-import { createHash } from 'node:crypto';
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { z } from 'zod';
+import { sha256 } from '../../support/digest.ts';
 import { hostErrorReason, InputError, unknownName } from '../../support/errors.ts';
 import { COMMON } from '../message.ts';
 import type { Protocol } from '../protocol.ts';
@@ -105,7 +106,7 @@ async function loadFile(path: string, taken: readonly Protocol[]): Promise<Proto
   try {
     file = realpathSync(path);
     if (!statSync(file).isFile()) throw new Error('it is not a file');
-    sourceSha256 = createHash('sha256').update(readFileSync(file)).digest('hex');
+    sourceSha256 = sha256(readFileSync(file));
   } catch (error) {
     throw new InputError(`cannot read the plugin ${path}: ${hostErrorReason(error)}; check the path`);
   }

@@ -1,6 +1,7 @@
 // A route table as JSON. docs/network.md has the format.
-import { createHash } from 'node:crypto';
+
 import { lowestBit, MAX_CORES } from '../../support/clock.ts';
+import { sha256 } from '../../support/digest.ts';
 import { hostErrorReason, InputError } from '../../support/errors.ts';
 import { readTextFile } from '../../support/text-file.ts';
 import { type Direction, MeshTopology } from '../topology.ts';
@@ -140,8 +141,6 @@ export function readRouteTable(path: string): RouteTable {
     );
   }
   const table = new RouteTable(parsed.topology, parsed.vcs, parsed.routes, path);
-  table.sha256 = createHash('sha256')
-    .update(tableText(storedTable(table)))
-    .digest('hex');
+  table.sha256 = sha256(tableText(storedTable(table)));
   return table;
 }

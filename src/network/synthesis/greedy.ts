@@ -25,11 +25,11 @@ export function loadsOf(flows: readonly Flow[], paths: Selection['paths'], topol
   return loads;
 }
 
+export const xyPaths = (flows: readonly Flow[], topology: MeshTopology): Selection['paths'] =>
+  flows.map(({ source, destination }) => topology.linksOf(source, topology.pathTo(source, destination, true)));
+
 export function dimensionOrderLoad(flows: readonly Flow[], topology: MeshTopology): number {
-  const paths = flows.map(({ source, destination }) =>
-    topology.linksOf(source, topology.pathTo(source, destination, true)),
-  );
-  return Math.max(...loadsOf(flows, paths, topology));
+  return Math.max(...loadsOf(flows, xyPaths(flows, topology), topology));
 }
 
 /** Congestion is the mean excess of a link's demand, here over the mean, times the mean number of flows on one. */

@@ -8,12 +8,10 @@ import { loadsOf, type Selection, selectionOf } from './greedy.ts';
 import { LinearProgram, type Term } from './linear-program.ts';
 import { linksFrom, type TurnGraph } from './turn-graphs.ts';
 
-export const OBJECTIVES = ['load', 'throughput', 'fairness'] as const;
-
 export interface MilpProblem {
   readonly flows: readonly Flow[];
   readonly topology: MeshTopology;
-  readonly objective: (typeof OBJECTIVES)[number];
+  readonly objective: 'load' | 'throughput' | 'fairness';
   /** Of each link. `load` has none. */
   readonly capacity: number;
   /** How many links more than the fewest a route may have. */

@@ -8,7 +8,7 @@ import { OBLIVIOUS_ROUTINGS, type ObliviousName, obliviousRouting } from '../rou
 import { type Flow, type Route, RouteTable } from '../routing/route-table.ts';
 import { channelsIn, directionIn, lowerHalf, stepsOf, upperHalf } from '../routing/routing.ts';
 import { Direction, headingOf, type MeshTopology } from '../topology.ts';
-import { bestOf, type Selection, selectGreedily, selectionOf } from './greedy.ts';
+import { bestOf, type Selection, selectGreedily, selectionOf, xyPaths } from './greedy.ts';
 import { amongMinimal, withinGraph } from './lightest-paths.ts';
 import type { MilpProblem, MilpReport } from './milp.ts';
 import { adHocGraph, rotated, successorsUnder, turnModelGraphs } from './turn-graphs.ts';
@@ -151,10 +151,7 @@ async function sensitiveRoutes(
     const { selectByMilp } = await import('./milp.ts');
     const slack = isMinimal ? 0 : (options.slack ?? USUAL_SLACK);
     // XY lies in the first graph and is within any bound of hops, so there is always something to improve on.
-    const xy = flows.map(({ source, destination }) =>
-      topology.linksOf(source, topology.pathTo(source, destination, true)),
-    );
-    const seeds = [...greedy.selections, selectionOf(0, xy, weighed, topology)];
+    const seeds = [...greedy.selections, selectionOf(0, xyPaths(flows, topology), weighed, topology)];
     ({ selection, report: milp } = await selectByMilp(
       { flows: weighed, topology, objective, capacity, slack },
       graphs,

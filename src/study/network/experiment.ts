@@ -8,16 +8,11 @@ export interface ExperimentResult extends NocResult {
   maxChannelLoad: number | null;
 }
 
-const MOST_FLOWS_ROUTED = 5000;
-
 /** One run of a study of the mesh, as a pool's thread makes it. */
 export async function runExperiment(options: NocOptions, { signal }: JobLink): Promise<ExperimentResult> {
   const result = await runNoc({ ...options, signal });
   const flows = result.points[0]?.flows ?? [];
-  const isRoutable =
-    options.routes === undefined &&
-    flows.length <= MOST_FLOWS_ROUTED &&
-    flows.some(({ source, destination }) => source !== destination);
+  const isRoutable = options.routes === undefined && flows.some(({ source, destination }) => source !== destination);
   const routing = result.routing as NocOptions['routing'];
   return { ...result, maxChannelLoad: isRoutable ? (await runRoute({ ...options, routing })).maxChannelLoad : null };
 }

@@ -1,12 +1,14 @@
 // Runs a study of the mesh alone.
+
 import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { departuresOf } from '../../machine/presets.ts';
 import { SCHEMA } from '../../machine/result.ts';
 import type { Settings } from '../../machine/settings.ts';
+import { sha256 } from '../../support/digest.ts';
 import { createExecutor, inTurns } from '../executor.ts';
-import { buildVersion, fingerprintOf, sha256 } from '../fingerprints.ts';
+import { buildVersion, fingerprintOf } from '../fingerprints.ts';
 import { type Column, comparePaper, type PaperComparison, type Probe, valueAt } from '../paper.ts';
 import { readPaper } from '../paper-file.ts';
 import { Store, usualStore } from '../store.ts';

@@ -6,7 +6,7 @@ import type { NocPoint, NocResult, RouteResult } from './options.ts';
 
 const showRate = (rate: number): string => (rate >= 0.01 || rate === 0 ? rate.toFixed(4) : rate.toPrecision(3));
 
-export const showLatency = ({ packetLatency, drained }: Pick<NocPoint, 'packetLatency' | 'drained'>): string =>
+const showLatency = ({ packetLatency, drained }: Pick<NocPoint, 'packetLatency' | 'drained'>): string =>
   packetLatency === null ? '-' : drained ? packetLatency.toFixed(2) : `over ${grouped(packetLatency)}`;
 
 export function nocTitle({ traffic, routing, vcAllocation, config }: NocResult): string {

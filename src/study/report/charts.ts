@@ -40,7 +40,7 @@ const PATTERNS = [
   },
   { symbol: 'triangle', dashArrayX: [[8, 4]], dashArrayY: [7, 3], symbolSize: 0.8 },
 ];
-export const MOST_PARTS = PATTERNS.length;
+const MOST_PARTS = PATTERNS.length;
 export const MOST_CURVES = SYMBOLS.length;
 
 function draw(height: number, option: ECharts.EChartsOption): Markup {
