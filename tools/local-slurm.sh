@@ -10,11 +10,29 @@ mkdir -p "$2"
 dir=$(realpath "$2")
 export SLURM_CONF="$dir/slurm.conf"
 
+# A zombie counts as ended: a container's first process may never reap it.
+is_running() { grep -qs '^State:[[:space:]]*[^Z[:space:]]' "/proc/$1/status"; }
+
+# A daemon saves its state as it shuts down, so the directory is only safe to remove once it has ended.
+end_daemon() {
+  local pid
+  pid=$(cat "$dir/$1.pid" 2>/dev/null) || return 0
+  for signal in TERM KILL; do
+    kill -s "$signal" "$pid" 2>/dev/null || return 0
+    for _ in $(seq 200); do
+      is_running "$pid" || return 0
+      sleep 0.1
+    done
+  done
+}
+
 if [ "$1" = stop ]; then
   scancel --me 2>/dev/null || true
-  for daemon in slurmd slurmctld munged; do
-    [ ! -f "$dir/$daemon.pid" ] || kill "$(cat "$dir/$daemon.pid")" 2>/dev/null || true
+  for _ in $(seq 100); do
+    [ -n "$(squeue --noheader 2>/dev/null)" ] || break
+    sleep 0.1
   done
+  for daemon in slurmd slurmctld munged; do end_daemon "$daemon"; done
   exit
 fi
 

@@ -16,7 +16,7 @@ export const SHARED_LITMUS = join(root, '..', 'shared', 'litmus');
 export const bundled = (name) => join(root, 'tests-riscv', 'bin', name);
 
 const scratch = mkdtempSync(join(tmpdir(), 'hartmesh-test-'));
-afterAll(() => rmSync(scratch, { recursive: true, force: true }));
+afterAll(() => rmSync(scratch, { recursive: true, force: true, maxRetries: 10 }));
 
 /** A new, empty directory that is removed when the test file ends. */
 export const newDirectory = () => mkdtempSync(join(scratch, 'd'));
