@@ -4,7 +4,10 @@ import type { SearchStep } from '../check/options.ts';
 export function messageChart(steps: readonly SearchStep[], showsLines: boolean): string {
   const names = new Set(steps.flatMap(({ from, to }) => (from === null ? [to] : [from, to])));
   const caches = [...names].filter((name) => name.startsWith('cache')).sort();
-  const columns = [...caches, ...['L1-I', 'home', 'DRAM'].filter((name) => names.has(name))];
+  const columns = [
+    ...caches,
+    ...['L1-I', 'home 1', 'home 2', 'home 3', 'home', 'DRAM'].filter((name) => names.has(name)),
+  ];
   const labelOf = ({ event, line }: SearchStep): string => (showsLines ? `${event} ${line}` : event);
   const width = Math.max(...steps.map((step) => labelOf(step).length)) + 6;
   const lifelines = columns.map(() => '│'.padEnd(width)).join('');

@@ -34,13 +34,18 @@ function causesOf({ l1d }: Pick<CoreMeasures, 'l1d'>, withRenewals: boolean): Re
   return withRenewals ? l1d.missesByCause : others;
 }
 
-function missTable({ l1d, l1i, l2, dram, protocolEvents }: Measures): string {
+const nonZero = (counts: Record<string, number>, joint: string): string =>
+  Object.entries(counts)
+    .flatMap(([name, count]) => (count > 0 ? name + joint + grouped(count) : []))
+    .join(', ');
+
+function missTable({ l1d, l1i, l2, dram, protocolEvents, invalidationsPerWrite = {} }: Measures): string {
   const causes = Object.entries(causesOf({ l1d }, l1d.missesByCause.renewal > 0)).map(([cause, count]) => [
     cause === 'capacity' ? 'capacity or conflict' : cause,
     grouped(count),
     percent(count, l1d.misses),
   ]);
-  const events = Object.entries(protocolEvents).map(([name, count]) => `${name} ${grouped(count)}`);
+  const [events, invalidations] = [nonZero(protocolEvents, ' '), nonZero(invalidationsPerWrite, ': ')];
   const accesses = l1d.loads + l1d.stores + l1d.atomics;
   return [
     formatTable(
@@ -51,7 +56,8 @@ function missTable({ l1d, l1i, l2, dram, protocolEvents }: Measures): string {
     `${INDENT}${percent(l1d.misses, accesses)} of ${grouped(accesses)} accesses miss, with a mean latency of ${l1d.meanMissCycles.toFixed(1)} cycles.`,
     `${INDENT}L1-I: ${grouped(l1i.misses)} misses. L2: ${grouped(l2.misses)} misses in ${grouped(l2.accesses)} accesses. ` +
       `DRAM: ${counted(dram.reads, 'read')}, ${counted(dram.writes, 'write')}.`,
-    ...(events.length > 0 ? [`${INDENT}Protocol events: ${events.join(', ')}.`] : []),
+    ...(invalidations ? [`${INDENT}Writes by the caches that they invalidated: ${invalidations}.`] : []),
+    ...(events ? [`${INDENT}Protocol events: ${events}.`] : []),
   ].join('\n');
 }
 

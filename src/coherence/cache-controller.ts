@@ -25,7 +25,7 @@ export interface CacheParts extends ControllerParts {
 export abstract class CacheController<Self extends CacheController<Self>> extends Controller<Self> implements DataPort {
   private readonly observer: CacheObserver;
   private readonly rights: Uint8Array;
-  private readonly lineShift: number;
+  protected readonly lineShift: number;
   private readonly misses: Access[] = [];
   private beforeChange: (() => void) | undefined = undefined;
   private issuing: Access | undefined = undefined;
@@ -75,6 +75,10 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
     return slot !== NO_SLOT && this.rights[array.states[slot]] >= (writes ? Rights.write : Rights.read)
       ? slot
       : NO_SLOT;
+  }
+
+  touch(slot: number): void {
+    this.array.touch(slot);
   }
 
   /** Whether an access that the line's state permits may also hit. */
@@ -128,16 +132,31 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
 
   /** Sends the home a request on behalf of an access, which waits for `finishMiss`. */
   beginMiss(slot: number, access: Access, request: MessageType): Message {
-    const line = this.array.tags[slot];
-    this.misses.push(access);
-    this.observer.missed(access, line, this.rights[this.array.states[slot]] !== Rights.none);
+    this.noteMiss(slot, access);
     const message = this.sendHome(slot, request);
     message.access = access;
     return message;
   }
 
-  protected isMissing(line: number): boolean {
+  /** Keeps an access until `finishMiss`. */
+  noteMiss(slot: number, access: Access): void {
+    this.misses.push(access);
+    this.observer.missed(access, this.array.tags[slot], this.rights[this.array.states[slot]] !== Rights.none);
+  }
+
+  isMissing(line: number): boolean {
     return this.misses.some(({ address }) => address >>> this.lineShift === line);
+  }
+
+  /** Lets the core go on from the line's miss, if it can, although that has yet to perform. */
+  acceptMiss(slot: number): void {
+    const index = this.indexOfMiss(this.array.tags[slot]);
+    const access = this.misses[index];
+    const standIn = access.client.accept?.(access) ?? access;
+    if (standIn === access) return;
+    standIn.missedAt = access.missedAt;
+    this.misses[index] = standIn;
+    access.client.completed(access);
   }
 
   finishMiss(slot: number): void {
@@ -150,13 +169,19 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
     access.client.completed(access);
   }
 
-  private takeMiss(slot: number): Access {
+  private indexOfMiss(line: number): number {
     const { misses } = this;
-    const line = this.array.tags[slot];
     let index = 0;
     while (index < misses.length && misses[index].address >>> this.lineShift !== line) index++;
     if (index === misses.length)
       throw new MachineError(`the cache of tile ${this.tile} finished a miss that it does not have`, line);
+    return index;
+  }
+
+  private takeMiss(slot: number): Access {
+    const { misses } = this;
+    const line = this.array.tags[slot];
+    const index = this.indexOfMiss(line);
     const access = misses[index];
     misses[index] = misses[misses.length - 1];
     misses.pop();
@@ -168,8 +193,13 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
     return this.misses.length > 0 ? this.misses[0].address >>> this.lineShift : super.awaitedLine;
   }
 
-  sendHome(slot: number, type: MessageType): Message {
-    return this.sendFrom(slot, type, this.fabric.homeOf(this.array.tags[slot]));
+  sendHome(slot: number, type: MessageType, extraCycles = 0): Message {
+    return this.sendFrom(slot, type, this.homeOf(this.array.tags[slot]), extraCycles);
+  }
+
+  /** The tile whose directory this cache asks about the line. */
+  homeOf(line: number): number {
+    return this.fabric.homeOf(line);
   }
 
   protected override changed({ line, type }: Message, from: number, to: number): void {

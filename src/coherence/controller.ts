@@ -1,6 +1,6 @@
 import { type CacheArray, NO_SLOT } from '../memory/cache-array.ts';
 import type { Image } from '../memory/image.ts';
-import { Count, type Counters } from '../support/counters.ts';
+import { Count, type Counters, invalidationBinOf } from '../support/counters.ts';
 import { MachineError } from '../support/errors.ts';
 import { Queue } from '../support/queue.ts';
 import type { Fabric, Receiver } from './fabric.ts';
@@ -12,12 +12,18 @@ import { ABSENT, type Entry, type Table } from './table.ts';
 export interface ControllerParts {
   readonly tile: number;
   readonly tiles: number;
+  /** The tiles from 0 that have a cache: all, except in the search, where the home has a tile to itself. */
+  readonly caches: number;
   readonly fabric: Fabric;
   readonly array: CacheArray;
   /** From taking up a message to the departure of those that it causes. */
   readonly latencyCycles: number;
   /** For how long each message keeps the controller from the next; 0 for one that takes up any number at once. */
   readonly occupancyCycles: number;
+  /** For an attraction memory: what it takes to read a line, besides the check of its tag. */
+  readonly readCycles?: (line: number) => number;
+  /** The tiles in an order in which neighbours are near each other. */
+  readonly curve: readonly number[];
   readonly server: Server;
   readonly image: Image;
   readonly counters: Counters;
@@ -40,6 +46,7 @@ class Waiters {
 /** Runs a table over a cache array, and does the bookkeeping: allocation, replacement, stalls and wake-ups. */
 export abstract class Controller<Self extends Controller<Self>> implements Receiver {
   readonly tile: number;
+  readonly caches: number;
   readonly array: CacheArray;
   /** The most messages that have waited here at once. */
   peakQueue = 0;
@@ -49,33 +56,38 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
   protected readonly counters: Counters;
   private readonly latencyCycles: number;
   private readonly occupancyCycles: number;
+  private readonly readCycles: ControllerParts['readCycles'];
   private readonly server: Server;
   /** Whether its time has ever been booked. What it sends must then wait for the work before it. */
   private isBooked: boolean;
   private waitCycles = 0;
-  private queued = 0;
+  protected queued = 0;
   private readonly lineWaiters = new Map<number, Waiters>();
   private readonly spareWaiters: Waiters[] = [];
   /** By set. Later requests for the set wait too, or a busy line could keep its way for ever. */
   private readonly wayWaiters = new Map<number, Queue<Message>>();
   private sparesRanOut = false;
   private readonly replacement: Message;
+  private readonly initiative: Message;
 
   constructor(
     protected readonly table: Table<Self>,
     parts: ControllerParts,
   ) {
     this.tile = parts.tile;
+    this.caches = parts.caches;
     this.fabric = parts.fabric;
     this.array = parts.array;
     this.marks = parts.marks;
     this.image = parts.image;
     this.counters = parts.counters;
     this.occupancyCycles = parts.occupancyCycles;
+    this.readCycles = parts.readCycles;
     this.server = parts.server;
     this.isBooked = parts.occupancyCycles > 0;
     this.latencyCycles = parts.latencyCycles;
     this.replacement = this.fabric.compose(LOCAL.replace, 0, this.tile, this.tile);
+    this.initiative = this.fabric.compose(LOCAL.prompt, 0, this.tile, this.tile);
   }
 
   /** The number of the table's event for a message, given the line's fields. It changes nothing. */
@@ -86,6 +98,11 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
     return false;
   }
 
+  /** Whether a request is answered at once, though others wait for its line. */
+  protected overtakes(_request: Message): boolean {
+    return false;
+  }
+
   /** Called before each transition of a line that is present. */
   protected changing(_slot: number): void {}
 
@@ -93,21 +110,32 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
   protected changed(_message: Message, _from: number, _to: number): void {}
 
   /** The result may be filled in further, until the end of the transition. */
-  send(type: MessageType, line: number, destination: number): Message {
+  send(type: MessageType, line: number, destination: number, extraCycles = 0): Message {
     // An absent line has no tag, and so no home.
     if (!(destination >= 0 && line > 0))
       throw new MachineError(
         `the ${this.table.name} of tile ${this.tile} sent ${type.name} to no tile, or for no line`,
       );
     const message = this.fabric.compose(type, line, this.tile, destination);
-    this.fabric.send(message, this.waitCycles + this.latencyCycles);
+    this.fabric.send(message, this.waitCycles + this.latencyCycles + extraCycles);
     return message;
   }
 
+  broadcast(type: MessageType, line: number): void {
+    this.fabric.broadcast(type, line, this.tile, this.waitCycles + this.latencyCycles);
+  }
+
+  /** A seeded choice among that many, each of which the search tries. */
+  choose(choices: number): number {
+    return this.fabric.choose(choices);
+  }
+
   /** Sends the line in a slot, with its bytes if the type carries them. */
-  sendFrom(slot: number, type: MessageType, destination: number): Message {
-    const message = this.send(type, this.array.tags[slot], destination);
-    if (type.carriesLine) this.array.readLine(slot, message.data);
+  sendFrom(slot: number, type: MessageType, destination: number, extraCycles = 0): Message {
+    const line = this.array.tags[slot];
+    if (!type.carriesLine) return this.send(type, line, destination, extraCycles);
+    const message = this.send(type, line, destination, extraCycles + (this.readCycles?.(line) ?? 0));
+    this.array.readLine(slot, message.data);
     return message;
   }
 
@@ -119,9 +147,29 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
     this.array.fields[slot * this.array.fieldWords + index] = value;
   }
 
+  tileIn(slot: number, field: number): number {
+    return ~this.field(slot, field);
+  }
+
+  setTile(slot: number, field: number, tile: number): void {
+    this.setField(slot, field, ~tile);
+  }
+
   /** Counts one of the protocol's own `tallies`. */
-  tally(index: number): void {
-    this.counters[Count.total + index]++;
+  tally(index: number, amount = 1): void {
+    this.counters[Count.total + index] += amount;
+  }
+
+  /** Counts a write for which that many other caches were told to give the line up. */
+  countWrite(invalidations: number): void {
+    this.counters[Count.invalidationsPerWrite + invalidationBinOf(invalidations)]++;
+  }
+
+  /** Adds to the work of this transition, which delays what it sends from here on, and the messages that follow. */
+  occupy(cycles: number): void {
+    if (cycles === 0) return;
+    this.waitCycles = this.server.book(cycles) + cycles;
+    this.isBooked = true;
   }
 
   /** Keeps the controller from its next message while it visits every set, one a cycle. */
@@ -133,11 +181,21 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
   receive(message: Message): void {
     const { line } = message;
     let outcome: Outcome;
-    if (this.queued === 0 || message.type.isRequest === false) outcome = this.attempt(message);
+    if (this.queued === 0 || message.type.isRequest === false || this.overtakes(message))
+      outcome = this.attempt(message);
     else if (this.wayWaiters.size > 0 && this.wayWaiters.has(this.array.setOf(line))) outcome = Outcome.needsWay;
     else outcome = this.attemptInTurn(message);
     this.settle(message, outcome);
     if (outcome === Outcome.done) this.retryWaiters(line);
+  }
+
+  /** Runs the table's entry for the controller's own initiative on a line that is present. */
+  protected prompt(slot: number, requester = this.tile): void {
+    const line = this.array.tags[slot];
+    const message = this.initiative.describe(LOCAL.prompt, line, this.tile, this.tile);
+    message.requester = requester;
+    this.apply(this.entryFor(message, slot), slot, message);
+    this.retryWaiters(line);
   }
 
   /** The name of the line's state. */
@@ -208,18 +266,27 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
   canEvict(slot: number): boolean {
     const line = this.array.tags[slot];
     this.replacement.line = line;
-    if (this.queued === 0 || !this.lineWaiters.has(line)) return !this.entryFor(this.replacement, slot).stalls;
+    if (!this.hasWaiters(line)) return !this.entryFor(this.replacement, slot).stalls;
     if (this.marks !== undefined) this.markStall(this.marks, this.replacement);
     return false;
+  }
+
+  protected victimFor(line: number): number {
+    return this.array.victim(line, this);
+  }
+
+  /** Evicts for the sake of another line. */
+  protected vacateFor(victim: number): boolean {
+    return this.vacate(victim);
   }
 
   private allocate(line: number): number {
     const { array } = this;
     const free = array.claim(line);
     if (free !== NO_SLOT) return free;
-    const victim = array.victim(line, this);
+    const victim = this.victimFor(line);
     if (victim === NO_SLOT) return NO_SLOT;
-    if (this.vacate(victim)) return array.claim(line);
+    if (this.vacateFor(victim)) return array.claim(line);
     this.sparesRanOut = true;
     return NO_SLOT;
   }
@@ -361,6 +428,10 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
     for (let count = queue?.length ?? 0; queue !== undefined && count > 0; count--)
       (queue.first.line === line && queue.first.type.isRequest ? requests : queue).push(queue.shift());
     while (requests.length > 0) this.dequeue(requests, Outcome.needsWay);
+  }
+
+  protected hasWaiters(line: number): boolean {
+    return this.queued > 0 && this.lineWaiters.has(line);
   }
 
   protected hasWayWaiter(line: number): boolean {

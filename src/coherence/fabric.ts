@@ -3,6 +3,8 @@ import { buildNetwork } from '../network/build.ts';
 import type { Interconnect, NetworkOptions } from '../network/interconnect.ts';
 import { flitsOf } from '../network/packet.ts';
 import type { Clock, Event } from '../support/clock.ts';
+import { Dice } from '../support/dice.ts';
+import { Broadcaster } from './broadcaster.ts';
 import { MessageHistory } from './history.ts';
 import { COMMON, type Courier, Endpoint, Message, type MessageType, payloadBytesOf } from './message.ts';
 import { ClockTimer, type Timer } from './timer.ts';
@@ -19,7 +21,11 @@ export interface Fabric {
   compose(type: MessageType, line: number, source: number, destination: number): Message;
   /** `delay` is at least 1. The message may still be filled in during this cycle. */
   send(message: Message, delay: number): void;
+  /** To every cache, the sender's tile's too. */
+  broadcast(type: MessageType, line: number, source: number, delay: number): void;
   recycle(message: Message): void;
+  /** From 0 up to, but without, `choices`. */
+  choose(choices: number): number;
 }
 
 /** For the parts that only model time, and that the search leaves out. */
@@ -30,6 +36,7 @@ export interface TimedFabric extends Fabric {
 
 export interface FabricOptions {
   readonly tiles: number;
+  readonly seed: number;
   readonly lineBytes: number;
   readonly flitBits: number;
   readonly headerBits: number;
@@ -39,9 +46,13 @@ export interface FabricOptions {
   readonly memoryTiles: readonly number[];
   /** Cycles for which to hold a message back before it sets out. */
   readonly extraDelay?: () => number;
+  /** Some messages take longer to leave a controller than others, and must not lose their order by that. */
+  readonly delaysVary?: boolean;
   /** Every message travels as one within a tile does. */
   readonly withoutMesh?: boolean;
 }
+
+const CHOICE_STREAM = 101;
 
 /** Carries messages over the mesh, and counts them by type and sending tile. Within a tile they take one cycle. */
 export class MeshFabric implements TimedFabric, Courier {
@@ -55,6 +66,10 @@ export class MeshFabric implements TimedFabric, Courier {
   /** Messages that are sent and have not yet been received. */
   inFlight = 0;
   onArrival: ((message: Message) => void) | undefined = undefined;
+  /** Only where the protocol has broadcasts. */
+  readonly broadcaster: Broadcaster | undefined;
+  private readonly dice: Dice;
+  private readonly keepsOrder: boolean;
   private readonly receivers: Receiver[] = [];
   private readonly pool: Message[];
   private readonly classOf: Int32Array;
@@ -80,10 +95,19 @@ export class MeshFabric implements TimedFabric, Courier {
     this.flitHops = new Float64Array(tiles * this.types.length);
     // Messages made now are old to the garbage collector by the time that they are used, which makes storing one cheap.
     this.pool = Array.from({ length: 24 * tiles }, () => new Message(this, lineBytes));
-    const ordered = classes.map((messageClass) => messageClass.ordered);
+    this.dice = new Dice(options.seed, CHOICE_STREAM);
+    this.keepsOrder = options.extraDelay !== undefined || options.delaysVary === true;
+    const broadcast = this.types.find(({ isBroadcast }) => isBroadcast);
+    // Multicast has virtual channels of its own, after those of the classes.
+    const ordered = [...classes.map((messageClass) => messageClass.ordered), ...(broadcast ? [false] : [])];
+    const network = options.mesh(ordered, Math.max(...this.flitsOf));
+    const broadcaster = broadcast && new Broadcaster(broadcast.class, tiles, network, this.flitsOf[broadcast.index]);
+    this.broadcaster = broadcaster;
     this.mesh = buildNetwork(
-      options.mesh(ordered, Math.max(...this.flitsOf)),
-      (message, _, delay) => this.arrive(message, delay),
+      network,
+      broadcaster
+        ? (message, tile, delay) => this.arrive(broadcaster.copyAt(message, tile), delay)
+        : (message, _, delay) => this.arrive(message, delay),
       this.flitHops,
     );
   }
@@ -124,8 +148,25 @@ export class MeshFabric implements TimedFabric, Courier {
   send(message: Message, delay: number): void {
     message.arrived = false;
     this.inFlight++;
-    const { extraDelay } = this.options;
-    this.clock.schedule(message, extraDelay === undefined ? delay : this.keepOrder(message, delay + extraDelay()));
+    this.broadcaster?.number(message);
+    this.clock.schedule(
+      message,
+      this.keepsOrder === true ? this.keepOrder(message, delay + (this.options.extraDelay?.() ?? 0)) : delay,
+    );
+  }
+
+  broadcast(type: MessageType, line: number, source: number, delay: number): void {
+    const { tiles, lineBytes, extraDelay } = this.options;
+    // Routers hold the carrier for as long as any branch needs it, so it is not pooled.
+    const carrier = new Message(this, lineBytes).describe(type, line, source, source);
+    const copies = Array.from({ length: tiles }, (_, tile) => this.compose(type, line, source, tile));
+    this.broadcaster?.begin(carrier, copies);
+    this.inFlight += tiles;
+    this.clock.schedule(carrier, delay + (extraDelay?.() ?? 0));
+  }
+
+  choose(choices: number): number {
+    return this.dice.below(choices);
   }
 
   private keepOrder({ type, source, destination }: Message, delay: number): number {
@@ -138,24 +179,49 @@ export class MeshFabric implements TimedFabric, Courier {
   }
 
   advance(message: Message): void {
-    if (message.arrived) {
-      this.inFlight--;
-      this.history.record(this.clock.now, message);
-      this.onArrival?.(message);
-      this.receivers[message.destination * Endpoint.count + message.type.to].receive(message);
-      return;
+    const { broadcaster } = this;
+    if (!message.arrived) {
+      const { index, isBroadcast } = message.type;
+      const account = message.source * this.types.length + index;
+      this.messages[account]++;
+      if (isBroadcast === true) this.departBroadcast(message, account);
+      else this.depart(message, account, this.classOf[index]);
+    } else if (broadcaster === undefined) {
+      this.deliver(message);
+    } else {
+      for (let due = broadcaster.admit(message); due !== undefined; ) {
+        const next = broadcaster.after(due);
+        this.deliver(due);
+        due = next;
+      }
     }
-    const { index } = message.type;
-    message.account = message.source * this.types.length + index;
-    this.messages[message.account]++;
-    if (message.destination === message.source || this.options.withoutMesh === true) {
+  }
+
+  private depart(message: Message, account: number, messageClass: number): void {
+    if (message.tree === undefined && (message.destination === message.source || this.options.withoutMesh === true)) {
       this.arrive(message, 1);
       return;
     }
-    message.messageClass = this.classOf[index];
-    message.flits = this.flitsOf[index];
+    message.account = account;
+    message.messageClass = messageClass;
+    message.flits = this.flitsOf[message.type.index];
     this.mesh.send(message, this.clock.now);
-    this.flits[message.account] += message.flits;
+    this.flits[account] += message.flits;
+  }
+
+  private departBroadcast(carrier: Message, account: number): void {
+    const broadcaster = this.broadcaster as Broadcaster;
+    const alongTree = broadcaster.forks && this.options.withoutMesh !== true && this.options.tiles > 1;
+    for (const copy of broadcaster.launch(carrier, alongTree))
+      this.depart(copy, account, this.classOf[carrier.type.index]);
+    if (alongTree) this.depart(carrier, account, broadcaster.lane);
+  }
+
+  private deliver(message: Message): void {
+    this.inFlight--;
+    this.history.record(this.clock.now, message);
+    this.onArrival?.(message);
+    this.receivers[message.destination * Endpoint.count + message.type.to].receive(message);
   }
 
   private arrive(message: Message, delay: number): void {

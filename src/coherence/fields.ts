@@ -1,8 +1,9 @@
 /**
  * What a controller keeps for a line besides its state and bytes. The search must know which words name tiles.
- * A `tile` is stored inverted, so that a new line has none; `tiles` is a set with a bit for each.
+ * A `tile` is stored inverted, so that a new line has none; `tiles` is a set with a bit for each. A `statistic` decides
+ * nothing, and the search forgets it.
  */
-export type FieldKind = 'number' | 'tile' | 'tiles';
+export type FieldKind = 'number' | 'tile' | 'tiles' | 'statistic';
 
 export const NO_TILE = -1;
 
@@ -12,3 +13,6 @@ export function wordsOf(kinds: readonly FieldKind[], tiles: number): number {
 
 /** The bits that hardware needs to tell that many things apart. */
 export const bitsFor = (choices: number): number => Math.ceil(Math.log2(choices));
+
+/** Rounded up to whole words of that size. */
+export const inWords = (bits: number, wordBits: number): number => wordBits * Math.ceil(bits / wordBits);

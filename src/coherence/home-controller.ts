@@ -40,6 +40,14 @@ export abstract class HomeController<Self extends HomeController<Self>> extends 
     this.sendFrom(slot, COMMON.readMemory, this.fabric.memoryOf(this.array.tags[slot]));
   }
 
+  /** For a home without bytes of its own: has DRAM answer an L1-I directly. */
+  protected relayFetch(request: Message): void {
+    const message = this.send(COMMON.readMemory, request.line, this.fabric.memoryOf(request.line));
+    message.requester = request.source;
+    message.count = 1;
+    this.fabric.recycle(request);
+  }
+
   writeMemory(slot: number): void {
     this.sendFrom(slot, COMMON.writeMemory, this.fabric.memoryOf(this.array.tags[slot]));
   }

@@ -23,7 +23,8 @@ export class MemoryController implements Receiver {
     } else {
       counters[Count.dramReads]++;
       counters[Count.dramQueueCycles] += queueCycles;
-      const reply = fabric.compose(COMMON.memoryData, message.line, message.destination, message.source);
+      const type = message.count === 0 ? COMMON.memoryData : COMMON.code;
+      const reply = fabric.compose(type, message.line, message.destination, message.requester);
       this.contents.read(message.line, reply.data);
       fabric.send(reply, queueCycles + this.latencyCycles());
     }

@@ -2,12 +2,13 @@ import { type Allocate, allocateOnHeap } from '../memory/arena.ts';
 import { type ArrayShape, arrayBytes, CacheArray, type Geometry } from '../memory/cache-array.ts';
 import { DramContents } from '../memory/dram.ts';
 import type { Image } from '../memory/image.ts';
+import { mortonOrder } from '../memory/placement.ts';
 import type { DataPort } from '../memory/port.ts';
 import { TagArray } from '../memory/tag-array.ts';
 import type { Clock } from '../support/clock.ts';
-import type { Counters } from '../support/counters.ts';
+import { Count, type Counters } from '../support/counters.ts';
 import { MachineError } from '../support/errors.ts';
-import type { CacheObserver } from './cache-controller.ts';
+import type { CacheParts } from './cache-controller.ts';
 import type { Coverage } from './coverage.ts';
 import { type FabricOptions, MeshFabric } from './fabric.ts';
 import { wordsOf } from './fields.ts';
@@ -29,8 +30,12 @@ export interface MemorySystemOptions extends FabricOptions {
   readonly l2: Level;
   /** Present where each L2 is private to its tile, and the homes are directories alone. */
   readonly directory: Level | undefined;
+  /** For a protocol that has them. */
+  readonly attractionMemory: Level;
+  readonly width: number;
   readonly evictionBuffers: number;
   readonly holdCycles: number;
+  readonly cacheOccupancyCycles: number;
   readonly homeOccupancyCycles: number;
   readonly dramLatencyCycles: number;
   readonly dramCyclesPerLine: number;
@@ -69,6 +74,7 @@ export class MemorySystem {
   readonly homes: RunningController[] = [];
   readonly missLogs: MissLog[] = [];
   readonly lineBytes: number;
+  private readonly curve: readonly number[];
   private readonly cacheMarks: Uint8Array | undefined;
   private readonly homeMarks: Uint8Array | undefined;
 
@@ -80,7 +86,11 @@ export class MemorySystem {
     counters: readonly Counters[],
     allocate: Allocate,
   ) {
-    this.fabric = new MeshFabric(clock, controllers.messages, options);
+    this.fabric = new MeshFabric(clock, controllers.messages, {
+      ...options,
+      delaysVary: !!controllers.attractionMemory,
+    });
+    this.curve = mortonOrder(options.tiles, options.width);
     this.lineBytes = options.lineBytes;
     this.cacheMarks = options.coverage?.marksFor(controllers.cache.table);
     this.homeMarks = options.coverage?.marksFor(controllers.home.table);
@@ -114,7 +124,10 @@ export class MemorySystem {
     const holders = caches.flatMap((cache, tile) =>
       cache.stateOf(line) === absent ? [] : `${cache.stateOf(line)} in cache ${tile}`,
     );
-    const states = [`${homes[fabric.homeOf(line)].stateOf(line)} at its home`, ...holders].join(', ');
+    const directories = this.controllers.directories
+      ? homes.flatMap((home, tile) => (home.array.find(line) < 0 ? [] : `${home.stateOf(line)} in directory ${tile}`))
+      : [`${homes[fabric.homeOf(line)].stateOf(line)} at its home`];
+    const states = [...directories, ...holders].join(', ');
     throw new MachineError(
       `the protocol is stuck: no message is in flight, and a request waits for a line that is ${states}`,
       line,
@@ -126,37 +139,66 @@ export class MemorySystem {
     return [...this.homes, ...this.caches].find(({ awaitedLine }) => awaitedLine !== undefined)?.awaitedLine;
   }
 
-  private buildDataPort(tile: number, counters: Counters, allocate: Allocate): DataPort {
-    const { fabric, image, options } = this;
-    const { tiles, l1d, l2, holdCycles } = options;
+  private buildCache(
+    level: Level,
+    parts: Pick<CacheParts, 'tile' | 'counters' | 'latencyCycles' | 'observer' | 'readCycles'>,
+    allocate = allocateOnHeap,
+  ): RunningCache {
+    const { fabric, options } = this;
+    const { tiles, holdCycles } = options;
     const kind = this.controllers.cache;
-    const buildCache = (level: Level, latencyCycles: number, from: Allocate, observer: CacheObserver): RunningCache => {
-      const array = new CacheArray(shapeOf(level, kind, options), from);
-      const cache = kind.build({
-        tile,
-        tiles,
-        fabric,
-        array,
-        latencyCycles,
-        image,
-        counters,
-        observer,
-        holdCycles,
-        marks: this.cacheMarks,
-        occupancyCycles: 0,
-        server: new TimedServer(fabric),
-      });
-      this.caches.push(cache);
-      fabric.attach(tile, Endpoint.cache, cache);
-      return cache;
-    };
+    const cache = kind.build({
+      ...parts,
+      tiles,
+      fabric,
+      holdCycles,
+      caches: tiles,
+      curve: this.curve,
+      array: new CacheArray(shapeOf(level, kind, options), allocate),
+      image: this.image,
+      marks: this.cacheMarks,
+      occupancyCycles: options.cacheOccupancyCycles,
+      server: new TimedServer(fabric),
+    });
+    this.caches.push(cache);
+    fabric.attach(parts.tile, Endpoint.cache, cache);
+    return cache;
+  }
+
+  private buildDataPort(tile: number, counters: Counters, allocate: Allocate): DataPort {
+    const { fabric, options } = this;
+    const { l1d, l2, attractionMemory, dramLatencyCycles } = options;
     const log = new MissLog(counters, fabric);
     this.missLogs.push(log);
-    if (!options.directory) return buildCache(l1d, l1d.latencyCycles, allocate, log);
+    if (!options.directory)
+      return this.buildCache(l1d, { tile, counters, latencyCycles: l1d.latencyCycles, observer: log }, allocate);
     const missCycles = l1d.latencyCycles + l2.latencyCycles;
-    const lineShift = Math.log2(options.lineBytes);
-    return new FrontCache({ tags: new TagArray(l1d), fabric, counters, log, lineShift, missCycles }, (observer) =>
-      buildCache(l2, missCycles, allocateOnHeap, observer),
+    const front = {
+      tags: new TagArray(l1d),
+      fabric,
+      counters,
+      log,
+      lineShift: Math.log2(options.lineBytes),
+      missCycles,
+    };
+    const hitTally = this.controllers.attractionMemory?.hitTally;
+    if (hitTally === undefined)
+      return new FrontCache({ ...front, middle: undefined }, (observer) =>
+        this.buildCache(l2, { tile, counters, latencyCycles: missCycles, observer }),
+      );
+    const tags = new TagArray(l2);
+    const readCycles = (line: number): number => {
+      if (tags.has(line)) return 0;
+      counters[Count.dramReads]++;
+      return dramLatencyCycles;
+    };
+    const missed = (): number => {
+      for (const count of [Count.l2Misses, Count.dramReads, Count.total + hitTally]) counters[count]++;
+      return attractionMemory.latencyCycles + dramLatencyCycles;
+    };
+    const latencyCycles = missCycles + attractionMemory.latencyCycles;
+    return new FrontCache({ ...front, middle: { tags, missed } }, (observer) =>
+      this.buildCache(attractionMemory, { tile, counters, latencyCycles, observer, readCycles }),
     );
   }
 
@@ -173,6 +215,8 @@ export class MemorySystem {
       array,
       latencyCycles,
       tiles,
+      caches: tiles,
+      curve: this.curve,
       counters,
       keepsData: !directory,
       marks: this.homeMarks,

@@ -21,6 +21,9 @@ export interface MessageClass {
 export const REQUESTS: MessageClass = { name: 'request', ordered: false };
 export const FORWARDS: MessageClass = { name: 'forward', ordered: false };
 export const RESPONSES: MessageClass = { name: 'response', ordered: false };
+export const ORDERED_REQUESTS: MessageClass = { ...REQUESTS, ordered: true };
+/** All that a home sends its caches, where a command must not overtake the reply before it. */
+export const COMMANDS: MessageClass = { name: 'command', ordered: true };
 /** Ordered, so that a read cannot overtake the write-back before it and write-backs need no acknowledgement. */
 export const MEMORY: MessageClass = { name: 'memory', ordered: true };
 
@@ -35,6 +38,10 @@ export interface MessageSpec {
   readonly stamps?: number;
   /** It is part of an eviction: a copy that it takes is lost for want of room, and a home does not count it as a use. */
   readonly evicts?: boolean;
+  /** It travels with the requests, to keep its order with them on the way, but does not wait its turn behind them. */
+  readonly passes?: boolean;
+  /** It goes to every cache, and keeps its place among the others of its class, which must be ordered. */
+  readonly isBroadcast?: boolean;
 }
 
 export interface MessageType extends Required<MessageSpec> {
@@ -54,6 +61,7 @@ function numberFrom<Name extends string>(
 ): MessageTypes<Name> {
   const types = Object.entries<MessageSpec>(specs).map(([name, spec], place): [string, MessageType] => {
     const { description, to, carriesLine = false, carriesAccess = false, stamps = 0, evicts = false } = spec;
+    const { passes = false, isBroadcast = false } = spec;
     const [isRequest, isForward] = [REQUESTS, FORWARDS].map((kind) => kind.name === spec.class.name);
     return [
       name,
@@ -67,7 +75,9 @@ function numberFrom<Name extends string>(
         carriesAccess,
         stamps,
         evicts,
-        isRequest,
+        passes,
+        isBroadcast,
+        isRequest: isRequest && !passes,
         isForward,
       },
     ];
@@ -77,6 +87,7 @@ function numberFrom<Name extends string>(
 
 /** What every protocol's homes exchange with DRAM and the instruction caches. */
 export const COMMON = numberFrom(0, {
+  /** With a `count` of 1, the line is code for the `requester`, and goes straight to it. */
   readMemory: { description: 'a home asks DRAM for a line', class: MEMORY, to: Endpoint.memory },
   writeMemory: { description: 'a home writes a line to DRAM', class: MEMORY, to: Endpoint.memory, carriesLine: true },
   memoryData: { description: 'DRAM answers', class: RESPONSES, to: Endpoint.home, carriesLine: true },
@@ -85,13 +96,19 @@ export const COMMON = numberFrom(0, {
 });
 
 /** What reaches a table from its own tile. These never cross the mesh. */
-export const LOCAL = numberFrom(-2, {
+export const LOCAL = numberFrom(-3, {
+  /** Its `requester` is whatever tile the controller has in mind. */
+  prompt: { description: 'the controller’s own initiative', class: RESPONSES, to: Endpoint.cache, evicts: true },
   access: { description: 'the core’s access', carriesAccess: true, class: REQUESTS, to: Endpoint.cache },
   replace: { description: 'another line needs the way', class: REQUESTS, to: Endpoint.cache, evicts: true },
 });
 
-export function defineMessages<Name extends string>(specs: Readonly<Record<Name, MessageSpec>>): MessageTypes<Name> {
-  return numberFrom(Object.keys(COMMON).length, specs);
+/** They are numbered `after` another family's, if they add to those. */
+export function defineMessages<Name extends string>(
+  specs: Readonly<Record<Name, MessageSpec>>,
+  after: object = {},
+): MessageTypes<Name> {
+  return numberFrom(Object.keys(COMMON).length + Object.keys(after).length, specs);
 }
 
 /** What a message has besides its header. An operand and a timestamp are a doubleword each. */
@@ -112,6 +129,10 @@ export class Message extends Packet implements Event {
   requester = 0;
   /** A small number in the header, such as how many acknowledgements to expect. */
   count = 0;
+  /** For the statistics alone: how many caches a write has had invalidated so far. */
+  invalidated = 0;
+  /** Its place in its stream, in a class that has broadcasts. */
+  sequence = 0;
   /** For a type that has timestamps. */
   stamp = 0;
   version = 0;
@@ -136,6 +157,7 @@ export class Message extends Packet implements Event {
     this.destination = destination;
     this.requester = source;
     this.count = 0;
+    this.invalidated = 0;
     return this;
   }
 

@@ -1,10 +1,18 @@
-import { type Access, type DataPort, Op } from '../memory/port.ts';
+import { NO_SLOT } from '../memory/cache-array.ts';
+import { type Access, type DataPort, type DirectHits, Op } from '../memory/port.ts';
 import type { TagArray } from '../memory/tag-array.ts';
 import { Alarm } from '../support/clock.ts';
 import { Count, type Counters } from '../support/counters.ts';
 import type { CacheObserver } from './cache-controller.ts';
 import type { TimedFabric } from './fabric.ts';
 import type { MissLog } from './miss-log.ts';
+
+/** Where the protocol runs in an attraction memory, the L2 before it is tags alone too. */
+export interface MiddleCache {
+  readonly tags: TagArray;
+  /** Counts a miss of it that the attraction memory serves, and returns the cycles that this adds. */
+  readonly missed: () => number;
+}
 
 export interface FrontCacheParts {
   readonly tags: TagArray;
@@ -14,6 +22,7 @@ export interface FrontCacheParts {
   readonly lineShift: number;
   /** What an L1 miss that hits in the L2 adds to an access. */
   readonly missCycles: number;
+  readonly middle: MiddleCache | undefined;
 }
 
 /**
@@ -21,6 +30,7 @@ export interface FrontCacheParts {
  * always equal the L2's, and its tags only decide how long an access takes.
  */
 export class FrontCache implements DataPort, CacheObserver {
+  readonly acceptsEarly: boolean;
   private readonly l2: DataPort;
 
   constructor(
@@ -28,21 +38,38 @@ export class FrontCache implements DataPort, CacheObserver {
     buildL2: (observer: CacheObserver) => DataPort,
   ) {
     this.l2 = buildL2(this);
+    this.acceptsEarly = this.l2.acceptsEarly ?? false;
   }
 
   issue(access: Access): boolean {
     if (!this.l2.issue(access)) return false;
-    const { tags, fabric, lineShift, missCycles } = this.parts;
+    const { tags, fabric, lineShift, missCycles, middle } = this.parts;
     const line = access.address >>> lineShift;
     if (access.op === Op.fence || access.op === Op.storeConditional || tags.use(line)) return true;
     this.missL1(access, line, false);
+    const furtherCycles = middle === undefined || middle.tags.has(line) ? 0 : middle.missed();
     this.insert(line);
     const finish = (): void => {
       this.parts.log.filled(access);
       access.client.completed(access);
     };
-    fabric.schedule(new Alarm(finish), missCycles);
+    fabric.schedule(new Alarm(finish), missCycles + furtherCycles);
     return false;
+  }
+
+  allowDirectHits(beforeChange: () => void): DirectHits | undefined {
+    const behind = this.l2.allowDirectHits?.(beforeChange);
+    const { tags, lineShift } = this.parts;
+    return (
+      behind && {
+        array: behind.array,
+        slotFor: (address, writes) => (tags.has(address >>> lineShift) ? behind.slotFor(address, writes) : NO_SLOT),
+        touch: (slot) => {
+          behind.touch(slot);
+          tags.use(behind.array.tags[slot]);
+        },
+      }
+    );
   }
 
   dropReservation(): void {
@@ -55,8 +82,11 @@ export class FrontCache implements DataPort, CacheObserver {
   }
 
   private insert(line: number): void {
-    const evicted = this.parts.tags.insert(line);
-    if (evicted !== 0) this.parts.log.lost(evicted, true);
+    const { tags, middle, log } = this.parts;
+    const displaced = middle?.tags.insert(line) ?? 0;
+    if (displaced !== 0) this.lost(displaced, true);
+    const evicted = tags.insert(line);
+    if (evicted !== 0) log.lost(evicted, true);
   }
 
   missed(access: Access, line: number, hasCopy: boolean): void {
@@ -70,6 +100,7 @@ export class FrontCache implements DataPort, CacheObserver {
   }
 
   lost(line: number, evicted: boolean): void {
+    this.parts.middle?.tags.remove(line);
     if (this.parts.tags.remove(line)) this.parts.log.lost(line, evicted);
   }
 }

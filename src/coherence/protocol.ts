@@ -33,6 +33,10 @@ export interface ControllerKind<Parts, Built> {
   readonly stamps?: number;
   /** The bits that hardware would keep beside a stable line's tag and data. */
   storageBits(tiles: number): number;
+  /** How many of a cache's are part of the directory, as the pointers of a list are. */
+  readonly directoryBits?: (tiles: number) => number;
+  /** What a home has besides its lines. */
+  readonly poolBits?: (tiles: number) => number;
   build(parts: Parts): Built;
 }
 
@@ -41,6 +45,16 @@ export interface Controllers {
   readonly messages: readonly MessageType[];
   /** What the protocol counts for itself, with descriptions. A controller's `tally` takes a place in this list. */
   readonly tallies?: Readonly<Record<string, string>>;
+  /** Whether its controllers call `countWrite`. */
+  readonly countsInvalidations?: boolean;
+  /** Whether these settings treat some caches unlike others. */
+  readonly asymmetric?: boolean;
+  /** Each cache is its tile's main memory, behind the private L2, and no home evicts. */
+  readonly attractionMemory?: { readonly hitTally: number };
+  /** For the search: how many directories there are besides the home. */
+  readonly directories?: (caches: number) => number;
+  /** What a user should know about a run with these tallies. */
+  readonly warningsOf?: (tallies: Readonly<Record<string, number>>) => string[];
   readonly cache: ControllerKind<CacheParts, RunningCache>;
   readonly home: ControllerKind<HomeParts, RunningController>;
 }
@@ -50,6 +64,15 @@ export interface Protocol {
   readonly summary: string;
   /** The strongest model that it preserves. A core may weaken it. */
   readonly consistency: MemoryModel;
+  /** Where that depends on its settings. */
+  readonly consistencyWith?: (settings: ProtocolSettings) => MemoryModel;
+  /** Its own defaults, which a preset overrides, and the settings that nothing does. */
+  readonly defaults?: Readonly<Record<string, string | number>>;
+  readonly fixed?: Readonly<Record<string, string | number>>;
+  /** Why it cannot run with these settings, and what to do. */
+  readonly refusal?: (settings: ProtocolSettings) => string | undefined;
+  /** The preset for which its source states its storage. */
+  readonly sourcePreset?: string;
   /** Whether these settings break it on purpose, so that it only pretends to that model. */
   readonly isUnsafe?: (settings: ProtocolSettings) => boolean;
   /** By default its cores are to be sequentially consistent too. */

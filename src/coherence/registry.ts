@@ -1,6 +1,12 @@
 import { unknownName } from '../support/errors.ts';
+import { ACKWISE } from './ackwise/protocol.ts';
+import { COMA_PROTOCOLS } from './coma/protocols.ts';
 import { DIRECTORY_PROTOCOLS } from './directory/protocols.ts';
+import { FORWARDING_PROTOCOLS } from './forwarding/protocols.ts';
+import { HOME_CENTRED_PROTOCOLS } from './home-centred/protocols.ts';
 import type { Protocol } from './protocol.ts';
+import { SCI } from './sci/protocol.ts';
+import { SDD } from './sdd/protocol.ts';
 import { TARDIS_PROTOCOLS } from './tardis/protocols.ts';
 
 const NONE: Protocol = {
@@ -9,7 +15,17 @@ const NONE: Protocol = {
   consistency: 'sc',
 };
 
-export const PROTOCOLS: readonly Protocol[] = [NONE, ...DIRECTORY_PROTOCOLS, ...TARDIS_PROTOCOLS];
+export const PROTOCOLS: readonly Protocol[] = [
+  NONE,
+  ...DIRECTORY_PROTOCOLS,
+  ...TARDIS_PROTOCOLS,
+  ...HOME_CENTRED_PROTOCOLS,
+  ...FORWARDING_PROTOCOLS,
+  ACKWISE,
+  SCI,
+  SDD,
+  ...COMA_PROTOCOLS,
+];
 
 export function findProtocol(name: string, plugins: readonly Protocol[] = []): Protocol {
   const known = [...plugins, ...PROTOCOLS];

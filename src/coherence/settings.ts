@@ -1,11 +1,106 @@
 // The settings that only some protocols read. Each protocol names those that it does.
-import { choice, integer } from '../support/setting-types.ts';
+import { automatic, choice, GiB, integer, MiB, orAuto, size } from '../support/setting-types.ts';
 
 export const PROTOCOL_SETTINGS = {
   'amo.site': choice(
     ['l1', 'home'],
     'Where an AMO performs if its cache does not own the line: there, once it has fetched it, or at the home.',
   ),
+
+  'directory.sharers': choice(
+    ['full-map', 'limited-nb', 'limited-b', 'coarse-vector', 'dynamic-pointer'],
+    'How the MOESI family and `coma-flat` track sharers. A protocol that is named after its tracking sets this itself.',
+  ),
+  'directory.pointers': integer(
+    3,
+    1,
+    64,
+    'The pointers in an entry of `limited-nb`, `limited-b` and `ackwise`, which has 4 by default.',
+  ),
+  'directory.vectorBits': integer(
+    48,
+    1,
+    1024,
+    'The presence bits of `coarse-vector`. Each stands for the least power of two of caches with which they suffice.',
+  ),
+  'directory.poolEntries': automatic(
+    1,
+    1 << 24,
+    'Each home’s store of pointers under `dynamic-pointer`. By default 16 for each line of a core’s largest private cache.',
+  ),
+  'directory.linkCycles': integer(1, 0, 1000, 'What it costs a home to follow one link of that store.'),
+  'directory.hints': choice(
+    ['on', 'off'],
+    'Whether a cache of the `dynamic-pointer` protocol reports the clean lines that it evicts.',
+  ),
+  'directory.controller': choice(
+    ['single-threaded', 'multithreaded'],
+    'Whether a home of the home-centred family has one transaction under way at a time, or one for each line.',
+  ),
+  'directory.ordering': choice(
+    ['strong', 'weak'],
+    'In that family, whether a store is over once its invalidations are done, or at the early reply, which makes the machine RVWMO.',
+  ),
+  'directory.acks': choice(
+    ['home', 'requester'],
+    'In the forwarding family, who collects the acknowledgements of invalidations.',
+  ),
+  'directory.dirtyMisses': choice(
+    ['forwarded', 'redirected'],
+    'In that family, whether the home forwards a miss to the owner, or tells the requester whom to ask.',
+  ),
+  'directory.retryCycles': integer(
+    16,
+    1,
+    100_000,
+    'How long a cache waits before it repeats a refused request. In the forwarding family it doubles each time.',
+  ),
+  'directory.retryLimit': integer(
+    4,
+    1,
+    16,
+    'In the forwarding family, the refusals after which a request waits its turn at the home.',
+  ),
+  'directory.memoryPerNode': size(
+    64 * MiB,
+    1024,
+    1024 * GiB,
+    'Only for the estimate of storage: the memory of each node, were there an entry for every line of it.',
+  ),
+
+  'sci.join': choice(
+    ['pass-head', 'prepend'],
+    'Whether a reader of a clean list gets the line from memory, as in Heinrich’s chapter, or from the old head, as in the textbook.',
+  ),
+  'sci.purge': choice(
+    ['standard', 'chained'],
+    'Whether a writer asks each sharer in turn, or its invalidation is passed down the list and only the tail answers.',
+  ),
+  'sci.queue': choice(
+    ['retry', 'wait'],
+    'Whether a head that is not ready refuses the next in the queue, or keeps its request.',
+  ),
+
+  'coma.size': orAuto(
+    size(
+      MiB,
+      16,
+      GiB,
+      'Each attraction memory. By default they hold `memory.size` twice over, with at most 128 MiB each.',
+    ),
+  ),
+  'coma.ways': integer(1, 1, 64, 'Its ways.'),
+  'coma.latencyCycles': integer(
+    10,
+    1,
+    1000,
+    'The check of its tags. Reading a line from it takes DRAM’s latency besides.',
+  ),
+  'coma.whenFull': choice(
+    ['stop', 'swap'],
+    'What happens to a last copy for which no attraction memory has room: the run stops and says so, or it goes to backing store.',
+  ),
+  'coma.fanOut': integer(4, 2, 16, 'The children of each directory of `coma-tree`.'),
 
   'tardis.lease': integer(10, 0, 1_000_000, 'How far in logical time a read’s lease reaches.'),
   'tardis.fences': choice(
@@ -55,4 +150,6 @@ export const PROTOCOL_SETTINGS = {
 } as const;
 
 export type ProtocolSettingName = keyof typeof PROTOCOL_SETTINGS;
-export type ProtocolSettings = { readonly [Name in ProtocolSettingName]: (typeof PROTOCOL_SETTINGS)[Name]['default'] };
+export type ProtocolSettings = {
+  readonly [Name in ProtocolSettingName]: Exclude<(typeof PROTOCOL_SETTINGS)[Name]['default'], 'auto'>;
+};

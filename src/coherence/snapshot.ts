@@ -10,6 +10,8 @@ export interface StateWriter {
   number(value: number): void;
   /** One of `lines`, or 0. */
   line(line: number): void;
+  /** A tile's number, which the search may change. */
+  tile(tile: number): void;
   /** The fields and bytes of a line that is present. */
   slot(array: CacheArray, slot: number): void;
   access(access: Access): void;
@@ -20,6 +22,7 @@ export interface StateReader {
   readonly lines: readonly number[];
   number(): number;
   line(): number;
+  tile(): number;
   slot(array: CacheArray, slot: number): void;
   access(): Access;
   message(): Message;

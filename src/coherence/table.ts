@@ -4,6 +4,9 @@ import type { Message } from './message.ts';
 /** `slot` is the line's place in the controller's array, or `NO_SLOT` while the line is absent and stays so. */
 export type Action<Controller> = (controller: Controller, slot: number, message: Message) => void;
 
+/** What an action may use of a controller, whichever table that runs. */
+export type Public<Controller> = Pick<Controller, keyof Controller>;
+
 export interface Step<Controller, State> {
   readonly run?: readonly Action<Controller>[];
   readonly next?: State;
@@ -23,6 +26,9 @@ export function impossible(reason: string): Impossible {
   return { impossible: reason };
 }
 
+/** An entry that only some variants of a protocol have. */
+export const when = <const Cell>(present: boolean, cell: Cell): Cell | undefined => (present ? cell : undefined);
+
 /** An event that a row leaves out, or leaves undefined, is impossible for the reason under `otherwise`. */
 export type Row<Controller, State, Event extends string> = {
   readonly [E in Event]?: Transition<Controller, State>;
@@ -34,6 +40,8 @@ export interface StateInfo {
   readonly permission?: 'read' | 'write';
   /** The line will not be kept, so an absent one waits in a spare slot and evicts nothing. */
   readonly needsNoWay?: boolean;
+  /** At a home: a transaction is under way, so that no other can begin. */
+  readonly isBusy?: boolean;
 }
 
 export interface TableSpec<Controller, State extends string, Event extends string> {

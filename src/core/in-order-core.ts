@@ -1,14 +1,14 @@
 import { Permission } from '../hart/tlb.ts';
 import { FENCE_I, PAUSE } from '../isa/base.ts';
 import { DISCARD_REGISTER, type Instruction, STOP, Unit } from '../isa/instruction.ts';
-import { CONSTRAINED_LOOP_INSTRUCTIONS, FenceOrder, type FetchPort, Op } from '../memory/port.ts';
+import { type Access, CONSTRAINED_LOOP_INSTRUCTIONS, FenceOrder, type FetchPort, Op } from '../memory/port.ts';
 import { Count } from '../support/counters.ts';
 import { Core, type CoreParts, type Task } from './core.ts';
 import { ordersOf } from './fences.ts';
 import { Fetcher } from './fetcher.ts';
 import type { Pipeline } from './pipeline.ts';
 import { RunAhead } from './run-ahead.ts';
-import { PassingStoreBuffer, StoreBuffer, type StoreBufferParts } from './store-buffer.ts';
+import { PassingStoreBuffer, StoreBuffer, type StoreBufferParts, WeakStoreBuffer } from './store-buffer.ts';
 
 /** One instruction at a time: each waits for the one before, and only stores are left behind in a buffer. */
 export class InOrderCore extends Core {
@@ -44,10 +44,13 @@ export class InOrderCore extends Core {
         this.resume();
       },
     };
-    this.stores =
-      unorderedStores || postsAtomics ? new PassingStoreBuffer(bufferParts, pipeline) : new StoreBuffer(bufferParts);
+    this.stores = port.acceptsEarly
+      ? new WeakStoreBuffer(bufferParts, pipeline)
+      : unorderedStores || postsAtomics
+        ? new PassingStoreBuffer(bufferParts, pipeline)
+        : new StoreBuffer(bufferParts);
     // Under logical time a fence must know the stamps of the stores before it. A buffered AMO is a read as well.
-    const writesKeepOrder = this.logicalTime === undefined;
+    const writesKeepOrder = this.logicalTime === undefined && !port.acceptsEarly;
     this.drainingOrders = postsAtomics
       ? FenceOrder.all
       : FenceOrder.writeRead | (writesKeepOrder ? 0 : FenceOrder.writeWrite);
@@ -155,7 +158,7 @@ export class InOrderCore extends Core {
     } else if (stores.count < stores.capacity) {
       this.buffer(instruction, address, this.clock.now + 1);
       this.retire(instruction.next, 1);
-    } else if (stores.capacity > 0) {
+    } else if (this.pipeline.storeBufferEntries > 0) {
       this.awaitStores(Count.storeStall);
     } else {
       hart.beginStore(instruction, this.access.describe(Op.store, address, instruction.bytes));
@@ -232,6 +235,11 @@ export class InOrderCore extends Core {
     const { hitCycles } = this.pipeline;
     if (hitCycles > 1 && activity !== Count.fenceStall) this.timeline.spend(activity, hitCycles - 1);
     this.finishAccess(instruction);
+  }
+
+  /** The environment's accesses stay in order. */
+  accept(access: Access): Access {
+    return this.task === undefined && this.stores instanceof WeakStoreBuffer ? this.stores.adopt(access) : access;
   }
 
   completed(): void {

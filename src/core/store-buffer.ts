@@ -18,6 +18,8 @@ class Entry extends Access {
   readyAt = NEVER;
   /** How many fences of writes came before it. */
   epoch = 0;
+  /** The port has let the core go on from it, although it has yet to perform. */
+  accepted = false;
 }
 
 /** Stores leave in program order, one at a time and at most one a cycle, which gives total store order. */
@@ -25,20 +27,26 @@ export class StoreBuffer implements Client {
   count = 0;
   /** The cycle in which a store may next go to the port; -1 while none can. */
   issueAt = NEVER;
-  readonly capacity: number;
+  /** Accepted stores add to it. */
+  capacity: number;
+  private readonly size: number;
   private oldest = 0;
   private epoch = 0;
   private readonly entries: Entry[];
   private readonly scratch = new DataView(new ArrayBuffer(8));
 
-  constructor(protected readonly parts: StoreBufferParts) {
+  constructor(
+    protected readonly parts: StoreBufferParts,
+    furtherEntries = 0,
+  ) {
     this.capacity = parts.capacity;
-    this.entries = Array.from({ length: parts.capacity }, () => new Entry(this));
+    this.size = parts.capacity + furtherEntries;
+    this.entries = Array.from({ length: this.size }, () => new Entry(this));
   }
 
   private indexOf(age: number): number {
     const index = this.oldest + age;
-    return index < this.capacity ? index : index - this.capacity;
+    return index < this.size ? index : index - this.size;
   }
 
   protected entry(age: number): Entry {
@@ -129,12 +137,14 @@ export class PassingStoreBuffer extends StoreBuffer {
   constructor(
     parts: StoreBufferParts,
     private readonly rules: PassingRules,
+    furtherEntries = 0,
   ) {
-    super(parts);
+    super(parts, furtherEntries);
   }
 
   private mayPass(entry: Entry, older: Entry): boolean {
     const { unorderedStores, lineShift } = this.rules;
+    if (older.accepted) return true;
     if (unorderedStores && entry.epoch === older.epoch && !overlap(entry, older)) return true;
     const sharesLine = entry.address >>> lineShift === older.address >>> lineShift;
     return sharesLine && entry.op === Op.atomic && older.op === Op.atomic && older.readyAt === NEVER;
@@ -162,5 +172,43 @@ export class PassingStoreBuffer extends StoreBuffer {
     while (!this.isFree(age) || this.entry(age).readyAt > now) age++;
     this.issue(this.entry(age));
     this.plan(now + 1);
+  }
+}
+
+/** How many stores can be waiting for their invalidations. The next then waits as under strong ordering. */
+const MOST_ACCEPTED = 32;
+
+/** Under weak ordering a store that has its early reply holds up only fences and atomics, and loads read it from here. */
+export class WeakStoreBuffer extends PassingStoreBuffer {
+  constructor(parts: StoreBufferParts, rules: PassingRules) {
+    super(parts, rules, MOST_ACCEPTED);
+  }
+
+  private mayAccept({ op }: Access): boolean {
+    return op === Op.store && this.capacity < this.parts.capacity + MOST_ACCEPTED;
+  }
+
+  accept(store: Access): Access {
+    if (!this.mayAccept(store)) return store;
+    (store as Entry).accepted = true;
+    this.capacity++;
+    this.plan(this.parts.clock.now + 1);
+    this.parts.onRoom();
+    return store;
+  }
+
+  /** The same for the store of a core that buffers no others. Returns the entry that stands in for it. */
+  adopt(store: Access): Access {
+    if (!this.mayAccept(store)) return store;
+    const { op, address, bytes, low, high, pc, witness } = store;
+    store.witness = undefined;
+    this.capacity++;
+    return Object.assign(this.entry(this.count++), { op, address, bytes, low, high, pc, witness, accepted: true });
+  }
+
+  override completed(store: Access): void {
+    if ((store as Entry).accepted) this.capacity--;
+    (store as Entry).accepted = false;
+    super.completed(store);
   }
 }

@@ -4,7 +4,7 @@ import { PAGE_BYTES } from '../memory/image.ts';
 import { edgeTiles } from '../memory/placement.ts';
 import { flitsOf } from '../network/packet.ts';
 import { InputError, unknownName } from '../support/errors.ts';
-import { GiB, showSize } from '../support/setting-types.ts';
+import { GiB, MiB, showSize } from '../support/setting-types.ts';
 import { findPreset } from './presets.ts';
 import { type Config, SETTINGS, type SettingName, type Settings, type UnresolvedConfig } from './settings.ts';
 
@@ -37,6 +37,27 @@ function resolveMesh({
   return [columns, rows];
 }
 
+const POINTERS_PER_CACHED_LINE = 16;
+const UNBOUNDED_POOL_ENTRIES = 1 << 24;
+
+function resolvePool(config: UnresolvedConfig): number {
+  const { 'directory.poolEntries': wanted, 'cache.lineSize': lineBytes } = config;
+  const capacity = config[config['l2.sharing'] === 'private' ? 'l2.size' : 'l1d.size'];
+  if (wanted !== 'auto') return wanted;
+  const entries = capacity === 'unbounded' ? Infinity : POINTERS_PER_CACHED_LINE * Math.ceil(capacity / lineBytes);
+  return Math.min(entries, UNBOUNDED_POOL_ENTRIES);
+}
+
+const MOST_ATTRACTION_BYTES = 128 * MiB;
+
+function resolveAttractionMemory(config: UnresolvedConfig): number {
+  const { 'coma.size': wanted, 'coma.ways': ways, cores } = config;
+  if (wanted !== 'auto') return wanted;
+  const setBytes = ways * config['cache.lineSize'];
+  const sets = Math.min((2 * config['memory.size']) / cores, MOST_ATTRACTION_BYTES) / setBytes;
+  return setBytes * 2 ** Math.max(0, Math.ceil(Math.log2(sets)));
+}
+
 /** The tiles that may have a memory controller. */
 export function controllerSites(cores: number, width: number, placement: Config['dram.placement']): number[] {
   return placement === 'edge' ? edgeTiles(cores, width) : Array.from({ length: cores }, (_, tile) => tile);
@@ -52,7 +73,7 @@ function resolveControllers(config: UnresolvedConfig, width: number): number {
   );
 }
 
-export type CacheName = 'l1i' | 'l1d' | 'l2' | 'directory';
+export type CacheName = 'l1i' | 'l1d' | 'l2' | 'directory' | 'coma';
 
 export function geometryOf(config: Config, cache: CacheName): Geometry {
   const ways = config[`${cache}.ways`];
@@ -92,7 +113,7 @@ function checkGeometry(config: Config): void {
       `the routers' buffers come to over ${MAX_CLASS_FLITS} flits for each class and port; lower mesh.vcsPerClass or mesh.vcFlits`,
     );
   }
-  for (const cache of ['l1i', 'l1d', 'l2', 'directory'] as const) {
+  for (const cache of ['l1i', 'l1d', 'l2', 'directory', 'coma'] as const) {
     const { sets, ways } = geometryOf(config, cache);
     if (sets === Infinity || sets * ways * lineBytes * config.cores <= MAX_CACHE_BYTES) continue;
     throw new InputError(
@@ -114,6 +135,8 @@ export function resolveConfig(preset = 'default', ...layers: readonly Settings[]
     'mesh.width': width,
     'mesh.height': height,
     'dram.controllers': resolveControllers(unresolved, width),
+    'directory.poolEntries': resolvePool(unresolved),
+    'coma.size': resolveAttractionMemory(unresolved),
   };
   checkGeometry(config);
   return config;

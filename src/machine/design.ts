@@ -51,6 +51,7 @@ export function designOf(choice: MachineChoice, { plugins, routes }: Parts, sugg
   const protocol = findProtocol(resolveConfig(preset, { protocol: name }).protocol, plugins);
   const presetSettings = {
     ...(protocol.withoutStoreBuffer && { 'core.storeBufferEntries': 0 }),
+    ...protocol.defaults,
     ...findPreset(preset).settings,
     protocol: protocol.name,
   };
@@ -61,7 +62,10 @@ export function designOf(choice: MachineChoice, { plugins, routes }: Parts, sugg
     routes ? { 'mesh.routing': 'table' } : {},
     settings,
     chosen,
+    protocol.fixed ?? {},
   );
+  const refusal = protocol.refusal?.(config);
+  if (refusal) throw new InputError(`${protocol.name} ${refusal}`);
   checkNetwork(config, routes);
   routes?.requireRoutes(pairsOf(config.cores));
   if (protocol.needsSharedL2 && config['l2.sharing'] === 'private')
@@ -79,7 +83,10 @@ export async function loadDesign(choice: MachineChoice): Promise<Design> {
 export function modelOf({ protocol, config }: Design): MemoryModel {
   const buffers = protocol.controllers !== undefined && config['core.storeBufferEntries'] > 0;
   const keepsStoreOrder = config['core.storeDrain'] === 'in-order' && !postsAtomics(config);
-  return weaker(protocol.consistency, !buffers ? 'sc' : keepsStoreOrder ? 'tso' : 'rvwmo');
+  return weaker(
+    protocol.consistencyWith?.(config) ?? protocol.consistency,
+    !buffers ? 'sc' : keepsStoreOrder ? 'tso' : 'rvwmo',
+  );
 }
 
 export function consistencyOf(design: Design): Consistency {

@@ -47,7 +47,11 @@ export function countEnergyEvents(
 ): Energy['events'] {
   const { instructions, l1d, l2, dram, messages, network } = measures;
   const received = (to: Endpoint, linesOnly: boolean): number =>
-    sum(types.filter((type) => type.to === to && (type.carriesLine || !linesOnly)).map(({ name }) => messages[name]));
+    sum(
+      types
+        .filter((type) => type.to === to && (type.carriesLine || !linesOnly))
+        .map(({ name, isBroadcast }) => messages[name] * (isBroadcast ? measures.perCore.length : 1)),
+    );
   // The messages that go to a cache go to the L2, where that is private.
   const l2End = sharesL2 ? Endpoint.home : Endpoint.cache;
   return {

@@ -56,6 +56,7 @@ export class Machine implements Naming {
     this.statistics = new Statistics({
       cores,
       tallies: chip.tallies,
+      countsInvalidations: chip.controllers?.countsInvalidations ?? false,
       fabric: chip.memorySystem?.fabric,
       totals: () => [clock.now, kernel.systemCalls, kernel.scheduler.contextSwitches],
     });

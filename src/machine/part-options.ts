@@ -63,6 +63,8 @@ export function memorySystemOf(config: Config, routes?: RouteTable): MemorySyste
   });
   return {
     tiles: cores,
+    seed: config.seed,
+    width: config['mesh.width'],
     lineBytes,
     flitBits: config['mesh.flitBits'],
     headerBits: config['mesh.headerBits'],
@@ -76,8 +78,10 @@ export function memorySystemOf(config: Config, routes?: RouteTable): MemorySyste
     l1d: level('l1d'),
     l2: level('l2'),
     directory: config['l2.sharing'] === 'private' ? level('directory') : undefined,
+    attractionMemory: level('coma'),
     evictionBuffers: config['cache.evictionBuffers'],
     holdCycles: Math.max(config['cache.reservationHoldCycles'], constrainedLoopCycles(config)),
+    cacheOccupancyCycles: config['cache.occupancyCycles'],
     homeOccupancyCycles: config['home.occupancyCycles'],
     dramJitter: jitterOf(config, 1),
     dramLatencyCycles: Math.max(1, Math.round(config['dram.latencyNanoseconds'] * gigahertz)) | 0,

@@ -46,6 +46,8 @@ export interface Measures extends CoreMeasures {
   cycles: number;
   systemCalls: number;
   contextSwitches: number;
+  /** Writes that needed the directory, by how many other caches were told to give the line up. Only where any are. */
+  invalidationsPerWrite?: Record<string, number>;
   /** Absent without caches. */
   energy?: Energy;
   perCore: CoreMeasures[];

@@ -80,6 +80,12 @@ export const SETTINGS = {
     1024,
     'Evictions that each cache and home can have under way beside its ways.',
   ),
+  'cache.occupancyCycles': integer(
+    0,
+    0,
+    1000,
+    'For how long each miss or message keeps a private cache’s controller from sending for the next.',
+  ),
   'cache.reservationHoldCycles': integer(
     32,
     1,

@@ -60,6 +60,10 @@ export async function runSimulation(
   const { kernel, statistics } = machine;
   const { memorySystem, checker, controllers } = machine.chip;
   if (memorySystem) for (const warning of warningsOf(config)) host.warn(warning);
+  if (memorySystem?.fabric.broadcaster?.forks === false)
+    host.warn(
+      'routers fork a broadcast only if it fits mesh.vcFlits, and never under circuit switching, so each leaves its tile as unicasts',
+    );
   const { stopReason, exitCode, diagnosis } = await runToEnd(machine, options).finally(() => kernel.dispose());
   const peak = (controllers: readonly { peakQueue: number }[] = []): number =>
     Math.max(0, ...controllers.map((each) => each.peakQueue));
@@ -71,6 +75,8 @@ export async function runSimulation(
       memorySystem && countEnergyEvents(span, memorySystem.fabric.types, config['l2.sharing'] === 'shared');
     return events ? { ...span, energy: priceEnergy(events, energyTable) } : span;
   };
+  const measures = withEnergy(statistics.measures(statistics.snapshot()));
+  for (const warning of controllers?.warningsOf?.(measures.protocolEvents) ?? []) host.warn(warning);
   const regions = machine.markers.finish().map(withEnergy);
   return {
     schema: SCHEMA,
@@ -97,7 +103,7 @@ export async function runSimulation(
     peakMemoryBytes,
     peakQueue: { cache: peak(memorySystem?.caches), home: peak(memorySystem?.homes) },
     ...(controllers && { storage: storageOf(controllers, config) }),
-    ...withEnergy(statistics.measures(statistics.snapshot())),
+    ...measures,
     links: memorySystem?.fabric.mesh.linkLoads() ?? [],
     ...machine.instruments.finish(),
     regions,

@@ -1,5 +1,5 @@
 import type { MeshFabric } from '../coherence/fabric.ts';
-import { Count, type Counters } from '../support/counters.ts';
+import { Count, type Counters, INVALIDATION_BINS } from '../support/counters.ts';
 import { sum } from '../support/lists.ts';
 import type { CoreMeasures, Measures } from './result.ts';
 
@@ -19,6 +19,7 @@ export interface StatisticsSource {
   totals(): readonly [cycles: number, systemCalls: number, contextSwitches: number];
   readonly cores: readonly { snapshot(): Counters }[];
   readonly tallies: readonly string[];
+  readonly countsInvalidations: boolean;
   readonly fabric: MeshFabric | undefined;
 }
 
@@ -61,6 +62,11 @@ export class Statistics {
     return {
       cycles: snapshot[Total.cycles],
       ...this.describe(total),
+      ...(this.source.countsInvalidations && {
+        invalidationsPerWrite: Object.fromEntries(
+          INVALIDATION_BINS.map((bin, index) => [bin, total[Count.invalidationsPerWrite + index]]),
+        ),
+      }),
       systemCalls: snapshot[Total.systemCalls],
       contextSwitches: snapshot[Total.contextSwitches],
       perCore: rows.map((row) => this.describe(row)),

@@ -35,3 +35,10 @@ export function spreadOver(candidates: readonly number[], count: number): number
     (_, index) => candidates[Math.floor(((index + 0.5) * candidates.length) / count)],
   );
 }
+
+/** The tiles along Morton's curve, on which each aligned run of 4, 16 or 64 is a square. */
+export function mortonOrder(tiles: number, width: number): number[] {
+  const spread = (value: number): number => Number.parseInt(value.toString(2), 4);
+  const keys = Array.from({ length: tiles }, (_, tile) => spread(tile % width) + 2 * spread(Math.floor(tile / width)));
+  return [...keys.keys()].sort((a, b) => keys[a] - keys[b]);
+}

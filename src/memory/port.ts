@@ -63,6 +63,11 @@ export const overlap = (a: Span, b: Span): boolean =>
 
 export interface Client {
   completed(access: Access): void;
+  /**
+   * Offers to let the client go on from an access that has not performed. Returns the access that the port is to keep.
+   * If that is another, which stands in for it, the port completes the first at once.
+   */
+  accept?(access: Access): Access;
 }
 
 const keepOld = (old: bigint): bigint => old;
@@ -177,6 +182,8 @@ export interface DirectHits {
   readonly array: CacheArray;
   /** The slot of the address's line if the access would hit, or `NO_SLOT`. It changes nothing. */
   slotFor(address: number, writes: boolean): number;
+  /** Counts a hit as a use of its line. */
+  touch(slot: number): void;
 }
 
 export interface DataPort {
@@ -184,11 +191,13 @@ export interface DataPort {
   issue(access: Access): boolean;
   dropReservation(): void;
   readonly logicalTime?: LogicalTime;
+  /** Whether it offers stores to their clients' `accept`. */
+  readonly acceptsEarly?: boolean;
   /**
    * Offered by a cache that need not see its hits, nor a fence while nothing is outstanding, except through its
    * `logicalTime`. It calls `beforeChange` before it reads or changes a line that may have been hit.
    */
-  allowDirectHits?(beforeChange: () => void): DirectHits;
+  allowDirectHits?(beforeChange: () => void): DirectHits | undefined;
 }
 
 export interface FetchPort {

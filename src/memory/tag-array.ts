@@ -12,6 +12,10 @@ export class TagArray {
     return new CacheArray({ ...this.geometry, lineBytes: 0, fieldWords: 0, spareSlots: 0 });
   }
 
+  has(line: number): boolean {
+    return this.array.find(line) !== NO_SLOT;
+  }
+
   /** Whether the line is here, which counts as a use of it. */
   use(line: number): boolean {
     const slot = this.array.find(line);

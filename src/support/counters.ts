@@ -29,9 +29,23 @@ export const enum Count {
   dramReads,
   dramWrites,
   dramQueueCycles,
+  /** The first of `INVALIDATION_BINS`. */
+  invalidationsPerWrite,
   /** The protocol's own tallies follow. */
-  total,
+  total = invalidationsPerWrite + 13,
 }
+
+export const INVALIDATION_BINS = [
+  '0',
+  '1',
+  '2',
+  '3',
+  '4',
+  ...[8, 16, 32, 64, 128, 256, 512, 1024].map((most) => `${most / 2 + 1}-${most}`),
+];
+
+export const invalidationBinOf = (count: number): number =>
+  count <= 4 ? count : Math.min(12, 34 - Math.clz32(count - 1));
 
 /** Doubles, so that counts stay exact far past 2^32. */
 export type Counters = Float64Array;

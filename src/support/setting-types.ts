@@ -99,7 +99,12 @@ export function switchOrAmount(max: number, description: string): Setting<'off' 
   };
 }
 
+export const orAuto = (setting: Setting<number>): Setting<number | 'auto'> => ({
+  ...orWord('auto', setting),
+  default: 'auto',
+});
+
 /** A whole number that by default follows from other settings. */
 export function automatic(min: number, max: number, description: string): Setting<number | 'auto'> {
-  return { ...orWord('auto', integer(min, min, max, description)), default: 'auto' };
+  return orAuto(integer(min, min, max, description));
 }

@@ -1,6 +1,5 @@
 import { MemorySystem } from '../../src/coherence/memory-system.ts';
-import { findProtocol } from '../../src/coherence/registry.ts';
-import { resolveConfig } from '../../src/machine/config.ts';
+import { designOf } from '../../src/machine/design.ts';
 import { memorySystemOf } from '../../src/machine/part-options.ts';
 import { allocateOnHeap } from '../../src/memory/arena.ts';
 import { Image } from '../../src/memory/image.ts';
@@ -11,10 +10,11 @@ import { Count } from '../../src/support/counters.ts';
 /** A memory system without cores, whose ports a test drives. */
 export class Rig {
   constructor(settings = {}) {
-    this.config = resolveConfig('default', settings);
+    const { config, protocol } = designOf({ settings }, { plugins: [] });
+    this.config = config;
     this.clock = new Clock(this.config.cores);
     this.image = new Image(1 << 20, allocateOnHeap);
-    const controllers = findProtocol(this.config.protocol).controllers(this.config);
+    const controllers = protocol.controllers(config);
     const counts = Count.total + Object.keys(controllers.tallies ?? {}).length;
     this.counters = Array.from({ length: this.config.cores }, () => new Float64Array(counts));
     this.system = new MemorySystem(

@@ -53,6 +53,10 @@ export class Encoder implements StateWriter {
     this.bytes[this.length++] = line === 0 ? 0 : line - this.lines[0] + 1;
   }
 
+  tile(tile: number): void {
+    this.number(this.renamed[tile]);
+  }
+
   data(line: number, words: Int32Array, at: number): void {
     this.number(this.world.versionsOf(line).encode(words, at));
   }
@@ -66,6 +70,8 @@ export class Encoder implements StateWriter {
         let set = 0;
         for (let tile = 0; tile < renamed.length; tile++) set |= ((word >> tile) & 1) << renamed[tile];
         this.number(set);
+      } else if (kinds[field] === 'statistic') {
+        this.number(0);
       } else {
         this.number(kinds[field] === 'tile' && word !== 0 ? ~renamed[~word] : word);
       }
@@ -144,6 +150,10 @@ export class Decoder implements StateReader {
   line(): number {
     const code = this.bytes[this.at++];
     return code === 0 ? 0 : this.lines[code - 1];
+  }
+
+  tile(): number {
+    return this.number();
   }
 
   data(line: number, words: Int32Array, at: number): void {

@@ -12,19 +12,21 @@ const enum Kind {
   fetchCode,
 }
 
-/** A kind, its subject (a message, timer or tile), a line's index and an `Op`, packed. */
+/** A kind, its subject (a message, timer or tile), a line's index, an `Op` and a script of random choices, packed. */
 export type Move = number;
+
+const SCRIPT_SHIFT = 15;
 
 const pack = (kind: Kind, subject: number, line = 0, op = Op.load): Move =>
   (subject << 7) | (line << 6) | (op << 3) | kind;
 const kindOf = (move: Move): Kind => move & 7;
-const subjectOf = (move: Move): number => move >> 7;
+const subjectOf = (move: Move): number => (move >> 7) & 0xff;
 const lineOf = ({ lines }: World, move: Move): number => lines[(move >> 6) & 1];
 const opOf = (move: Move): Op => (move >> 3) & 7;
 
 export const isSettling = (move: Move): boolean => kindOf(move) <= Kind.expire;
 
-export function movesOf({ fabric, agents, lines, homeTile, ops, mayFetchCode }: World): Move[] {
+export function movesOf({ fabric, agents, lines, homeTile, ops, mayFetchCode, evictsAtHome }: World): Move[] {
   const moves: Move[] = [];
   for (let index = 0; index < fabric.inFlight.length; index++)
     if (fabric.isDeliverable(index)) moves.push(pack(Kind.deliver, index));
@@ -37,7 +39,7 @@ export function movesOf({ fabric, agents, lines, homeTile, ops, mayFetchCode }: 
       for (const op of ops) moves.push(pack(Kind.issue, tile, line, op));
       if (agent.linkedLine === lines[line]) moves.push(pack(Kind.issue, tile, line, Op.storeConditional));
     }
-    for (let tile = 0; tile <= homeTile; tile++) moves.push(pack(Kind.evict, tile, line));
+    for (let tile = 0; tile < homeTile + Number(evictsAtHome); tile++) moves.push(pack(Kind.evict, tile, line));
     if (mayFetchCode) moves.push(pack(Kind.fetchCode, homeTile, line));
   }
   return moves;
@@ -47,8 +49,9 @@ export function movesOf({ fabric, agents, lines, homeTile, ops, mayFetchCode }: 
 export function makeMove(world: World, move: Move): boolean {
   const subject = subjectOf(move);
   const kind = kindOf(move);
+  world.fabric.follow(move >> SCRIPT_SHIFT);
   if (kind === Kind.evict) {
-    if (!(subject === world.homeTile ? world.home : world.caches[subject]).evict(lineOf(world, move))) return false;
+    if (!world.controllerAt(subject).evict(lineOf(world, move))) return false;
   } else if (kind === Kind.deliver) world.deliver(subject);
   else if (kind === Kind.expire) world.fabric.timers[subject].expire();
   else if (kind === Kind.issue) world.agents[subject].issue(opOf(move), lineOf(world, move));
@@ -57,36 +60,40 @@ export function makeMove(world: World, move: Move): boolean {
   return true;
 }
 
+/** After a move that made random choices, adds the same move with each other outcome that is not yet listed. */
+export function addOutcomes({ fabric }: World, move: Move, moves: Move[]): void {
+  for (let script = 1; script < fabric.scripts; script++) {
+    const other = (move & ((1 << SCRIPT_SHIFT) - 1)) | (script << SCRIPT_SHIFT);
+    if (!moves.includes(other)) moves.push(other);
+  }
+}
+
 export const lineName = ({ lines }: World, line: number): string => 'AB'[lines.indexOf(line)];
 
 /** Names a move that is about to be made. The result gives the whole step once it has been. */
 export function describeMove(world: World, move: Move): () => SearchStep {
   const { homeTile } = world;
   const subject = subjectOf(move);
-  const nameOf = (tile: number): string => (tile === homeTile ? 'home' : `cache ${tile}`);
-  const step = (from: string | null, to: string, event: string, line: number, tile: number) => (): SearchStep => {
-    const state = (world.caches[tile] ?? world.home).stateOf(line);
-    return { from, to, event, line: lineName(world, line), state };
+  const nameOf = (tile: number): string =>
+    tile < homeTile ? `cache ${tile}` : tile === homeTile ? 'home' : `home ${tile - homeTile}`;
+  const step = (from: string | null, tile: number, event: string, line: number) => (): SearchStep => {
+    const state = world.controllerAt(tile).stateOf(line);
+    return { from, to: nameOf(tile), event, line: lineName(world, line), state };
   };
   const line = lineOf(world, move);
   switch (kindOf(move)) {
     case Kind.deliver: {
       const { type, source, destination, line } = world.fabric.inFlight[subject];
-      return step(
-        type.name === 'memoryData' ? 'DRAM' : nameOf(source),
-        nameOf(destination),
-        type.name,
-        line,
-        destination,
-      );
+      const from = type.name === 'memoryData' ? 'DRAM' : nameOf(source);
+      return step(from, destination, type.name, line);
     }
     case Kind.expire:
-      return step(null, nameOf(subject), 'hold ends', world.agents[subject].linkedLine || line, subject);
+      return step(null, subject, 'hold ends', world.agents[subject].linkedLine || line);
     case Kind.issue:
-      return step(null, nameOf(subject), OP_NAMES[opOf(move)], line, subject);
+      return step(null, subject, OP_NAMES[opOf(move)], line);
     case Kind.evict:
-      return step(null, nameOf(subject), 'evict', line, subject);
+      return step(null, subject, 'evict', line);
     default:
-      return step('L1-I', 'home', 'getCode', line, homeTile);
+      return step('L1-I', homeTile, 'getCode', line);
   }
 }

@@ -35,6 +35,10 @@ export class SearchFabric implements Fabric {
   private composed = 0;
   /** Those that controllers made as they were built, and keep. */
   private kept = 0;
+  /** The present move's choices, as the digits of one number. */
+  private script = 0;
+  /** How many scripts there are for the choices that it has made so far. */
+  scripts = 1;
 
   constructor(
     private readonly homeTile: number,
@@ -62,6 +66,21 @@ export class SearchFabric implements Fabric {
     this.inFlight.push(message);
   }
 
+  broadcast(type: MessageType, line: number, source: number): void {
+    for (let tile = 0; tile < this.homeTile; tile++) this.send(this.compose(type, line, source, tile));
+  }
+
+  follow(script: number): void {
+    this.script = script;
+    this.scripts = 1;
+  }
+
+  choose(choices: number): number {
+    const choice = Math.floor(this.script / this.scripts) % choices;
+    this.scripts *= choices;
+    return choice;
+  }
+
   /** Messages are taken back all at once, by `clear`. */
   recycle(): void {}
 
@@ -74,13 +93,24 @@ export class SearchFabric implements Fabric {
     this.inFlight.length = 0;
   }
 
-  /** Whether two messages of one type from the tile are in flight. A cache that went on could pile up any number. */
+  /**
+   * Whether two messages of one type from the tile are in flight, or two broadcasts to any one cache. Nobody waits for
+   * those, so a cache that went on could pile up any number.
+   */
   hasBacklog(tile: number): boolean {
     const { inFlight } = this;
     for (let later = 1; later < inFlight.length; later++) {
-      if (inFlight[later].source !== tile) continue;
-      for (let earlier = 0; earlier < later; earlier++)
-        if (inFlight[earlier].source === tile && inFlight[earlier].type === inFlight[later].type) return true;
+      const { type, source, destination } = inFlight[later];
+      if (source !== tile && !type.isBroadcast) continue;
+      for (let earlier = 0; earlier < later; earlier++) {
+        const other = inFlight[earlier];
+        if (
+          type.isBroadcast
+            ? other.type.isBroadcast && other.destination === destination
+            : other.source === tile && other.type === type
+        )
+          return true;
+      }
     }
     return false;
   }

@@ -1,6 +1,6 @@
 import { MachineError } from '../../support/errors.ts';
 import type { SearchStep } from '../options.ts';
-import { describeMove, isSettling, lineName, type Move, makeMove, movesOf } from './moves.ts';
+import { addOutcomes, describeMove, isSettling, lineName, type Move, makeMove, movesOf } from './moves.ts';
 import { NumberList, StateStore } from './state-store.ts';
 import type { World } from './world.ts';
 
@@ -54,6 +54,7 @@ export class Search {
     try {
       for (const move of moves) {
         if (!makeMove(world, move)) continue;
+        addOutcomes(world, move, moves);
         const { bytes, length } = world.canonical();
         const next = store.add(bytes, length);
         if (next === this.parents.length) this.parents.push(state);
@@ -103,9 +104,11 @@ export class Search {
     const { bytes, length } = world.exact();
     const before = bytes.slice(0, length);
     world.load(before);
-    for (const move of movesOf(world)) {
+    const moves = movesOf(world);
+    for (const move of moves) {
       const describe = describeMove(world, move);
       if (fits(move)) return describe();
+      addOutcomes(world, move, moves);
       world.load(before);
     }
     throw new MachineError(

@@ -40,7 +40,7 @@ export async function verifyWith(options: VerifyOptions, parts: Parts): Promise<
     accesses,
     operations,
     conflicts,
-    symmetry: !protocol.asymmetric && options.symmetry !== false,
+    symmetry: !protocol.asymmetric && !controllers.asymmetric && options.symmetry !== false,
   };
   const coverage = new Coverage();
   const search = new Search(

@@ -56,6 +56,9 @@ export class World implements CodecWorld {
   readonly fabric: SearchFabric;
   readonly caches: readonly RunningCache[];
   readonly home: RunningController;
+  /** The home, and then any directories of a hierarchy, on the tiles after the caches'. */
+  private readonly homes: readonly RunningController[];
+  readonly evictsAtHome: boolean;
   readonly homeTile: number;
   readonly hasLogicalTime: boolean;
   readonly isSequential: boolean;
@@ -77,17 +80,26 @@ export class World implements CodecWorld {
 
   constructor(private readonly options: WorldOptions) {
     const { controllers, coverage, keepsData } = options;
-    const tiles = options.caches + 1;
+    const homes = 1 + (controllers.directories?.(options.caches) ?? 0);
+    const tiles = options.caches + homes;
+    this.evictsAtHome = !controllers.attractionMemory;
     const image = new Image(2 * PAGE_BYTES, allocateOnHeap);
     const counters = new Float64Array(Count.total);
     const fabric = new SearchFabric(options.caches, LINE_BYTES);
     const server = { book: (): number => 0 };
     const partsOf = (tile: number, { fields, stamps, table }: Controllers['cache' | 'home']) => {
-      const shape = { sets: options.conflicts ? 1 : 2, ways: 1, spareSlots: 1, lineBytes: LINE_BYTES };
+      const shape = {
+        sets: options.conflicts && (tile < options.caches || this.evictsAtHome) ? 1 : 2,
+        ways: 1,
+        spareSlots: 1,
+        lineBytes: LINE_BYTES,
+      };
       const array = new CacheArray({ ...shape, fieldWords: wordsOf(fields, tiles), stampCount: stamps });
       return {
         tile,
         tiles,
+        caches: options.caches,
+        curve: upTo(options.caches),
         fabric,
         array,
         counters,
@@ -109,14 +121,20 @@ export class World implements CodecWorld {
     this.caches = upTo(options.caches).map((tile) =>
       controllers.cache.build({ ...partsOf(tile, controllers.cache), observer: UNOBSERVED, holdCycles: 1 }),
     );
-    this.home = controllers.home.build({ ...partsOf(this.homeTile, controllers.home), keepsData });
+    this.homes = upTo(homes).map((index) =>
+      controllers.home.build({ ...partsOf(this.homeTile + index, controllers.home), keepsData }),
+    );
+    this.home = this.homes[0];
     this.agents = this.caches.map((cache, tile) => new Agent(tile, cache, this, options.operations ?? -1));
     this.dram = new DramContents(image, LINE_BYTES);
     this.memory = new MemoryController(fabric, this.dram, server, 0, () => 1, counters);
     for (const line of this.lines) this.dram.write(line, Int32Array.of(FIRST_VERSION, GENUINE, 0, 0));
     fabric.keepComposed();
     const orders = permutations(upTo(options.caches)).slice(0, options.symmetry ? undefined : 1);
-    this.renamings = orders.map((order) => [order, [...order.map((_, tile) => order.indexOf(tile)), this.homeTile]]);
+    this.renamings = orders.map((order) => [
+      order,
+      [...order.map((_, tile) => order.indexOf(tile)), ...upTo(tiles).slice(this.homeTile)],
+    ]);
     this.decoder = new Decoder(this);
     this.best = new Encoder(this);
     this.spare = new Encoder(this);
@@ -127,17 +145,21 @@ export class World implements CodecWorld {
   }
 
   fieldsOf(array: CacheArray): readonly FieldKind[] {
-    return this.options.controllers[array === this.home.array ? 'home' : 'cache'].fields;
+    return this.options.controllers[this.homes.some((home) => home.array === array) ? 'home' : 'cache'].fields;
+  }
+
+  controllerAt(tile: number): RunningController {
+    return tile < this.homeTile ? this.caches[tile] : this.homes[tile - this.homeTile];
   }
 
   deliver(index: number): void {
     const [message] = this.fabric.inFlight.splice(index, 1);
     const { type, destination, line } = message;
-    if ((type.to === Endpoint.cache) === (destination === this.homeTile))
+    if ((type.to === Endpoint.cache) === destination >= this.homeTile)
       throw new MachineError(`${type.name} was sent to a tile that cannot take it`, line);
     if (type.to === Endpoint.instructionCache) this.fetchingCode = false;
     else if (type.to === Endpoint.memory) this.memory.receive(message);
-    else (this.caches[destination] ?? this.home).receive(message);
+    else this.controllerAt(destination).receive(message);
   }
 
   get mayFetchCode(): boolean {
@@ -164,7 +186,7 @@ export class World implements CodecWorld {
     return (
       this.fabric.inFlight.length === 0 &&
       !this.fetchingCode &&
-      this.home.awaitedLine === undefined &&
+      this.homes.every(({ awaitedLine }) => awaitedLine === undefined) &&
       this.agents.every((agent, tile) => !agent.isWaiting && this.caches[tile].awaitedLine === undefined)
     );
   }
@@ -174,7 +196,7 @@ export class World implements CodecWorld {
     for (const versions of this.versions) versions.save(out);
     for (const tile of order) this.agents[tile].save(out);
     for (const tile of order) this.caches[tile].save(out);
-    this.home.save(out);
+    for (const home of this.homes) home.save(out);
     for (const line of this.lines) {
       this.dram.read(line, this.scratch);
       out.data(line, this.scratch, 0);
@@ -220,7 +242,7 @@ export class World implements CodecWorld {
     for (const versions of this.versions) versions.load(from);
     for (const agent of this.agents) agent.load(from);
     for (const cache of this.caches) cache.load(from);
-    this.home.load(from);
+    for (const home of this.homes) home.load(from);
     for (const line of this.lines) {
       from.data(line, this.scratch, 0);
       this.dram.write(line, this.scratch);

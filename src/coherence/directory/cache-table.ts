@@ -1,6 +1,7 @@
 // The home lets one writer, or any number of readers, at a line at a time, and waits for each to unblock it.
 // So nothing can overtake a reply, and an invalidation that finds a miss pending is for an older, dropped copy.
-import { impossible, stall, type TableSpec, type Transition } from '../table.ts';
+import { busy, hit, leaving } from '../cache-actions.ts';
+import { impossible, type TableSpec, type Transition, when } from '../table.ts';
 import { CACHE_EVENTS, cacheActions, type DirectoryCache } from './cache.ts';
 import type { Variant } from './messages.ts';
 
@@ -29,17 +30,15 @@ const { perform, requestShared, requestModified, requestUpgrade, sendAtomic, put
 const { fill, expectAcks, countAck, finishMiss, finishAtomic, unblock, unblockOwned } = cacheActions;
 const { supplyShared, supplyAsOwner, supplyExclusive, acknowledge, releaseClean, releaseDirty } = cacheActions;
 
-const hit: Cell = { run: [perform] };
-const busy = { load: stall, store: stall, replace: stall };
-const leaving = { ...busy, replace: impossible('the line has already given up its way') };
 const awaitingGrant = {
   grant: { run: [expectAcks, finishMiss, unblock], next: 'modified' },
   earlyGrant: { run: [expectAcks], next: 'awaitingAcks' },
   ack: { run: [countAck] },
 } as const;
 
-export function cacheTable({ shared, exclusive, owned, atomicsAtHome = false }: Variant): CacheSpec {
-  const when = (present: boolean, cell: Cell): Cell => (present ? cell : undefined);
+export function cacheTable({ shared, exclusive, owned, atomicsAtHome = false, tracking }: Variant): CacheSpec {
+  /** The home then cannot tell whether an upgrade comes with a copy, and may take an old owner for a sharer. */
+  const isImprecise = tracking?.isImprecise === true;
   /** The home may still list this cache, since shared copies are dropped silently. */
   const withoutCopy = shared ? { invalidate: { run: [acknowledge] }, recall: { run: [releaseClean] } } : {};
   const fetchForWrite: Cell = { run: [requestModified], next: 'fetchingForWrite' };
@@ -113,6 +112,8 @@ export function cacheTable({ shared, exclusive, owned, atomicsAtHome = false }: 
       // Another writer won the race, so the home will answer the upgrade with data.
       invalidate: { run: [acknowledge], next: 'fetchingForWrite' },
       recall: { run: [releaseClean], next: 'fetchingForWrite' },
+      exclusiveData: when(isImprecise, { run: [expectAcks, finishMiss, unblock], next: 'modified' }),
+      earlyData: when(isImprecise, { run: [expectAcks], next: 'awaitingAcks' }),
       otherwise: impossible('a listed sharer is granted ownership without data, and is not forwarded to'),
     },
     upgradingOwned: {
@@ -136,6 +137,7 @@ export function cacheTable({ shared, exclusive, owned, atomicsAtHome = false }: 
       ...leaving,
       forwardShared: { run: [supplyShared, releaseClean], next: 'evicted' },
       forwardModified: { run: [supplyExclusive], next: 'evicted' },
+      invalidate: when(isImprecise, { run: [acknowledge], next: 'evicted' }),
       recall: { run: [releaseClean], next: 'evicted' },
       putAck: { next: 'invalid' },
       otherwise: impossible('only the put is outstanding, and an owner is not listed as a sharer'),
@@ -147,7 +149,7 @@ export function cacheTable({ shared, exclusive, owned, atomicsAtHome = false }: 
         owned ? { run: [supplyAsOwner] } : { run: [supplyShared, releaseDirty], next: 'evicted' },
       ),
       forwardModified: { run: [supplyExclusive], next: 'evicted' },
-      invalidate: when(owned, { run: [acknowledge], next: 'evicted' }),
+      invalidate: when(owned || isImprecise, { run: [acknowledge], next: 'evicted' }),
       recall: { run: [releaseDirty], next: 'evicted' },
       putAck: { next: 'invalid' },
       otherwise: impossible('only the put is outstanding'),
@@ -155,7 +157,7 @@ export function cacheTable({ shared, exclusive, owned, atomicsAtHome = false }: 
     evicted: {
       ...leaving,
       // Only a cache that was downgraded while it evicted is listed as a sharer.
-      ...(exclusive || !owned ? withoutCopy : {}),
+      ...(exclusive || !owned || isImprecise ? withoutCopy : {}),
       putAck: { next: 'invalid' },
       otherwise: impossible('only the put is outstanding, and this cache no longer owns the line'),
     },

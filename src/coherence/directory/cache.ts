@@ -1,9 +1,10 @@
 // The private cache of the MOESI family: its line fields, its events and its actions. cache-table.ts combines them.
 import { NO_SLOT } from '../../memory/cache-array.ts';
-import { type Access, Op } from '../../memory/port.ts';
+import { Op } from '../../memory/port.ts';
+import { accessOf, answer, commonCacheActions, request, supply, tellHome } from '../cache-actions.ts';
 import { CacheController, type CacheParts } from '../cache-controller.ts';
 import type { FieldKind } from '../fields.ts';
-import { LOCAL, type Message, type MessageType } from '../message.ts';
+import { LOCAL, type Message } from '../message.ts';
 import { type Action, named, numbered, type Table } from '../table.ts';
 import { MESSAGE } from './messages.ts';
 
@@ -15,7 +16,7 @@ export const CACHE_EVENTS = {
   forwardShared: 'another core reads the line',
   forwardModified: 'another core writes the line, which this cache owns',
   invalidate: 'another core writes the line',
-  recall: 'the home evicts the line, or needs it for an AMO',
+  recall: 'the home evicts the line, needs it for an AMO, or needs this sharer’s pointer',
   sharedData: 'a readable copy arrives',
   ownedData: 'a readable copy arrives from a lasting owner',
   exclusiveData: 'the line arrives, and no other copy is left',
@@ -79,24 +80,8 @@ export class DirectoryCache extends CacheController<DirectoryCache> {
 
 type CacheAction = Action<DirectoryCache>;
 
-const accessOf = (message: Message): Access => message.access as Access;
-
-function request(type: MessageType): CacheAction {
-  return (cache, slot, message) => void cache.beginMiss(slot, accessOf(message), type);
-}
-
-function tellHome(type: MessageType): CacheAction {
-  return (cache, slot) => void cache.sendHome(slot, type);
-}
-
-function supply(type: MessageType): CacheAction {
-  return (cache, slot, { requester, count }) => {
-    cache.sendFrom(slot, type, requester).count = count;
-  };
-}
-
 export const cacheActions = named({
-  perform: (cache, slot, message) => cache.complete(slot, accessOf(message)),
+  ...commonCacheActions,
   requestShared: request(MESSAGE.getShared),
   requestModified: request(MESSAGE.getModified),
   requestUpgrade: request(MESSAGE.upgrade),
@@ -104,14 +89,12 @@ export const cacheActions = named({
   putClean: tellHome(MESSAGE.putClean),
   putDirty: tellHome(MESSAGE.putDirty),
 
-  fill: (cache, slot, { data }) => cache.array.writeLine(slot, data),
   expectAcks: (cache, slot, { count }) => {
     cache.array.fields[slot] += count;
   },
   countAck: (cache, slot) => {
     cache.array.fields[slot]--;
   },
-  finishMiss: (cache, slot) => cache.finishMiss(slot),
   finishAtomic: (cache, slot) => cache.finishRemoteAccess(slot),
   unblock: tellHome(MESSAGE.unblock),
   unblockOwned: tellHome(MESSAGE.unblockOwned),
@@ -120,6 +103,6 @@ export const cacheActions = named({
   supplyAsOwner: supply(MESSAGE.ownedData),
   supplyExclusive: supply(MESSAGE.exclusiveData),
   acknowledge: (cache, _slot, { line, requester }) => void cache.send(MESSAGE.invalidateAck, line, requester),
-  releaseClean: (cache, _slot, { line, source }) => void cache.send(MESSAGE.releaseClean, line, source),
+  releaseClean: answer(MESSAGE.releaseClean),
   releaseDirty: tellHome(MESSAGE.releaseDirty),
 } satisfies Record<string, CacheAction>);

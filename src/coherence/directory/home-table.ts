@@ -1,30 +1,44 @@
 // A request that finds its line busy waits at the home, in order of arrival. Readers do not wait for each other.
-import { impossible, stall, type TableSpec, type Transition } from '../table.ts';
+import { occupied } from '../entry-home.ts';
+import { impossible, stall, type TableSpec, type Transition, when } from '../table.ts';
 import { type DirectoryHome, HOME_EVENTS, homeActions } from './home.ts';
-import type { Variant } from './messages.ts';
+import { downgrades, type Variant } from './messages.ts';
 
-const STATES = {
+export const HOME_STATES = {
   absent: { description: 'on no cache of the chip' },
   uncached: { description: 'in no private cache' },
   shared: { description: 'the listed caches may have copies, and none owns the line' },
   exclusive: { description: 'one cache owns the line, and may have written it' },
   owned: { description: 'one cache owns the written line, and the listed ones may have copies' },
-  fetching: { description: 'waits for DRAM' },
-  sharing: { description: 'shared, and waits for readers to unblock it' },
-  sharingOwned: { description: 'owned, and waits for readers to unblock it' },
-  granting: { description: 'waits for the new owner to unblock it' },
-  downgrading: { description: 'has forwarded a read, and waits for the owner and the reader' },
-  recalling: { description: 'is being evicted, and waits for the caches to give up their copies' },
-  collecting: { description: 'waits for the caches to give up their copies, for an AMO' },
+  fetching: { description: 'waits for DRAM', isBusy: true },
+  sharing: { description: 'shared, and waits for readers to unblock it', isBusy: true },
+  sharingOwned: { description: 'owned, and waits for readers to unblock it', isBusy: true },
+  granting: { description: 'waits for the new owner to unblock it', isBusy: true },
+  downgrading: { description: 'has forwarded a read, and waits for the owner and the reader', isBusy: true },
+  recalling: { description: 'is being evicted, and waits for the caches to give up their copies', isBusy: true },
+  collecting: { description: 'waits for the caches to give up their copies, for an AMO', isBusy: true },
+  displacing: {
+    description: 'shared, and waits for a reader and for the sharer whose pointer that took',
+    isBusy: true,
+  },
+  displacingOwned: {
+    description: 'owned, and waits for sharers to give up their copies, and for any reader',
+    isBusy: true,
+  },
+  reclaiming: {
+    description: 'waits for its sharers to give up their copies, since their pointers are needed',
+    isBusy: true,
+  },
 } as const;
 
-type State = keyof typeof STATES;
+type State = keyof typeof HOME_STATES;
 type Cell = Transition<DirectoryHome, State> | undefined;
 export type HomeSpec = TableSpec<DirectoryHome, State, keyof typeof HOME_EVENTS>;
 
 const { readMemory, fill, takeData, writeBackIfDirty, sendCode, sendShared, sendExclusive } = homeActions;
 const { invalidateAndSend, invalidateAndGrant, invalidateAndForward, forwardRead } = homeActions;
 const { recallSharers, recallOwner, collectCopies, performAtomic, acknowledgePut, forgetBytes } = homeActions;
+const { displaceSharer, displaceSharers, countEviction, countLoneWrite } = homeActions;
 const { addSharer, setOwner, clearOwner, expectAnswer, countAnswer } = homeActions;
 
 const stable = { getCode: { run: [sendCode] }, stalePut: { run: [acknowledgePut] } };
@@ -35,10 +49,9 @@ const grantFromOwner: Cell = { run: [invalidateAndForward, setOwner, expectAnswe
 const shareFromHome: Cell = { run: [sendShared, addSharer, expectAnswer], next: 'sharing' };
 const shareFromOwner: Cell = { run: [forwardRead, addSharer, expectAnswer], next: 'sharingOwned' };
 
-export function homeTable({ shared, exclusive, owned, atomicsAtHome = false }: Variant): HomeSpec {
-  const when = (present: boolean, cell: Cell): Cell => (present ? cell : undefined);
-  /** Whether an owner can become a sharer, which one that has written never does where it may stay the owner. */
-  const downgrades = shared && (exclusive || !owned);
+export function homeTable({ shared, exclusive, owned, atomicsAtHome = false, tracking }: Variant): HomeSpec {
+  const { displaces = false, reclaims = false } = tracking ?? {};
+  const isDowngraded = downgrades({ shared, exclusive, owned });
   const busy = {
     read: when(shared, stall),
     write: stall,
@@ -58,7 +71,7 @@ export function homeTable({ shared, exclusive, owned, atomicsAtHome = false }: V
     uncached: {
       ...stable,
       read: when(shared, exclusive ? grantFromHome : shareFromHome),
-      write: grantFromHome,
+      write: { run: [sendExclusive, setOwner, expectAnswer, countLoneWrite], next: 'granting' },
       remoteAtomic: when(atomicsAtHome, { run: [performAtomic] }),
       needsMemory: fetch,
       replace: { run: [writeBackIfDirty], next: 'absent' },
@@ -71,7 +84,9 @@ export function homeTable({ shared, exclusive, owned, atomicsAtHome = false }: V
       upgrade: grantUpgrade,
       remoteAtomic: collect,
       needsMemory: fetch,
-      replace: { run: [recallSharers], next: 'recalling' },
+      overflow: when(displaces, { run: [displaceSharer, sendShared, addSharer, expectAnswer], next: 'displacing' }),
+      reclaim: when(reclaims, { run: [displaceSharers], next: 'reclaiming' }),
+      replace: { run: [recallSharers, countEviction], next: 'recalling' },
       otherwise: impossible('no cache owns the line, and nothing is outstanding'),
     },
     exclusive: {
@@ -82,7 +97,7 @@ export function homeTable({ shared, exclusive, owned, atomicsAtHome = false }: V
       remoteAtomic: collect,
       putClean: when(exclusive, { run: [clearOwner, acknowledgePut], next: 'uncached' }),
       putDirty: { run: [takeData, clearOwner, acknowledgePut], next: 'uncached' },
-      replace: { run: [recallOwner, expectAnswer], next: 'recalling' },
+      replace: { run: [recallOwner, expectAnswer, countEviction], next: 'recalling' },
       otherwise: impossible('the only copy is writable, and nothing is outstanding'),
     },
     owned: {
@@ -92,7 +107,13 @@ export function homeTable({ shared, exclusive, owned, atomicsAtHome = false }: V
       upgrade: grantUpgrade,
       remoteAtomic: collect,
       putDirty: { run: [takeData, clearOwner, acknowledgePut], next: 'shared' },
-      replace: { run: [recallOwner, expectAnswer, recallSharers], next: 'recalling' },
+      lastPutDirty: when(reclaims, { run: [takeData, clearOwner, acknowledgePut], next: 'uncached' }),
+      overflow: when(displaces, {
+        run: [displaceSharer, forwardRead, addSharer, expectAnswer],
+        next: 'displacingOwned',
+      }),
+      reclaim: when(reclaims, { run: [displaceSharers], next: 'displacingOwned' }),
+      replace: { run: [recallOwner, expectAnswer, recallSharers, countEviction], next: 'recalling' },
       otherwise: impossible('the owner’s copy is written, and nothing is outstanding'),
     },
     fetching: {
@@ -108,7 +129,8 @@ export function homeTable({ shared, exclusive, owned, atomicsAtHome = false }: V
       ...busy,
       read: shareFromHome,
       upgrade: stall,
-      needsMemory: when(downgrades, stall),
+      overflow: when(displaces, stall),
+      needsMemory: when(isDowngraded, stall),
       unblock: { run: [countAnswer] },
       lastUnblock: { run: [countAnswer, forgetBytes], next: 'shared' },
       otherwise: impossible('only readers of a line without an owner are outstanding'),
@@ -117,6 +139,7 @@ export function homeTable({ shared, exclusive, owned, atomicsAtHome = false }: V
       ...busy,
       read: shareFromOwner,
       upgrade: stall,
+      overflow: when(displaces, stall),
       putDirty: stall,
       unblockOwned: { run: [countAnswer] },
       lastUnblockOwned: { run: [countAnswer], next: 'owned' },
@@ -130,9 +153,10 @@ export function homeTable({ shared, exclusive, owned, atomicsAtHome = false }: V
     downgrading: {
       ...busyWithOwner,
       upgrade: stall,
-      unblock: when(downgrades, { run: [countAnswer] }),
-      release: when(downgrades, { run: [takeData, addSharer, clearOwner, countAnswer], next: 'sharing' }),
-      lastRelease: when(downgrades, { run: [takeData, addSharer, clearOwner, countAnswer], next: 'shared' }),
+      overflow: when(displaces && !isDowngraded, stall),
+      unblock: when(isDowngraded, { run: [countAnswer] }),
+      release: when(isDowngraded, { run: [takeData, addSharer, clearOwner, countAnswer], next: 'sharing' }),
+      lastRelease: when(isDowngraded, { run: [takeData, addSharer, clearOwner, countAnswer], next: 'shared' }),
       unblockOwned: when(owned, { run: [countAnswer, countAnswer], next: 'owned' }),
       otherwise: impossible('only the owner and one reader are outstanding'),
     },
@@ -152,6 +176,28 @@ export function homeTable({ shared, exclusive, owned, atomicsAtHome = false }: V
       lastRelease: { run: [takeData, clearOwner, countAnswer], next: 'uncached' },
       otherwise: impossible('only the copies are outstanding, and the home has the bytes or the owner does'),
     },
+    displacing: {
+      ...occupied,
+      unblock: { run: [countAnswer] },
+      release: { run: [countAnswer] },
+      lastUnblock: { run: [countAnswer, forgetBytes], next: 'shared' },
+      lastRelease: { run: [countAnswer, forgetBytes], next: 'shared' },
+      otherwise: impossible('only one reader and one sharer are outstanding'),
+    },
+    displacingOwned: {
+      ...occupied,
+      unblockOwned: when(displaces, { run: [countAnswer] }),
+      release: { run: [countAnswer] },
+      lastUnblockOwned: when(displaces, { run: [countAnswer], next: 'owned' }),
+      lastRelease: { run: [countAnswer], next: 'owned' },
+      otherwise: impossible('only sharers and one reader are outstanding'),
+    },
+    reclaiming: {
+      ...occupied,
+      release: { run: [countAnswer] },
+      lastRelease: { run: [countAnswer], next: 'uncached' },
+      otherwise: impossible('only sharers are outstanding'),
+    },
   };
-  return { name: 'home', states: STATES, events: HOME_EVENTS, rows };
+  return { name: 'home', states: HOME_STATES, events: HOME_EVENTS, rows };
 }

@@ -1,4 +1,5 @@
 import { defineMessages, Endpoint, FORWARDS, REQUESTS, RESPONSES } from '../message.ts';
+import type { SharerPolicy } from '../sharers/sharers.ts';
 
 const request = { class: REQUESTS, to: Endpoint.home };
 const forward = { class: FORWARDS, to: Endpoint.cache };
@@ -18,7 +19,8 @@ export const MESSAGE = defineMessages({
   forwardModified: { ...forward, description: 'tells the owner to hand the line over' },
   invalidate: { ...forward, description: 'tells a sharer to drop its copy' },
   recall: { ...forward, evicts: true, description: 'the home is evicting the line, and wants every copy back' },
-  surrender: { ...forward, description: 'the same, because it is to perform an AMO' },
+  displace: { ...forward, evicts: true, description: 'the home needs a sharer’s pointer' },
+  surrender: { ...forward, description: 'the home is to perform an AMO, and wants every copy back' },
 
   sharedData: { ...toCache, carriesLine, description: 'a readable copy' },
   ownedData: { ...toCache, carriesLine, description: 'a readable copy, from a cache that stays the owner' },
@@ -34,10 +36,15 @@ export const MESSAGE = defineMessages({
   releaseDirty: { ...toHome, carriesLine, description: 'answers a forwarded read or a recall with the written line' },
 });
 
-/** Which of the optional stable states a member of the family has, and where its AMOs perform. */
+/** Which of the optional stable states a member of the family has, where its AMOs perform, and how it tracks sharers. */
 export interface Variant {
   readonly shared: boolean;
   readonly exclusive: boolean;
   readonly owned: boolean;
   readonly atomicsAtHome?: boolean;
+  /** By default a full map. */
+  readonly tracking?: SharerPolicy;
 }
+
+/** Whether an owner can become a sharer, which one that has written never does where it may stay the owner. */
+export const downgrades = ({ shared, exclusive, owned }: Variant): boolean => shared && (exclusive || !owned);

@@ -1,25 +1,31 @@
-// MI, MSI, MESI, MOSI and MOESI with a full-map directory. The stable states are those of Sweazey and Smith,
+// MI, MSI, MESI, MOSI and MOESI, with any tracking of sharers. The stable states are those of Sweazey and Smith,
 // "A Class of Compatible Cache Consistency Protocols and their Support by the IEEE Futurebus".
 import { bitsFor } from '../fields.ts';
 import type { Controllers, Protocol } from '../protocol.ts';
+import { ANY_TRACKING, FULL_MAP, sharerPolicyOf } from '../sharers/policies.ts';
+import { SHARER_TALLIES } from '../sharers/sharers.ts';
 import { Table } from '../table.ts';
+import { trackingFields } from '../tracking-home.ts';
 import { CACHE_FIELDS, DirectoryCache } from './cache.ts';
 import { type CacheSpec, cacheTable } from './cache-table.ts';
-import { DirectoryHome, HOME_FIELDS } from './home.ts';
+import { DirectoryHome } from './home.ts';
 import { type HomeSpec, homeTable } from './home-table.ts';
-import { MESSAGE, type Variant } from './messages.ts';
+import { downgrades, MESSAGE, type Variant } from './messages.ts';
 
 export function directoryControllers(
   variant: Variant,
   cacheSpec: CacheSpec = cacheTable(variant),
   homeSpec: HomeSpec = homeTable(variant),
 ): Controllers {
-  const { shared, exclusive, owned } = variant;
+  const { shared, exclusive, owned, tracking = FULL_MAP } = variant;
   const cache = new Table<DirectoryCache>(cacheSpec);
   const home = new Table<DirectoryHome>(homeSpec);
   const dirtyBit = 1;
   return {
     messages: Object.values(MESSAGE),
+    tallies: SHARER_TALLIES,
+    countsInvalidations: true,
+    asymmetric: tracking.asymmetric,
     cache: {
       table: cache,
       fields: CACHE_FIELDS,
@@ -28,14 +34,15 @@ export function directoryControllers(
     },
     home: {
       table: home,
-      fields: HOME_FIELDS,
-      // The map of sharers can name a sole owner, but not an owner among sharers.
+      fields: trackingFields(tracking),
+      poolBits: tracking.poolBits,
+      // The entry for sharers can name a sole owner, but not an owner among sharers.
       storageBits: (tiles) =>
         bitsFor(3 + Number(shared) + Number(owned)) +
         dirtyBit +
-        (shared ? tiles : 0) +
+        (shared ? tracking.bits(tiles) : 0) +
         (owned || !shared ? bitsFor(tiles) : 0),
-      build: (parts) => new DirectoryHome(home, parts),
+      build: (parts) => new DirectoryHome(home, parts, tracking),
     },
   };
 }
@@ -46,8 +53,17 @@ function member(name: string, summary: string): Protocol {
     name,
     summary,
     consistency: 'sc',
-    settings: { 'amo.site': ['l1', 'l1', 'home'] },
-    controllers: (settings) => directoryControllers({ ...variant, atomicsAtHome: settings['amo.site'] === 'home' }),
+    settings: { 'amo.site': ['l1', 'l1', 'home'], ...(variant.shared && ANY_TRACKING) },
+    refusal: (settings) =>
+      downgrades(variant) && settings['directory.sharers'] === 'limited-nb' && settings['directory.pointers'] === 1
+        ? 'leaves an owner a copy when another reads, which takes two pointers; set directory.pointers=2, or use limited-nb or mi'
+        : undefined,
+    controllers: (settings) =>
+      directoryControllers({
+        ...variant,
+        atomicsAtHome: settings['amo.site'] === 'home',
+        tracking: variant.shared ? sharerPolicyOf(settings) : FULL_MAP,
+      }),
   };
 }
 

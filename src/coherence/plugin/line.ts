@@ -8,7 +8,7 @@ import type { Fabric } from '../fabric.ts';
 import { type FieldKind, NO_TILE, wordsOf } from '../fields.ts';
 import type { HomeController } from '../home-controller.ts';
 import { LOCAL, type Message, type MessageType } from '../message.ts';
-import { SharerMap } from '../sharers.ts';
+import { SharerMap } from '../sharers/map.ts';
 import type { CacheLine, HomeLine, PluginLine, PluginMessage, TileSet } from './interface.ts';
 
 export interface LineParts {

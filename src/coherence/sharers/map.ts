@@ -1,8 +1,8 @@
-import type { CacheArray } from '../memory/cache-array.ts';
-import { lowestBit } from '../support/clock.ts';
-import { NO_TILE, wordsOf } from './fields.ts';
+import type { CacheArray } from '../../memory/cache-array.ts';
+import { lowestBit } from '../../support/clock.ts';
+import { NO_TILE, wordsOf } from '../fields.ts';
 
-/** A full map of the tiles that may hold each line, a bit for each, kept among an array's fields. */
+/** A set of tiles for each line, a bit for each, kept among an array's fields. */
 export class SharerMap {
   private readonly words: number;
 
