@@ -160,7 +160,7 @@ export async function verify(options: VerifyOptions = {}): Promise<VerifyResult>
 
 /** Storage costs are for that many cores, 16 by default. */
 export function protocols(cores?: number): ProtocolDescription[] {
-  return PROTOCOLS.map((protocol) => describeProtocol(protocol, cores));
+  return PROTOCOLS.map((protocol) => describeProtocol(protocol, { cores }));
 }
 
 export function workloads(): Workload[] {

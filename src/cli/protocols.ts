@@ -1,12 +1,12 @@
 import { findProtocol, PROTOCOLS } from '../coherence/registry.ts';
 import { describeProtocol } from '../machine/catalogue.ts';
 import { loadPlugins } from '../machine/design.ts';
-import type { ControllerDescription, ProtocolDescription } from '../machine/result.ts';
-import { SETTINGS } from '../machine/settings.ts';
+import type { ControllerDescription, MemoryDirectory, ProtocolDescription } from '../machine/result.ts';
 import { InputError } from '../support/errors.ts';
+import { MiB, showSize } from '../support/setting-types.ts';
 import { fileOutput } from './file-output.ts';
 import { list } from './listing.ts';
-import { type Command, OUTPUT_OPTIONS, PLUGIN_OPTION, valued } from './options.ts';
+import { type Command, MACHINE_OPTIONS, machineChoiceOf, OUTPUT_OPTIONS, valued } from './options.ts';
 import { dotDiagram, svgOf, textDiagram } from './state-diagram.ts';
 import { storageText } from './summary.ts';
 import { formatTable } from './table.ts';
@@ -45,10 +45,31 @@ function describeController(controller: ControllerDescription, cores: number): s
   ];
 }
 
-function details(
-  { name, summary, consistency, controllers, messages, protocolEvents, storage, settings }: ProtocolDescription,
-  cores: number,
-): string {
+function directoryText({ memoryDirectory, sourceDirectory }: ProtocolDescription): string[] {
+  const row = (
+    machine: string,
+    { cores, lineBytes, memoryBytes, entryBits, bytesPerNode, overhead }: MemoryDirectory,
+  ): string[] => [
+    machine,
+    String(cores),
+    `${lineBytes} B`,
+    showSize(memoryBytes),
+    `${entryBits} bits`,
+    bytesPerNode === null ? '-' : `${Number((bytesPerNode / MiB).toFixed(2))} MiB`,
+    overhead === null ? '-' : `${(100 * overhead).toFixed(2)}%`,
+  ];
+  if (!memoryDirectory) return [];
+  const rows = [
+    ['machine', 'nodes', 'line', 'memory a node', 'entry', 'directory a node', 'overhead'],
+    row('this one', memoryDirectory),
+    ...(sourceDirectory ? [row(`its source’s, --preset ${sourceDirectory.preset}`, sourceDirectory)] : []),
+  ];
+  return [`With an entry for every line of memory:\n${formatTable(rows, 1, '  ')}`];
+}
+
+function details(protocol: ProtocolDescription, isUsual: boolean): string {
+  const { name, summary, consistency, controllers, messages, protocolEvents, storage, settings } = protocol;
+  const cores = protocol.memoryDirectory?.cores ?? 0;
   const groups = new Set(settings.map((setting) => setting.replace(/\..*/, '.*')));
   const stateLists = controllers.flatMap((controller) => describeController(controller, cores));
   const rows = messages.map((message) => [
@@ -58,14 +79,17 @@ function details(
     message.description,
   ]);
   return [
-    `${name}: ${summary}.\nConsistency with default settings: ${consistency}.`,
+    `${name}: ${summary}.\nConsistency with ${isUsual ? 'default' : 'these'} settings: ${consistency}.`,
     ...stateLists,
     ...(rows.length > 0 ? [`Messages of its family:\n${formatTable(rows, 4, '  ')}`] : []),
     ...(protocolEvents.length > 0 ? [`What it counts:\n${glossary(protocolEvents)}`] : []),
     ...(storage ? [storageText(storage)] : []),
+    ...directoryText(protocol),
     `Settings: ${[...groups].join(', ')}. \`hartmesh settings\` describes them.`,
   ].join('\n\n');
 }
+
+const { routes: _, ...CHOICE_OPTIONS } = MACHINE_OPTIONS;
 
 export const protocols: Command = {
   usage: 'protocols [options] [NAME]',
@@ -74,7 +98,7 @@ export const protocols: Command = {
   options: {
     cores: valued('N', 'the core count for storage costs'),
     diagram: valued('FILE', 'draw every state: as SVG, or for Graphviz if the name ends in .dot'),
-    ...PLUGIN_OPTION,
+    ...CHOICE_OPTIONS,
     ...OUTPUT_OPTIONS,
   },
 
@@ -82,10 +106,11 @@ export const protocols: Command = {
     const plugins = await loadPlugins(args.all('plugin'));
     const diagram = args.text('diagram');
     const name = args.operands.at(0);
-    const cores = args.setting('cores') ?? SETTINGS.cores.default;
+    const { preset, settings = {} } = await machineChoiceOf(args);
+    const machine = { preset, settings, cores: args.setting('cores') };
     const described = (
       name === undefined ? [...PROTOCOLS, ...plugins] : [findProtocol(name.toLowerCase(), plugins)]
-    ).map((protocol) => describeProtocol(protocol, cores));
+    ).map((protocol) => describeProtocol(protocol, machine));
     if (diagram !== undefined) {
       if (name === undefined || described[0].controllers.length === 0)
         throw new InputError('--diagram needs the name of a protocol with caches, as in `hartmesh protocols mesi`');
@@ -96,7 +121,7 @@ export const protocols: Command = {
     const text =
       name === undefined
         ? formatTable([['protocol', 'consistency', 'summary'], ...rows], 3)
-        : details(described[0], cores);
+        : details(described[0], preset === undefined && Object.keys(settings).length === 0);
     return list(args, terminal, { protocols: described }, text);
   },
 };

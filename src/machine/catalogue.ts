@@ -4,9 +4,10 @@ import { COMMON } from '../coherence/message.ts';
 import type { ControllerKind, Protocol } from '../coherence/protocol.ts';
 import { PROTOCOL_SETTINGS } from '../coherence/settings.ts';
 import { consistencyOf, designOf } from './design.ts';
+import type { MachineChoice } from './options.ts';
 import type { ControllerDescription, ProtocolDescription } from './result.ts';
 import { SETTINGS } from './settings.ts';
-import { storageOf } from './storage.ts';
+import { memoryDirectoryOf, storageOf } from './storage.ts';
 
 const FUNCTIONAL_SETTINGS = /^(cores|seed|core\.gigahertz|(functional|memory|linux|timing)\..*)$/;
 const TIMED_SETTINGS = /^(?!protocol$|functional\.|host\.)/;
@@ -40,8 +41,19 @@ function describeController(
   };
 }
 
-export function describeProtocol(protocol: Protocol, cores?: number): ProtocolDescription {
-  const design = designOf({ cores, protocol: protocol.name }, { plugins: [protocol] });
+function sourceDirectoryOf(protocol: Protocol): ProtocolDescription['sourceDirectory'] {
+  const { name, sourcePreset: preset, controllers } = protocol;
+  if (preset === undefined || controllers === undefined) return undefined;
+  const { config } = designOf({ preset, protocol: name }, { plugins: [protocol] });
+  return { preset, ...memoryDirectoryOf(controllers(config), config) };
+}
+
+export function describeProtocol(
+  protocol: Protocol,
+  machine: Pick<MachineChoice, 'cores' | 'preset' | 'settings'> = {},
+): ProtocolDescription {
+  const design = designOf({ ...machine, protocol: protocol.name }, { plugins: [protocol] });
+  const sourceDirectory = sourceDirectoryOf(protocol);
   const controllers = protocol.controllers?.(design.config);
   const messages = controllers ? [...controllers.messages, ...Object.values(COMMON)] : [];
   return {
@@ -56,7 +68,11 @@ export function describeProtocol(protocol: Protocol, cores?: number): ProtocolDe
     controllers: controllers
       ? [controllers.cache, controllers.home].map((kind) => describeController(kind, design.config.cores))
       : [],
-    ...(controllers && { storage: storageOf(controllers, design.config) }),
+    ...(controllers && {
+      storage: storageOf(controllers, design.config),
+      memoryDirectory: memoryDirectoryOf(controllers, design.config),
+    }),
+    ...(sourceDirectory && { sourceDirectory }),
     protocolEvents: Object.entries(controllers?.tallies ?? {}).map(([name, description]) => ({ name, description })),
     messages: messages.map(({ name, class: { name: kind }, carriesLine, description }) => ({
       name,

@@ -8,6 +8,13 @@ export interface Preset {
   readonly settings: Settings;
 }
 
+/** Each tile has its own caches, and the memory and the whole directory of the lines that it is home to. */
+const DISTRIBUTED_MEMORY: Settings = {
+  'l2.sharing': 'private',
+  'directory.entries': 'unbounded',
+  'dram.placement': 'anywhere',
+};
+
 export const PRESETS: Readonly<Record<string, Preset>> = {
   default: {
     description:
@@ -64,6 +71,38 @@ export const PRESETS: Readonly<Record<string, Preset>> = {
       'A virtual channel is free again as soon as a tail has left for it. The papers do not say when theirs is.',
     ],
     settings: { cores: 64, 'mesh.linkCycles': 0, 'mesh.vcFlits': 16 },
+  },
+  simoni: {
+    description:
+      'The machine of Simoni, "Implementing a Directory-Based Cache Consistency Protocol": 256 nodes, each with 16 MB of memory and an entry for every 16-byte block of it, and processors that wait for their stores.',
+    departures: [
+      'The report gives no cache size, network or latency, so they are the defaults, with a private L2.',
+      'It gives no time for a command either. Ours takes a home 4 cycles.',
+    ],
+    settings: {
+      ...DISTRIBUTED_MEMORY,
+      cores: 256,
+      'cache.lineSize': 16,
+      'directory.memoryPerNode': '16MB',
+      'core.storeBufferEntries': 0,
+      'home.occupancyCycles': 4,
+    },
+  },
+  flash: {
+    description:
+      'The machine of chapter 2 of Heinrich, "The Performance and Scalability of Distributed Shared Memory Cache Coherence Protocols": nodes with a 1 MB cache and 64 MB of memory, and an entry for every 128-byte line of it.',
+    departures: [
+      'The chapter gives no network or latency, so they are the defaults.',
+      'It gives no time for a handler either. Ours takes 10 cycles, and a node’s home and cache each have a controller, where FLASH has one for both.',
+      'Lines are homed by address alone, so no data is placed near its user.',
+    ],
+    settings: {
+      ...DISTRIBUTED_MEMORY,
+      'cache.lineSize': 128,
+      'l2.size': '1MB',
+      'home.occupancyCycles': 10,
+      'cache.occupancyCycles': 10,
+    },
   },
   tardis: {
     description:

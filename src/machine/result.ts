@@ -81,6 +81,16 @@ export interface Storage {
   overhead: number | null;
 }
 
+/** An estimate, for a directory with an entry for every line of memory. The last two are null where a cache is unbounded. */
+export interface MemoryDirectory {
+  cores: number;
+  lineBytes: number;
+  memoryBytes: number;
+  entryBits: number;
+  bytesPerNode: number | null;
+  overhead: number | null;
+}
+
 /** Counts in each interval. The last interval may be short. */
 export interface Activity {
   intervalCycles: number;
@@ -192,6 +202,9 @@ export interface ProtocolDescription {
   settings: string[];
   controllers: ControllerDescription[];
   storage?: Storage;
+  memoryDirectory?: MemoryDirectory;
+  /** The same on the machine for which its source states it. */
+  sourceDirectory?: MemoryDirectory & { preset: string };
   protocolEvents: { name: string; description: string }[];
   messages: { name: string; class: string; carriesLine: boolean; description: string }[];
 }

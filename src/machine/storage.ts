@@ -1,21 +1,51 @@
+// Estimates of what coherence costs in storage, from what a protocol declares for each line.
 import type { Controllers } from '../coherence/protocol.ts';
 import { type CacheName, geometryOf } from './config.ts';
-import type { Storage } from './result.ts';
+import type { MemoryDirectory, Storage } from './result.ts';
 import type { Config } from './settings.ts';
 
-/** An estimate of what coherence adds to a tile's caches, from what the protocol declares for each line. */
-export function storageOf({ cache, home }: Controllers, config: Config): Storage {
-  const isShared = config['l2.sharing'] === 'shared';
-  const linesOf = (name: CacheName): number => geometryOf(config, name).sets * geometryOf(config, name).ways;
+const linesOf = (config: Config, name: CacheName): number =>
+  geometryOf(config, name).sets * geometryOf(config, name).ways;
+
+/** The lines of the cache that runs the protocol. */
+function coherentLines({ attractionMemory }: Controllers, config: Config): number {
+  return linesOf(config, attractionMemory ? 'coma' : config['l2.sharing'] === 'shared' ? 'l1d' : 'l2');
+}
+
+/** What it adds to a tile's caches on the simulated machine. */
+export function storageOf(controllers: Controllers, config: Config): Storage {
+  const { cache, home } = controllers;
   const [cacheBitsPerLine, homeBitsPerLine] = [cache, home].map(({ storageBits }) => storageBits(config.cores));
   const bits =
-    cacheBitsPerLine * linesOf(isShared ? 'l1d' : 'l2') + homeBitsPerLine * linesOf(isShared ? 'l2' : 'directory');
-  const dataBytes = (linesOf('l1d') + linesOf('l2')) * config['cache.lineSize'];
+    cacheBitsPerLine * coherentLines(controllers, config) +
+    homeBitsPerLine * linesOf(config, config['l2.sharing'] === 'shared' ? 'l2' : 'directory') +
+    (home.poolBits?.(config.cores) ?? 0);
+  const dataBytes = (linesOf(config, 'l1d') + linesOf(config, 'l2')) * config['cache.lineSize'];
   const isBounded = Number.isFinite(bits + dataBytes);
   return {
     cacheBitsPerLine,
     homeBitsPerLine,
     bytesPerTile: isBounded ? bits / 8 : null,
     overhead: isBounded ? bits / 8 / dataBytes : null,
+  };
+}
+
+/** What it would add to a node's memory with an entry for every line of that. Half of an attraction memory is in reserve. */
+export function memoryDirectoryOf(controllers: Controllers, config: Config): MemoryDirectory {
+  const { cache, home, attractionMemory } = controllers;
+  const { cores, 'cache.lineSize': lineBytes } = config;
+  const memoryBytes = attractionMemory ? config['coma.size'] / 2 : config['directory.memoryPerNode'];
+  const entryBits = home.storageBits(cores);
+  const listBits = cache.directoryBits ? cache.directoryBits(cores) * coherentLines(controllers, config) : 0;
+  const bits = (entryBits * memoryBytes) / lineBytes + listBits + (home.poolBits?.(cores) ?? 0);
+  const bytes = bits / 8 + (attractionMemory ? memoryBytes : 0);
+  const isBounded = Number.isFinite(bytes);
+  return {
+    cores,
+    lineBytes,
+    memoryBytes,
+    entryBits,
+    bytesPerNode: isBounded ? bytes : null,
+    overhead: isBounded ? bytes / memoryBytes : null,
   };
 }

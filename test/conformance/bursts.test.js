@@ -9,6 +9,8 @@ const ONE_WAY = {
   'cache.lineSize': 16,
   'l1d.size': 16,
   'l1d.ways': 1,
+  'coma.size': 16,
+  'coma.whenFull': 'swap',
   'cache.evictionBuffers': 1,
   'dram.latencyNanoseconds': 5,
 };

@@ -19,6 +19,25 @@ const ODD_SETTINGS = [
   { ...FEW_LINES, 'l2.sharing': 'private', 'directory.entries': 16 },
   { 'core.storeBufferEntries': 0, 'memory.frames': 'first-touch', 'mesh.vcsPerClass': 1, 'mesh.vcFlits': 1 },
   { 'core.storeBufferEntries': 8, 'core.storeDrain': 'out-of-order', 'timing.perturb': 'on' },
+  {
+    ...FEW_LINES,
+    'directory.sharers': 'limited-nb',
+    'directory.ordering': 'weak',
+    'directory.controller': 'multithreaded',
+    'directory.acks': 'requester',
+    'sci.purge': 'chained',
+    'cache.occupancyCycles': 3,
+  },
+  {
+    ...FEW_LINES,
+    'core.storeBufferEntries': 0,
+    'directory.sharers': 'dynamic-pointer',
+    'directory.ordering': 'weak',
+    'directory.dirtyMisses': 'redirected',
+    'sci.join': 'prepend',
+    'sci.queue': 'wait',
+    'mesh.switching': 'circuit',
+  },
 ];
 const numbered = (names) => names.map((name, turn) => [name, turn]);
 
@@ -33,21 +52,24 @@ function expectChecked(result, fields) {
 }
 
 describe.each(SUBJECTS)('under $name', { timeout: TIMEOUT }, ({ choice, place }) => {
-  test.each(numbered(Object.keys(SMALL_KERNELS)))('%s prints the reference’s digest', async (program, turn) => {
-    const stdout = await referenceOutput(program);
-    expect(stdout).toMatch(/ok\n$/);
-    for (const machine of sample(MACHINES, place + turn)) {
-      const result = await simulate({ ...choice, ...machine, program, args: SMALL_KERNELS[program], check: true });
-      expect(result.regions[0].closed).toBe(true);
-      expectChecked(result, { stdout, threads: machine.cores });
-    }
-  });
+  test.each(sample(numbered(Object.keys(SMALL_KERNELS)), place, 5))(
+    '%s prints the reference’s digest',
+    async (program, turn) => {
+      const stdout = await referenceOutput(program);
+      expect(stdout).toMatch(/ok\n$/);
+      for (const machine of sample(MACHINES, place + turn)) {
+        const result = await simulate({ ...choice, ...machine, program, args: SMALL_KERNELS[program], check: true });
+        expect(result.regions[0].closed).toBe(true);
+        expectChecked(result, { stdout, threads: machine.cores });
+      }
+    },
+  );
 
-  test.runIf(hasTools).each(numbered(Object.keys(YARDSTICK)))(
+  test.runIf(hasTools).each(sample(numbered(Object.keys(YARDSTICK)), place))(
     '%s, built with glibc, prints what qemu prints',
     async (name, turn) => {
       const program = compile(`bench/${name}.c`);
-      for (const cores of sample(CORE_COUNTS, place + turn)) {
+      for (const cores of sample(CORE_COUNTS, place + 2 * turn)) {
         const args = [String(cores), ...YARDSTICK[name]];
         // Spinning threads that outnumber the host's cores take qemu minutes, and the count needs no reference.
         const stdout = name === 'ticket' && cores > 4 ? `ticket ${5 * cores}\n` : qemu(program, args).stdout;

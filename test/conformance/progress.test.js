@@ -11,6 +11,8 @@ const ONE_LINE = {
   'l1d.ways': 1,
   'l2.size': 16,
   'l2.ways': 1,
+  'coma.size': 16,
+  'coma.whenFull': 'swap',
 };
 const MACHINES = [
   ['the default chip', 64, {}],

@@ -5,10 +5,13 @@ import { Access, Op } from '../../src/memory/port.ts';
 import { Checker } from '../../src/memory-model/checker.ts';
 import { Alarm } from '../../src/support/clock.ts';
 import { Rig } from '../memory/rig.js';
+import { LITTLE_ROOM } from '../support/machines.js';
 import { seeded } from '../support/random.js';
 import { sample } from './subjects.js';
 
 const TINY = {
+  ...LITTLE_ROOM,
+  'coma.size': 64,
   'cache.lineSize': 16,
   'l1d.size': 32,
   'l1d.ways': 2,

@@ -23,6 +23,9 @@ const machine = fc.record({
     'cache.lineSize': oneOf(16, 64),
     'l2.size': oneOf(1024, '256KB'),
     'l2.sharing': oneOf('shared', 'shared', 'private'),
+    'directory.ordering': oneOf('strong', 'weak'),
+    'coma.size': oneOf(2048, 'auto'),
+    'coma.whenFull': oneOf('swap'),
     'linux.timeSliceCycles': oneOf(501, 20_000),
   }),
 });
@@ -40,7 +43,13 @@ describe.each(SUBJECTS)('under $name, short cuts change nothing', ({ choice, pla
     await expectNoDifference({ ...chosen, ...choice, program, args, env: { CORES: '{cores}' } });
   };
 
-  test.for(Object.keys(SMALL_KERNELS).map((name, place) => [name, place]))('for %s', async ([name, place]) => {
+  test.for(
+    sample(
+      Object.keys(SMALL_KERNELS).map((name, place) => [name, place]),
+      turn,
+      5,
+    ),
+  )('for %s', async ([name, place]) => {
     await onRandomMachine(name, [...SMALL_KERNELS[name], '-p', '5'], place);
   });
 

@@ -21,8 +21,9 @@ const everyone = [
 const wanted = process.env.HARTMESH_PROTOCOLS?.split(',') ?? (process.env.HARTMESH_PLUGIN && [config.protocol]);
 export const SUBJECTS = everyone.filter(({ name }) => !wanted || wanted.includes(name));
 
-/** All of the items in the long tier, and in the quick one a single item that differs from turn to turn. */
-export const sample = (items, turn) => (LONG ? items : [items[turn % items.length]]);
+/** All of the items in the long tier, and in the quick one a few that differ from turn to turn. */
+export const sample = (items, turn, count = 1) =>
+  LONG ? items : Array.from({ length: count }, (_, index) => items[(turn * count + index) % items.length]);
 
 /** Simulates, with a shared L2 in place of private ones for a protocol that refuses those. */
 export function simulateAsAble(options) {

@@ -2,7 +2,18 @@ import { protocols } from '../../dist/index.js';
 
 export const PROTOCOL_NAMES = protocols().map(({ name }) => name);
 
+/** So that pointers, vectors, pools and attraction memories overflow. */
+export const LITTLE_ROOM = {
+  'directory.pointers': 2,
+  'directory.vectorBits': 2,
+  'directory.poolEntries': 2,
+  'coma.size': 1024,
+  'coma.whenFull': 'swap',
+  'coma.fanOut': 2,
+};
+
 export const FEW_LINES = {
+  ...LITTLE_ROOM,
   'l1i.size': 256,
   'l1i.ways': 2,
   'l1d.size': 256,

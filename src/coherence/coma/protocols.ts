@@ -36,6 +36,7 @@ function flatControllers(settings: ProtocolSettings): Controllers {
       table: memory,
       fields: CACHE_FIELDS,
       storageBits: memoryBits,
+      directoryBits: memoryBits,
       build: (parts) => new FlatMemory(memory, parts),
     },
     home: {
@@ -67,6 +68,7 @@ function treeControllers(settings: ProtocolSettings): Controllers {
       table: memory,
       fields: [],
       storageBits: memoryBits,
+      directoryBits: memoryBits,
       build: (parts) => new TreeMemory(memory, parts, treeOf(parts).leafParents[parts.tile]),
     },
     home: {
