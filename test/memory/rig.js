@@ -5,7 +5,7 @@ import { allocateOnHeap } from '../../src/memory/arena.ts';
 import { Image } from '../../src/memory/image.ts';
 import { Access, FenceOrder, Op } from '../../src/memory/port.ts';
 import { Clock } from '../../src/support/clock.ts';
-import { Count } from '../../src/support/counters.ts';
+import { Count, INVALIDATION_BINS } from '../../src/support/counters.ts';
 
 /** A memory system without cores, whose ports a test drives. */
 export class Rig {
@@ -15,7 +15,8 @@ export class Rig {
     this.clock = new Clock(this.config.cores);
     this.image = new Image(1 << 20, allocateOnHeap);
     const controllers = protocol.controllers(config);
-    const counts = Count.total + Object.keys(controllers.tallies ?? {}).length;
+    this.tallies = Object.keys(controllers.tallies ?? {});
+    const counts = Count.total + this.tallies.length;
     this.counters = Array.from({ length: this.config.cores }, () => new Float64Array(counts));
     this.system = new MemorySystem(
       controllers,
@@ -63,6 +64,43 @@ export class Rig {
 
   fence(tile, orders = FenceOrder.all) {
     return this.run(tile, Op.fence, 0, 0n, { orders });
+  }
+
+  /** Runs `work`, and then the chip until it is quiet. Returns each message as it arrived, as `type from>to`. */
+  trace(work) {
+    const arrivals = [];
+    this.system.fabric.onArrival = ({ type, source, destination }) =>
+      arrivals.push(`${type.name} ${source}>${destination}`);
+    work();
+    this.clock.run(Infinity);
+    this.system.checkProgress();
+    this.system.fabric.onArrival = undefined;
+    return arrivals.filter((arrival) => !/^(readMemory|memoryData) /.test(arrival));
+  }
+
+  /** The tiles whose caches have the address's line in any state. */
+  holders(address) {
+    const line = address / this.system.lineBytes;
+    return this.system.caches.flatMap((cache, tile) => (cache.stateOf(line) === 'invalid' ? [] : tile));
+  }
+
+  evict(tile, address) {
+    if (!this.system.caches[tile].evict(address / this.system.lineBytes))
+      throw new Error(`cache ${tile} cannot evict that`);
+  }
+
+  count(index) {
+    return this.counters.reduce((sum, counters) => sum + counters[index], 0);
+  }
+
+  events() {
+    return Object.fromEntries(this.tallies.map((name, index) => [name, this.count(Count.total + index)]));
+  }
+
+  /** Without its empty bins. */
+  invalidationsPerWrite() {
+    const bins = INVALIDATION_BINS.map((bin, index) => [bin, this.count(Count.invalidationsPerWrite + index)]);
+    return Object.fromEntries(bins.filter(([, count]) => count > 0));
   }
 
   messages() {

@@ -15,6 +15,7 @@ export function undocumentedFields(result, keyedByName = []) {
     'metrics',
     'byComponent',
     'protocolEvents',
+    'invalidationsPerWrite',
     ...keyedByName,
   ];
   const fieldsOf = (value) =>
