@@ -73,20 +73,18 @@ export abstract class EntryHome<Self extends EntryHome<Self>> extends HomeContro
     this.setField(slot, Field.answersDue, this.field(slot, Field.answersDue) + count);
   }
 
-  /** Sends the home's own copy. A directory alone then forgets it. */
-  reply(slot: number, type: MessageType, destination: number): Message {
-    this.forgetBytes(slot);
-    return this.sendFrom(slot, type, destination);
+  /** A directory alone has a line's bytes only while it is busy with the line, so one read of DRAM serves all that waited. */
+  override receive(message: Message): void {
+    const { line } = message;
+    super.receive(message);
+    const slot = this.keepsData ? NO_SLOT : this.array.find(line);
+    if (slot !== NO_SLOT && !this.isBusy(slot)) this.setBytes(slot, Bytes.missing);
   }
 
   /** A directory alone passes the bytes on to DRAM. */
   noteWritten(slot: number): void {
     if (!this.keepsData) this.writeMemory(slot);
     this.setBytes(slot, this.keepsData ? Bytes.dirty : Bytes.missing);
-  }
-
-  forgetBytes(slot: number): void {
-    if (!this.keepsData) this.setBytes(slot, Bytes.missing);
   }
 
   forward(slot: number, type: MessageType, destination: number, requester: number): Message {
@@ -99,13 +97,13 @@ export abstract class EntryHome<Self extends EntryHome<Self>> extends HomeContro
 export type EntryAction = Action<Public<EntryHome<never>>>;
 
 export function replyWith(type: MessageType): EntryAction {
-  return (home, slot, { source }) => void home.reply(slot, type, source);
+  return (home, slot, { source }) => void home.sendFrom(slot, type, source);
 }
 
 /** Sends the waiting requester its answer, and forgets it. */
 export function answerRequester(type: MessageType): EntryAction {
   return (home, slot) => {
-    home.reply(slot, type, home.requester(slot));
+    home.sendFrom(slot, type, home.requester(slot));
     home.setRequester(slot, NO_TILE);
   };
 }

@@ -50,6 +50,12 @@ describe.each(['coma-flat', 'coma-tree'])('%s', (protocol) => {
     expect(() => write(rig, 0, 1n, Y)).toThrow(/no attraction memory has room for the last copy/);
   });
 
+  test('on a machine whose map of sharers takes several words, a displaced master finds its place', () => {
+    const rig = sharedBy([33, 45, 63], { protocol, cores: 64 });
+    for (const tile of [33, 45]) evict(rig, tile);
+    expect([rig.holders(X).length > 0, rig.events().swaps]).toEqual([true, 0]);
+  });
+
   test('a program that does not fit gets one line with the remedy, or a warning if it may swap', async () => {
     const args = ['run', 'lu', '--cores', '2', '--protocol', protocol, '--set', 'coma.size=1KB', '--quiet'];
     expect(hartmesh(args)).toMatchObject({

@@ -3,7 +3,7 @@ import { NO_SLOT } from '../../memory/cache-array.ts';
 import { DirectoryHome, HOME_EVENTS, homeActions } from '../directory/home.ts';
 import { HOME_STATES } from '../directory/home-table.ts';
 import { Bytes, fetch, replyWith } from '../entry-home.ts';
-import { type FieldKind, NO_TILE } from '../fields.ts';
+import { type FieldKind, NO_TILE, wordsOf } from '../fields.ts';
 import type { HomeParts } from '../home-controller.ts';
 import { COMMON, LOCAL, type Message } from '../message.ts';
 import type { ProtocolSettings } from '../settings.ts';
@@ -47,7 +47,7 @@ export class FlatHome extends DirectoryHome {
     readonly settings: ProtocolSettings,
   ) {
     super(table as Table<DirectoryHome>, parts, policy);
-    this.refusals = trackingFields(policy).length;
+    this.refusals = wordsOf(trackingFields(policy), parts.tiles);
   }
 
   override receive(message: Message): void {
@@ -88,7 +88,7 @@ export class FlatHome extends DirectoryHome {
   }
 }
 
-const { fill, takeData, forgetBytes, setOwner, clearOwner, addSharer, removeSharer, expectAnswer } = homeActions;
+const { fill, takeData, setOwner, clearOwner, addSharer, removeSharer, expectAnswer } = homeActions;
 const { countAnswer, invalidateAndSend, invalidateAndGrant, invalidateAndForward, forwardRead } = homeActions;
 const { displaceSharer, displaceSharers, acknowledgePut } = homeActions;
 const { sendMaster, beginSearch, endSearch, offer, countRefusal, swapOut } = named({
@@ -100,6 +100,7 @@ const { sendMaster, beginSearch, endSearch, offer, countRefusal, swapOut } = nam
   endSearch: (home, slot) => {
     home.setRequester(slot, NO_TILE);
     home.setField(slot, home.refusals, 0);
+    home.setBytes(slot, Bytes.missing);
   },
   offer: (home, slot) => void home.sendFrom(slot, MESSAGE.offer, home.nextCandidate(slot)),
   countRefusal: (home, slot, { source, count }) => {
@@ -141,14 +142,14 @@ export function homeTable({
         needsMemory: fetch,
         read: { run: [sendMaster, expectAnswer], next: 'placing' },
         write: { run: [invalidateAndSend, endSearch, ...grant], next: 'granting' },
-        upgrade: { run: [invalidateAndGrant, endSearch, forgetBytes, ...grant], next: 'granting' },
+        upgrade: { run: [invalidateAndGrant, endSearch, ...grant], next: 'granting' },
         place: { run: [offer, expectAnswer], next: 'placing' },
-        noPlace: { run: [swapOut, endSearch, forgetBytes] },
+        noPlace: { run: [swapOut, endSearch] },
         otherwise: impossible('no memory has the master copy, and nothing is outstanding'),
       },
       placing: {
         mustWait: stall,
-        lastUnblockOwned: { run: [countAnswer, removeSharer, setOwner, endSearch, forgetBytes], next: 'mastered' },
+        lastUnblockOwned: { run: [countAnswer, removeSharer, setOwner, endSearch], next: 'mastered' },
         refusal: { run: [countAnswer, countRefusal], next: 'masterless' },
         otherwise: impossible('only one memory is outstanding'),
       },

@@ -37,7 +37,7 @@ export type HomeSpec = TableSpec<DirectoryHome, State, keyof typeof HOME_EVENTS>
 
 const { readMemory, fill, takeData, writeBackIfDirty, sendCode, sendShared, sendExclusive } = homeActions;
 const { invalidateAndSend, invalidateAndGrant, invalidateAndForward, forwardRead } = homeActions;
-const { recallSharers, recallOwner, collectCopies, performAtomic, acknowledgePut, forgetBytes } = homeActions;
+const { recallSharers, recallOwner, collectCopies, performAtomic, acknowledgePut } = homeActions;
 const { displaceSharer, displaceSharers, countEviction, countLoneWrite } = homeActions;
 const { addSharer, setOwner, clearOwner, expectAnswer, countAnswer } = homeActions;
 
@@ -132,7 +132,7 @@ export function homeTable({ shared, exclusive, owned, atomicsAtHome = false, tra
       overflow: when(displaces, stall),
       needsMemory: when(isDowngraded, stall),
       unblock: { run: [countAnswer] },
-      lastUnblock: { run: [countAnswer, forgetBytes], next: 'shared' },
+      lastUnblock: { run: [countAnswer], next: 'shared' },
       otherwise: impossible('only readers of a line without an owner are outstanding'),
     },
     sharingOwned: {
@@ -180,8 +180,8 @@ export function homeTable({ shared, exclusive, owned, atomicsAtHome = false, tra
       ...occupied,
       unblock: { run: [countAnswer] },
       release: { run: [countAnswer] },
-      lastUnblock: { run: [countAnswer, forgetBytes], next: 'shared' },
-      lastRelease: { run: [countAnswer, forgetBytes], next: 'shared' },
+      lastUnblock: { run: [countAnswer], next: 'shared' },
+      lastRelease: { run: [countAnswer], next: 'shared' },
       otherwise: impossible('only one reader and one sharer are outstanding'),
     },
     displacingOwned: {

@@ -106,13 +106,11 @@ export const homeActions = named({
   takeData: (home, slot, message) => {
     if (message.source === home.owner(slot)) entryActions.takeData(home, slot, message);
   },
-  /** A directory alone keeps the bytes until its readers are done, so that one read of DRAM serves them all. */
-  sendShared: (home, slot, { source }) => void home.sendFrom(slot, MESSAGE.sharedData, source),
-  forgetBytes: (home, slot) => home.forgetBytes(slot),
+  sendShared: replyWith(MESSAGE.sharedData),
   sendExclusive: replyWith(MESSAGE.exclusiveData),
   invalidateAndSend: (home, slot, { source }) => {
     const acks = home.invalidateFor(slot, source);
-    home.reply(slot, MESSAGE.exclusiveData, source).count = acks;
+    home.sendFrom(slot, MESSAGE.exclusiveData, source).count = acks;
     home.countWrite(acks);
   },
   invalidateAndGrant: (home, slot, { source }) => {

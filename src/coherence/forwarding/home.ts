@@ -98,7 +98,7 @@ function forwardWith(type: MessageType): HomeAction {
 /** The writer is told how many acknowledgements to collect. */
 function invalidateAndReply(type: MessageType): HomeAction {
   return (home, slot, { source }) => {
-    const reply = home.reply(slot, type, source);
+    const reply = home.sendFrom(slot, type, source);
     reply.count = home.clearSharers(slot, MESSAGE.invalidate, source, ACK_TO_WRITER);
     home.countWrite(reply.count);
   };

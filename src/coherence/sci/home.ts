@@ -73,7 +73,7 @@ const { fill, takeData, writeBackIfDirty, setOwner: setHead, clearOwner: clearHe
 const { putOnly, put, nameOldHead, passHeadOn, acknowledge, refuse, recall, countEviction } = named({
   putOnly: replyWith(MESSAGE.putOnly),
   put: (home, slot, { source }) => {
-    home.reply(slot, MESSAGE.put, source).requester = home.owner(slot);
+    home.sendFrom(slot, MESSAGE.put, source).requester = home.owner(slot);
   },
   nameOldHead: (home, slot, { source }) => void home.forward(slot, MESSAGE.oldHead, source, home.owner(slot)),
   passHeadOn: (home, slot, message) => home.setOwner(slot, pointerIn(message)),
