@@ -251,9 +251,14 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
     );
   }
 
+  /** Waits for the work before, and keeps the controller from the next. */
+  protected takeTurn(): void {
+    if (this.isBooked) this.waitCycles = this.server.book(this.occupancyCycles);
+  }
+
   protected apply({ actions, next }: Entry<Self>, slot: number, message: Message): void {
     if (slot !== NO_SLOT) this.changing(slot);
-    if (this.isBooked && actions.length > 0) this.waitCycles = this.server.book(this.occupancyCycles);
+    if (actions.length > 0) this.takeTurn();
     for (let index = 0; index < actions.length; index++) actions[index](this as unknown as Self, slot, message);
     if (slot === NO_SLOT) return;
     const state = this.array.states[slot];

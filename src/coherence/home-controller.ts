@@ -42,6 +42,7 @@ export abstract class HomeController<Self extends HomeController<Self>> extends 
 
   /** For a home without bytes of its own: has DRAM answer an L1-I directly. */
   protected relayFetch(request: Message): void {
+    this.takeTurn();
     const message = this.send(COMMON.readMemory, request.line, this.fabric.memoryOf(request.line));
     message.requester = request.source;
     message.count = 1;

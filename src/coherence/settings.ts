@@ -53,7 +53,7 @@ export const PROTOCOL_SETTINGS = {
     16,
     1,
     100_000,
-    'How long a cache waits before it repeats a refused request. In the forwarding family it doubles each time.',
+    'How long a cache waits before it repeats a refused request. In the forwarding family it doubles each time, up to eight times.',
   ),
   'directory.retryLimit': integer(
     4,

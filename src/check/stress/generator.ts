@@ -33,6 +33,7 @@ export function randomSettings(dice: Dice, protocol: Protocol, pinned: Config | 
     'core.storeDrain': dice.pick(['in-order', 'out-of-order']),
     'core.amoBursts': dice.pick(['off', 'off', 'on']),
     'home.occupancyCycles': dice.pick([0, 0, 5]),
+    'cache.occupancyCycles': dice.pick([0, 0, 0, 3]),
     'l1d.ways': l1Ways,
     'l1d.size': lineBytes * l1Ways * dice.pick([1, 2]),
     'l2.ways': l2Ways,

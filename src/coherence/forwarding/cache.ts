@@ -77,11 +77,13 @@ export class ForwardingCache extends CacheController<ForwardingCache> {
 
 type CacheAction = Action<ForwardingCache>;
 
+const MOST_DOUBLINGS = 8;
+
 function retry(type: MessageType): CacheAction {
   return (cache, slot) => {
     const refusals = cache.field(slot, Field.refusals);
     cache.setField(slot, Field.refusals, refusals + 1);
-    cache.sendHome(slot, type, cache.variant.retryCycles * 2 ** refusals);
+    cache.sendHome(slot, type, cache.variant.retryCycles * 2 ** Math.min(refusals, MOST_DOUBLINGS));
   };
 }
 

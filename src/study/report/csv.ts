@@ -36,6 +36,8 @@ function cellsOf(run: ComparedRun): Record<string, Cell> {
     ...group('time', measures?.time),
     ...group('l1d.missesByCause', measures?.l1d.missesByCause),
     ...group('energy.byComponent', measures?.energy?.byComponent),
+    ...group('invalidationsPerWrite', measures?.invalidationsPerWrite),
+    ...group('protocolEvents', measures?.protocolEvents),
     ...group('metrics', region?.metrics),
   };
 }

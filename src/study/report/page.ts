@@ -96,6 +96,7 @@ const BREAKDOWNS: readonly (readonly [
   ['Time', 'core-cycles', ({ time }) => time],
   ['L1-D misses', 'misses', ({ l1d }) => l1d.missesByCause],
   ['Traffic', 'flit-hops', ({ network }) => network.flitHopsByType],
+  ['Writes by the caches that they invalidated', 'writes', ({ invalidationsPerWrite }) => invalidationsPerWrite],
   ['Energy', 'picojoules, estimated', ({ energy }) => energy?.byComponent],
 ];
 
