@@ -144,8 +144,8 @@ paper:
       cores: [16, 64]
       ascending: *sciFirst
       note: >-
-        Not on 64 nodes. Under both, the holder's release queues behind every waiter, since our bit-vector keeps a request
-        that it has refused four times. SCI's turns are no shorter: each waits for its next retry.
+        Not on 64 nodes. SCI's queue puts the holder's release behind every waiter. Bit-vector's back-off keeps some of them
+        out of the way, so it serves an eighth fewer futile swaps.
     - claim: SCI shortens a ticket lock
       program: ticket
       cores: [16, 64]
