@@ -46,6 +46,7 @@ class Waiters {
 /** Runs a table over a cache array, and does the bookkeeping: allocation, replacement, stalls and wake-ups. */
 export abstract class Controller<Self extends Controller<Self>> implements Receiver {
   readonly tile: number;
+  private readonly tiles: number;
   readonly caches: number;
   readonly array: CacheArray;
   /** The most messages that have waited here at once. */
@@ -75,6 +76,7 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
     parts: ControllerParts,
   ) {
     this.tile = parts.tile;
+    this.tiles = parts.tiles;
     this.caches = parts.caches;
     this.fabric = parts.fabric;
     this.array = parts.array;
@@ -112,7 +114,7 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
   /** The result may be filled in further, until the end of the transition. */
   send(type: MessageType, line: number, destination: number, extraCycles = 0): Message {
     // An absent line has no tag, and so no home.
-    if (!(destination >= 0 && line > 0))
+    if (!(destination >= 0 && destination < this.tiles && line > 0))
       throw new MachineError(
         `the ${this.table.name} of tile ${this.tile} sent ${type.name} to no tile, or for no line`,
       );

@@ -49,7 +49,9 @@ export class FrontCache implements DataPort, CacheObserver {
     this.missL1(access, line, false);
     const furtherCycles = middle === undefined || middle.tags.has(line) ? 0 : middle.missed();
     this.insert(line);
+    access.isOver = true;
     const finish = (): void => {
+      access.isOver = false;
       this.parts.log.filled(access);
       access.client.completed(access);
     };

@@ -95,6 +95,8 @@ export class Access {
   witness: Witness | undefined = undefined;
   /** The memory system's note of when a miss began. */
   missedAt = 0;
+  /** It has performed, and only its latency is left. Another core may have written its bytes since. */
+  isOver = false;
 
   constructor(readonly client: Client) {}
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { simulate } from '../../dist/index.js';
+import { simulate, stress } from '../../dist/index.js';
 import { SMALL_KERNELS } from '../support/machines.js';
 import { hartmesh, referenceOutput } from '../support/programs.js';
 import { Rig } from './rig.js';
@@ -54,6 +54,13 @@ describe.each(['coma-flat', 'coma-tree'])('%s', (protocol) => {
     const rig = sharedBy([33, 45, 63], { protocol, cores: 64 });
     for (const tile of [33, 45]) evict(rig, tile);
     expect([rig.holders(X).length > 0, rig.events().swaps]).toEqual([true, 0]);
+  });
+
+  test('a store that has performed answers no load, though the slow memory keeps it in the buffer', async () => {
+    const settings = { ...ONE_LINE_CACHES, 'dram.latencyNanoseconds': 200 };
+    // Core 1 takes the line while core 0's store to it is still waiting out its memory's latency.
+    const replay = `24* lw 64; sw 0; ${'lw 0; '.repeat(200)}fence rw,rw | ${'lw 128; lw 192; '.repeat(2)}lw 256; sw 0`;
+    expect(await stress({ protocol, cores: 2, settings, replay })).toMatchObject({ verdict: 'pass' });
   });
 
   test('a program that does not fit gets one line with the remedy, or a warning if it may swap', async () => {
