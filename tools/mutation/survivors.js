@@ -3,17 +3,28 @@
 /** A pattern for `protocol: mutant`, and the reason. */
 export const SURVIVORS = [
   [
-    /cache\.evict\w+\.\w+ goes to evicting/,
+    /cache\.(evict\w+|leaving|displaced)\.\w+ goes to (evicting|leaving|displaced)/,
     'A cache that is evicting keeps bytes that it has passed on. Nothing asks for them again before the home acknowledges.',
   ],
-  [/drops (clearOwner|forgetBytes)$/, 'The field is left stale, and is written before it is next read.'],
+  [
+    /drops (clearOwner|forgetRequester|forgetRefusals|noteUncached|endSearch)$/,
+    'The field is left stale. It is written before it is next read, or only changes how long something takes.',
+  ],
   [
     /cache\.(exclusive|shared)\.load goes to (modified|owned)$/,
     'A clean line is taken for dirty, which costs a write-back that the home accepts or ignores.',
   ],
   [
-    /(sharedData|downgrade) goes to invalid$|drops (keepLease|extend)$/,
-    'A copy or its lease is given up early, which costs a miss or a renewal.',
+    /(sharedData|downgrade) goes to invalid$|drops (keepLease|extend)$|(lastAck goes to owned|nak goes to overtaken|unwelcomeOffer goes to fetchingForWrite)$/,
+    'A copy, its lease or the right to write it is given up early, which costs a miss or a renewal.',
+  ],
+  [
+    /drops (goOnIfWeak|count\w+)$/,
+    'A store waits longer than weak ordering asks, or a count and its time are left out.',
+  ],
+  [
+    /drops (passUp|swapOut)$/,
+    'A directory keeps a master copy for good. That is coherent, and the tests of memory pressure fail instead.',
   ],
   [/AMOs to different lines burst together/, 'They are relaxed, so RVWMO lets them pass each other.'],
   [
