@@ -15,7 +15,7 @@ export const SURVIVORS = [
     'A clean line is taken for dirty, which costs a write-back that the home accepts or ignores.',
   ],
   [
-    /(sharedData|downgrade) goes to invalid$|drops (keepLease|extend)$|(lastAck goes to owned|nak goes to overtaken|unwelcomeOffer goes to fetchingForWrite)$/,
+    /(sharedData|downgrade) goes to invalid$|drops (keepLease|extend)$|(lastAck goes to owned|lastPurged goes to head|nak goes to overtaken|unwelcomeOffer goes to fetchingForWrite)$/,
     'A copy, its lease or the right to write it is given up early, which costs a miss or a renewal.',
   ],
   [
@@ -25,6 +25,11 @@ export const SURVIVORS = [
   [
     /drops (passUp|swapOut)$/,
     'A directory keeps a master copy for good. That is coherent, and the tests of memory pressure fail instead.',
+  ],
+  [/drops hint$|hint drops removeSharer$/, 'A sharer stays listed, which costs a pointer and an invalidation.'],
+  [
+    /(stalePut goes to uncached|remoteAtomic goes to downgrading|release goes to displacing|nextToPurge goes to queuedForWrite)$/,
+    'The wrong state does the same work as the right one, or reaches it by a detour.',
   ],
   [/AMOs to different lines burst together/, 'They are relaxed, so RVWMO lets them pass each other.'],
   [

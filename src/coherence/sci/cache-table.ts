@@ -127,7 +127,7 @@ export function cacheTable({
         ...busyHead,
         ...linked,
         load: hit,
-        ack: { run: [markDirty, purgeNext], next: 'purging' },
+        ack: { run: [purgeNext], next: 'purging' },
         ackAtTail: { run: write, next: 'onlyDirty' },
         // The home has another head by now.
         nack: { run: [countRollout, unlinkNext], next: 'yieldingHead' },
