@@ -137,7 +137,7 @@ export class InOrderCore extends Core {
     }
     const access = this.access.describe(Op.load, address, instruction.bytes);
     const store = this.stores.count === 0 ? undefined : this.stores.youngestTouching(access);
-    if (store === undefined || store.isOver) {
+    if (store === undefined) {
       this.issue(instruction, Count.loadStall);
     } else if (this.stores.forward(store, access)) {
       this.counters[Count.forwardedLoads]++;

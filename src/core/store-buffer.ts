@@ -111,8 +111,10 @@ export class StoreBuffer implements Client {
     this.parts.onRoom();
   }
 
+  /** Of those that have yet to perform. */
   youngestTouching(access: Access): Access | undefined {
-    for (let age = this.count - 1; age >= 0; age--) if (overlap(this.entry(age), access)) return this.entry(age);
+    for (let age = this.count - 1; age >= 0; age--)
+      if (overlap(this.entry(age), access) && !this.entry(age).isOver) return this.entry(age);
     return undefined;
   }
 

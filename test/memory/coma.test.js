@@ -63,6 +63,15 @@ describe.each(['coma-flat', 'coma-tree'])('%s', (protocol) => {
     expect(await stress({ protocol, cores: 2, settings, replay })).toMatchObject({ verdict: 'pass' });
   });
 
+  test('a load still waits for an older store that such a one has passed', async () => {
+    const settings = { ...ONE_LINE_CACHES, cores: 2, 'coma.size': 1024, 'core.storeDrain': 'out-of-order' };
+    const replay = '24* sw 132; sw 72; sb 129; ld 128; lw 200';
+    for (let seed = 1; seed <= 12; seed++)
+      expect(await stress({ protocol, seed, settings: { ...settings, 'timing.perturb': 'on' }, replay })).toMatchObject(
+        { verdict: 'pass' },
+      );
+  });
+
   test('a program that does not fit gets one line with the remedy, or a warning if it may swap', async () => {
     const args = ['run', 'lu', '--cores', '2', '--protocol', protocol, '--set', 'coma.size=1KB', '--quiet'];
     expect(hartmesh(args)).toMatchObject({
