@@ -138,6 +138,7 @@ describe.runIf(CHROMIUM)('in Chromium, offline', () => {
       'Time',
       'L1-D',
       'Traffic',
+      'Writes',
       'Energy',
       'Links',
       'Activity',
