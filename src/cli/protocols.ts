@@ -1,4 +1,4 @@
-import { findProtocol, PROTOCOLS } from '../coherence/registry.ts';
+import { findProtocol, withPlugins } from '../coherence/registry.ts';
 import { describeProtocol } from '../machine/catalogue.ts';
 import { loadPlugins } from '../machine/design.ts';
 import type { ControllerDescription, MemoryDirectory, ProtocolDescription } from '../machine/result.ts';
@@ -108,9 +108,9 @@ export const protocols: Command = {
     const name = args.operands.at(0);
     const { preset, settings = {} } = await machineChoiceOf(args);
     const machine = { preset, settings, cores: args.setting('cores') };
-    const described = (
-      name === undefined ? [...PROTOCOLS, ...plugins] : [findProtocol(name.toLowerCase(), plugins)]
-    ).map((protocol) => describeProtocol(protocol, machine));
+    const described = (name === undefined ? withPlugins(plugins) : [findProtocol(name.toLowerCase(), plugins)]).map(
+      (protocol) => describeProtocol(protocol, machine),
+    );
     if (diagram !== undefined) {
       if (name === undefined || described[0].controllers.length === 0)
         throw new InputError('--diagram needs the name of a protocol with caches, as in `hartmesh protocols mesi`');

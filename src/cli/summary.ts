@@ -39,7 +39,11 @@ const nonZero = (counts: Record<string, number>, joint: string): string =>
     .flatMap(([name, count]) => (count > 0 ? name + joint + grouped(count) : []))
     .join(', ');
 
-function missTable({ l1d, l1i, l2, dram, protocolEvents, invalidationsPerWrite = {} }: Measures): string {
+function missTable(measures: Measures): string {
+  const { l1d, l1i, l2, dram, protocolEvents, protocolRatios = {}, invalidationsPerWrite = {} } = measures;
+  const ratios = Object.entries(protocolRatios).flatMap(([name, ratio]) =>
+    ratio === null ? [] : `${name} ${percent(ratio, 1)}`,
+  );
   const causes = Object.entries(causesOf({ l1d }, l1d.missesByCause.renewal > 0)).map(([cause, count]) => [
     cause === 'capacity' ? 'capacity or conflict' : cause,
     grouped(count),
@@ -58,6 +62,7 @@ function missTable({ l1d, l1i, l2, dram, protocolEvents, invalidationsPerWrite =
       `DRAM: ${counted(dram.reads, 'read')}, ${counted(dram.writes, 'write')}.`,
     ...(invalidations ? [`${INDENT}Writes by the caches that they invalidated: ${invalidations}.`] : []),
     ...(events ? [`${INDENT}Protocol events: ${events}.`] : []),
+    ...(ratios.length > 0 ? [`${INDENT}From those: ${ratios.join(', ')}.`] : []),
   ].join('\n');
 }
 

@@ -1,5 +1,5 @@
 import { NO_SLOT } from '../memory/cache-array.ts';
-import { type Access, type DataPort, type DirectHits, Op } from '../memory/port.ts';
+import { type Access, type CachePort, type DirectHits, Op, Reach } from '../memory/port.ts';
 import { Count } from '../support/counters.ts';
 import { MachineError } from '../support/errors.ts';
 import { Controller, type ControllerParts } from './controller.ts';
@@ -15,15 +15,29 @@ export interface CacheObserver {
   lost(line: number, evicted: boolean): void;
 }
 
+/** What a protocol asks of its node's remote access cache. */
+export interface Hub {
+  /** Finds room for a line that has come unasked. */
+  shelter(line: number): void;
+  /** Keeps a way for the line until `unpin`. Returns false if every way of its set is pinned. */
+  pin(line: number): boolean;
+  unpin(line: number): void;
+}
+
 export interface CacheParts extends ControllerParts {
   readonly observer: CacheObserver;
+  /** For a protocol that has one, except in the search, where any line may go at any time. */
+  readonly hub?: Hub;
   /** How long after a load-reserved other cores are kept from its line. */
   readonly holdCycles: number;
 }
 
 /** The cache that a core's port leads to: hits, outstanding misses and the reservation, for any protocol. */
-export abstract class CacheController<Self extends CacheController<Self>> extends Controller<Self> implements DataPort {
-  private readonly observer: CacheObserver;
+export abstract class CacheController<Self extends CacheController<Self>>
+  extends Controller<Self>
+  implements CachePort
+{
+  protected readonly observer: CacheObserver;
   private readonly rights: Uint8Array;
   protected readonly lineShift: number;
   private readonly misses: Access[] = [];
@@ -75,6 +89,20 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
     return slot !== NO_SLOT && this.rights[array.states[slot]] >= (writes ? Rights.write : Rights.read)
       ? slot
       : NO_SLOT;
+  }
+
+  reach(address: number, writes: boolean): Reach {
+    const slot = this.array.find(address >>> this.lineShift);
+    return this.rightsOf(slot) >= (writes ? Rights.write : Rights.read) ? Reach.firstLevel : Reach.beyond;
+  }
+
+  protected rightsOf(slot: number): Rights {
+    return slot === NO_SLOT ? Rights.none : this.rights[this.array.states[slot]];
+  }
+
+  /** Brings the core back to the present, before anything that depends on which lines it has used. */
+  protected synchronise(): void {
+    this.beforeChange?.();
   }
 
   touch(slot: number): void {
@@ -144,8 +172,12 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
     this.observer.missed(access, this.array.tags[slot], this.rights[this.array.states[slot]] !== Rights.none);
   }
 
+  protected missOf(line: number): Access | undefined {
+    return this.misses.find(({ address }) => address >>> this.lineShift === line);
+  }
+
   isMissing(line: number): boolean {
-    return this.misses.some(({ address }) => address >>> this.lineShift === line);
+    return this.missOf(line) !== undefined;
   }
 
   /** Lets the core go on from the line's miss, if it can, although that has yet to perform. */
@@ -199,7 +231,7 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
 
   /** The tile whose directory this cache asks about the line. */
   homeOf(line: number): number {
-    return this.fabric.homeOf(line);
+    return this.fabric.homeOf(line, this.tile);
   }
 
   protected override changed({ line, type }: Message, from: number, to: number): void {
@@ -229,9 +261,13 @@ export abstract class CacheController<Self extends CacheController<Self>> extend
     this.retryContested();
   }
 
+  protected isHeld(line: number): boolean {
+    return line === this.reservedLine && this.hold.running;
+  }
+
   protected override defers(message: Message): boolean {
     const { line } = message;
-    if (line !== this.reservedLine || !this.hold.running || !this.waitsForHold(message)) return false;
+    if (!this.isHeld(line) || !this.waitsForHold(message)) return false;
     if (this.contestedLine !== line) this.retryContested();
     this.contestedLine = line;
     this.hold.watch();

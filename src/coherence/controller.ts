@@ -95,6 +95,11 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
   /** The number of the table's event for a message, given the line's fields. It changes nothing. */
   protected abstract eventOf(message: Message, slot: number): number;
 
+  /** Deals with a message that needs nothing of its line's state, and returns whether it was one. */
+  protected intercepts(_message: Message): boolean {
+    return false;
+  }
+
   /** Whether to keep a message waiting whatever the table says. */
   protected defers(_message: Message): boolean {
     return false;
@@ -228,6 +233,7 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
   }
 
   private attempt(message: Message): Outcome {
+    if (this.intercepts(message)) return Outcome.done;
     if (this.defers(message)) return Outcome.stalled;
     let slot = this.array.find(message.line);
     const entry = this.entryFor(message, slot);
@@ -276,6 +282,20 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
     if (!this.hasWaiters(line)) return !this.entryFor(this.replacement, slot).stalls;
     if (this.marks !== undefined) this.markStall(this.marks, this.replacement);
     return false;
+  }
+
+  protected isBusy(slot: number): boolean {
+    return slot !== NO_SLOT && this.table.states[this.array.states[slot]].isBusy === true;
+  }
+
+  /** Whether the table has an entry for the event in the line's state. */
+  protected takes(slot: number, event: number): boolean {
+    return this.table.entry(slot === NO_SLOT ? ABSENT : this.array.states[slot], event).impossible === undefined;
+  }
+
+  /** Whether an absent line could have a way at once. */
+  protected hasRoomFor(line: number): boolean {
+    return this.array.hasFreeWay(line) || this.victimFor(line) !== NO_SLOT;
   }
 
   protected victimFor(line: number): number {
@@ -439,6 +459,11 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
 
   protected hasWaiters(line: number): boolean {
     return this.queued > 0 && this.lineWaiters.has(line);
+  }
+
+  /** Whether any request waits for a way of the line's set. */
+  protected hasWayWaiters(line: number): boolean {
+    return this.queued > 0 && this.wayWaiters.has(this.array.setOf(line));
   }
 
   protected hasWayWaiter(line: number): boolean {

@@ -32,6 +32,9 @@ export const ENTRY_EVENTS = {
 };
 
 export abstract class EntryHome<Self extends EntryHome<Self>> extends HomeController<Self> {
+  /** Whether a directory alone serves those that wait from the bytes that it passes on to DRAM. */
+  protected readonly servesWhatPasses: boolean = false;
+
   owner(slot: number): number {
     return this.tileIn(slot, Field.owner);
   }
@@ -54,10 +57,6 @@ export abstract class EntryHome<Self extends EntryHome<Self>> extends HomeContro
 
   setBytes(slot: number, bytes: Bytes): void {
     this.setField(slot, Field.bytes, bytes);
-  }
-
-  protected isBusy(slot: number): boolean {
-    return slot !== NO_SLOT && this.table.states[this.array.states[slot]].isBusy === true;
   }
 
   /** Whether neither the home nor an owner can supply the line. */
@@ -84,7 +83,7 @@ export abstract class EntryHome<Self extends EntryHome<Self>> extends HomeContro
   /** A directory alone passes the bytes on to DRAM. */
   noteWritten(slot: number): void {
     if (!this.keepsData) this.writeMemory(slot);
-    this.setBytes(slot, this.keepsData ? Bytes.dirty : Bytes.missing);
+    this.setBytes(slot, this.keepsData ? Bytes.dirty : this.servesWhatPasses ? Bytes.clean : Bytes.missing);
   }
 
   forward(slot: number, type: MessageType, destination: number, requester: number): Message {

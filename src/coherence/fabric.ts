@@ -1,28 +1,47 @@
 import type { HomePlacement } from '../memory/placement.ts';
 import { buildNetwork } from '../network/build.ts';
-import type { Interconnect, NetworkOptions } from '../network/interconnect.ts';
+import { Bus, type BusOptions } from '../network/bus.ts';
+import type { ArrivalListener, Interconnect, NetworkOptions } from '../network/interconnect.ts';
 import { flitsOf } from '../network/packet.ts';
-import type { Clock, Event } from '../support/clock.ts';
+import { Alarm, type Clock, type Event } from '../support/clock.ts';
 import { Dice } from '../support/dice.ts';
 import { Broadcaster } from './broadcaster.ts';
 import { MessageHistory } from './history.ts';
-import { COMMON, type Courier, Endpoint, Message, type MessageType, payloadBytesOf } from './message.ts';
+import {
+  COMMON,
+  type Courier,
+  Endpoint,
+  LOCAL,
+  MEMORY,
+  Message,
+  type MessageType,
+  payloadBytesOf,
+  wordBytesOf,
+} from './message.ts';
 import { ClockTimer, type Timer } from './timer.ts';
 
 export interface Receiver {
   receive(message: Message): void;
+  /** For a cache on a bus. */
+  snoop?(message: Message): void;
 }
 
 /** All that a controller knows of the world outside it: time, places and messages. */
 export interface Fabric {
   timer(onExpiry: () => void): Timer;
-  homeOf(line: number): number;
+  homeOf(line: number, asker: number): number;
   memoryOf(line: number): number;
   compose(type: MessageType, line: number, source: number, destination: number): Message;
   /** `delay` is at least 1. The message may still be filled in during this cycle. */
   send(message: Message, delay: number): void;
   /** To every cache, the sender's tile's too. */
   broadcast(type: MessageType, line: number, source: number, delay: number): void;
+  /** Gives a cache a `LOCAL.reminder` after the delay. The result may still be filled in. */
+  remind(line: number, tile: number, delay: number): Message;
+  /** Shows a cache, at once, what is on the bus. The message stays its caller's, and the cache may fill it in. */
+  snoop(message: Message, tile: number): void;
+  /** True in the search, where a protocol replaces its predictions, which must be free to err, by calls of `choose`. */
+  readonly triesEveryGuess: boolean;
   recycle(message: Message): void;
   /** From 0 up to, but without, `choices`. */
   choose(choices: number): number;
@@ -44,6 +63,10 @@ export interface FabricOptions {
   readonly mesh: (ordered: readonly boolean[], mostFlits: number) => NetworkOptions;
   readonly homes: HomePlacement;
   readonly memoryTiles: readonly number[];
+  /** Each line's memory is at its home. */
+  readonly memoryAtHome: boolean;
+  /** Takes the place of the mesh. */
+  readonly bus?: BusOptions;
   /** Cycles for which to hold a message back before it sets out. */
   readonly extraDelay?: () => number;
   /** Some messages take longer to leave a controller than others, and must not lose their order by that. */
@@ -56,6 +79,7 @@ const CHOICE_STREAM = 101;
 
 /** Carries messages over the mesh, and counts them by type and sending tile. Within a tile they take one cycle. */
 export class MeshFabric implements TimedFabric, Courier {
+  readonly triesEveryGuess = false;
   readonly mesh: Interconnect<Message>;
   readonly types: readonly MessageType[];
   readonly history: MessageHistory;
@@ -78,7 +102,7 @@ export class MeshFabric implements TimedFabric, Courier {
   private readonly lastDepartures = new Map<number, number>();
 
   constructor(
-    private readonly clock: Clock,
+    protected readonly clock: Clock,
     protocolTypes: readonly MessageType[],
     private readonly options: FabricOptions,
   ) {
@@ -88,7 +112,7 @@ export class MeshFabric implements TimedFabric, Courier {
     const classes = [...new Set(this.types.map((type) => type.class))];
     this.classOf = Int32Array.from(this.types, (type) => classes.indexOf(type.class));
     this.flitsOf = Int32Array.from(this.types, (type) =>
-      flitsOf(headerBits, payloadBytesOf(type, lineBytes), flitBits),
+      flitsOf(headerBits, payloadBytesOf(type, lineBytes, tiles), flitBits),
     );
     this.messages = new Float64Array(tiles * this.types.length);
     this.flits = new Float64Array(tiles * this.types.length);
@@ -100,16 +124,21 @@ export class MeshFabric implements TimedFabric, Courier {
     const broadcast = this.types.find(({ isBroadcast }) => isBroadcast);
     // Multicast has virtual channels of its own, after those of the classes.
     const ordered = [...classes.map((messageClass) => messageClass.ordered), ...(broadcast ? [false] : [])];
-    const network = options.mesh(ordered, Math.max(...this.flitsOf));
+    const longest = this.types.map((type) => this.flitsWith(type, type.variesInSize ? lineBytes : 0));
+    const network = options.mesh(ordered, Math.max(...longest));
     const broadcaster = broadcast && new Broadcaster(broadcast.class, tiles, network, this.flitsOf[broadcast.index]);
     this.broadcaster = broadcaster;
-    this.mesh = buildNetwork(
-      network,
-      broadcaster
-        ? (message, tile, delay) => this.arrive(broadcaster.copyAt(message, tile), delay)
-        : (message, _, delay) => this.arrive(message, delay),
-      this.flitHops,
-    );
+    const onArrival: ArrivalListener<Message> = broadcaster
+      ? (message, tile, delay) => this.arrive(broadcaster.copyAt(message, tile), delay)
+      : (message, _, delay) => this.arrive(message, delay);
+    this.mesh = options.bus
+      ? new Bus(options.bus, tiles, clock, onArrival, this.flitHops)
+      : buildNetwork(network, onArrival, this.flitHops);
+  }
+
+  private flitsWith(type: MessageType, wordBytes: number): number {
+    const { headerBits, lineBytes, tiles, flitBits } = this.options;
+    return flitsOf(headerBits, payloadBytesOf(type, lineBytes, tiles) + wordBytes, flitBits);
   }
 
   attach(tile: number, endpoint: Endpoint, receiver: Receiver): void {
@@ -128,13 +157,13 @@ export class MeshFabric implements TimedFabric, Courier {
     return new ClockTimer(this.clock, onExpiry);
   }
 
-  homeOf(line: number): number {
-    return this.options.homes.homeOf(line);
+  homeOf(line: number, asker: number): number {
+    return this.options.homes.homeOf(line, asker);
   }
 
   memoryOf(line: number): number {
-    const { memoryTiles } = this.options;
-    return memoryTiles[line % memoryTiles.length];
+    const { memoryTiles, memoryAtHome } = this.options;
+    return memoryAtHome ? this.homeOf(line, 0) : memoryTiles[line % memoryTiles.length];
   }
 
   compose(type: MessageType, line: number, source: number, destination: number): Message {
@@ -163,6 +192,21 @@ export class MeshFabric implements TimedFabric, Courier {
     this.broadcaster?.begin(carrier, copies);
     this.inFlight += tiles;
     this.clock.schedule(carrier, delay + (extraDelay?.() ?? 0));
+  }
+
+  remind(line: number, tile: number, delay: number): Message {
+    const reminder = this.compose(LOCAL.reminder, line, tile, tile);
+    this.inFlight++;
+    const ring = (): void => {
+      this.inFlight--;
+      this.receivers[tile * Endpoint.count + Endpoint.cache].receive(reminder);
+    };
+    this.clock.schedule(new Alarm(ring), delay);
+    return reminder;
+  }
+
+  snoop(message: Message, tile: number): void {
+    this.receivers[tile * Endpoint.count + Endpoint.cache].snoop?.(message);
   }
 
   choose(choices: number): number {
@@ -197,14 +241,23 @@ export class MeshFabric implements TimedFabric, Courier {
     }
   }
 
-  private depart(message: Message, account: number, messageClass: number): void {
-    if (message.tree === undefined && (message.destination === message.source || this.options.withoutMesh === true)) {
+  /** A bus joins the caches to the L2, wherever their tiles, and DRAM lies behind that. */
+  private staysOffNetwork({ type, source, destination }: Message): boolean {
+    if (this.options.withoutMesh === true) return true;
+    return this.options.bus === undefined
+      ? source === destination
+      : type.class === MEMORY || type === COMMON.memoryData;
+  }
+
+  protected depart(message: Message, account: number, messageClass: number): void {
+    const { type } = message;
+    if (message.tree === undefined && this.staysOffNetwork(message)) {
       this.arrive(message, 1);
       return;
     }
     message.account = account;
     message.messageClass = messageClass;
-    message.flits = this.flitsOf[message.type.index];
+    message.flits = type.variesInSize === true ? this.flitsWith(type, wordBytesOf(message)) : this.flitsOf[type.index];
     this.mesh.send(message, this.clock.now);
     this.flits[account] += message.flits;
   }
@@ -217,10 +270,14 @@ export class MeshFabric implements TimedFabric, Courier {
     if (alongTree) this.depart(carrier, account, broadcaster.lane);
   }
 
-  private deliver(message: Message): void {
+  protected noteArrival(message: Message): void {
     this.inFlight--;
     this.history.record(this.clock.now, message);
     this.onArrival?.(message);
+  }
+
+  protected deliver(message: Message): void {
+    this.noteArrival(message);
     this.receivers[message.destination * Endpoint.count + message.type.to].receive(message);
   }
 

@@ -31,8 +31,7 @@ export abstract class HomeController<Self extends HomeController<Self>> extends 
 
   /** Does an access to the home's own copy. */
   perform(slot: number, access: Access): void {
-    const { view, lineBytes } = this.array;
-    access.perform(view, slot * lineBytes + (access.address & (lineBytes - 1)), this.image);
+    access.perform(this.array.view, this.array.offsetOf(slot, access.address), this.image);
   }
 
   readMemory(slot: number): void {

@@ -35,7 +35,7 @@ export class InstructionCache implements FetchPort, Receiver {
     }
     if (l2Tags) counters[Count.l2Misses]++;
     this.filled = filled;
-    fabric.send(fabric.compose(COMMON.getCode, line, tile, fabric.homeOf(line)), missCycles);
+    fabric.send(fabric.compose(COMMON.getCode, line, tile, fabric.homeOf(line, tile)), missCycles);
     return false;
   }
 

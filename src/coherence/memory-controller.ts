@@ -20,6 +20,9 @@ export class MemoryController implements Receiver {
     if (message.type === COMMON.writeMemory) {
       counters[Count.dramWrites]++;
       this.contents.write(message.line, message.data);
+    } else if (message.type.carriesWords) {
+      counters[Count.dramWrites]++;
+      this.contents.writeDoublewords(message.line, message.words, message.data);
     } else {
       counters[Count.dramReads]++;
       counters[Count.dramQueueCycles] += queueCycles;

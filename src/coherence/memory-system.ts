@@ -3,7 +3,7 @@ import { type ArrayShape, arrayBytes, CacheArray, type Geometry } from '../memor
 import { DramContents } from '../memory/dram.ts';
 import type { Image } from '../memory/image.ts';
 import { mortonOrder } from '../memory/placement.ts';
-import type { DataPort } from '../memory/port.ts';
+import type { CachePort } from '../memory/port.ts';
 import { TagArray } from '../memory/tag-array.ts';
 import type { Clock } from '../support/clock.ts';
 import { Count, type Counters } from '../support/counters.ts';
@@ -19,6 +19,8 @@ import { MissLog } from './miss-log.ts';
 import { TimedServer } from './occupancy.ts';
 import { FrontCache } from './private-l2.ts';
 import type { Controllers, RunningCache, RunningController } from './protocol.ts';
+import { RemoteAccessCache } from './remote-access-cache.ts';
+import { BufferedFabric } from './request-buffers.ts';
 
 export interface Level extends Geometry {
   readonly latencyCycles: number;
@@ -33,6 +35,8 @@ export interface MemorySystemOptions extends FabricOptions {
   /** For a protocol that has them. */
   readonly attractionMemory: Level;
   readonly width: number;
+  /** Whether a store brings its line into an L1-D that is before a private L2. */
+  readonly allocatesStores: boolean;
   readonly evictionBuffers: number;
   readonly holdCycles: number;
   readonly cacheOccupancyCycles: number;
@@ -61,14 +65,14 @@ function shapeOf(
 }
 
 /** What the L1-Ds take from the arena. */
-export function l1Bytes({ cache }: Controllers, options: MemorySystemOptions): number {
-  return options.directory ? 0 : options.tiles * arrayBytes(shapeOf(options.l1d, cache, options));
+export function l1Bytes({ cache, remoteAccessCache }: Controllers, options: MemorySystemOptions): number {
+  return options.directory || remoteAccessCache ? 0 : options.tiles * arrayBytes(shapeOf(options.l1d, cache, options));
 }
 
 /** The caches, homes, memory controllers and mesh of a chip, wired together under one protocol. */
 export class MemorySystem {
   readonly fabric: MeshFabric;
-  readonly dataPorts: DataPort[] = [];
+  readonly dataPorts: CachePort[] = [];
   readonly fetchPorts: InstructionCache[] = [];
   readonly caches: RunningCache[] = [];
   readonly homes: RunningController[] = [];
@@ -86,10 +90,11 @@ export class MemorySystem {
     counters: readonly Counters[],
     allocate: Allocate,
   ) {
-    this.fabric = new MeshFabric(clock, controllers.messages, {
-      ...options,
-      delaysVary: !!controllers.attractionMemory,
-    });
+    const { messages, bus, attractionMemory, requestBuffers } = controllers;
+    const fabricOptions = { ...options, bus, delaysVary: !!attractionMemory };
+    this.fabric = requestBuffers
+      ? new BufferedFabric(clock, messages, fabricOptions, requestBuffers)
+      : new MeshFabric(clock, messages, fabricOptions);
     this.curve = mortonOrder(options.tiles, options.width);
     this.lineBytes = options.lineBytes;
     this.cacheMarks = options.coverage?.marksFor(controllers.cache.table);
@@ -126,7 +131,7 @@ export class MemorySystem {
     );
     const directories = this.controllers.directories
       ? homes.flatMap((home, tile) => (home.array.find(line) < 0 ? [] : `${home.stateOf(line)} in directory ${tile}`))
-      : [`${homes[fabric.homeOf(line)].stateOf(line)} at its home`];
+      : [`${homes[fabric.homeOf(line, 0)].stateOf(line)} at its home`];
     const states = [...directories, ...holders].join(', ');
     throw new MachineError(
       `the protocol is stuck: no message is in flight, and a request waits for a line that is ${states}`,
@@ -141,7 +146,7 @@ export class MemorySystem {
 
   private buildCache(
     level: Level,
-    parts: Pick<CacheParts, 'tile' | 'counters' | 'latencyCycles' | 'observer' | 'readCycles'>,
+    parts: Pick<CacheParts, 'tile' | 'counters' | 'latencyCycles' | 'observer' | 'readCycles' | 'hub'>,
     allocate = allocateOnHeap,
   ): RunningCache {
     const { fabric, options } = this;
@@ -151,7 +156,7 @@ export class MemorySystem {
       ...parts,
       tiles,
       fabric,
-      holdCycles,
+      holdCycles: holdCycles + (this.controllers.remoteAccessCache?.latencyCycles ?? 0),
       caches: tiles,
       curve: this.curve,
       array: new CacheArray(shapeOf(level, kind, options), allocate),
@@ -165,13 +170,27 @@ export class MemorySystem {
     return cache;
   }
 
-  private buildDataPort(tile: number, counters: Counters, allocate: Allocate): DataPort {
+  /** The cache that runs the protocol in the place of `level`. */
+  private buildNode(
+    level: Level,
+    parts: Pick<CacheParts, 'tile' | 'counters' | 'latencyCycles' | 'observer'>,
+    allocate?: Allocate,
+  ): CachePort {
+    const options = this.controllers.remoteAccessCache;
+    if (options === undefined) return this.buildCache(level, parts, allocate);
+    const lineShift = Math.log2(this.lineBytes) | 0;
+    return new RemoteAccessCache({ ...parts, lineShift, fabric: this.fabric, processor: level }, options, (hub) =>
+      this.buildCache({ ...level, sets: Infinity }, { ...parts, observer: hub, hub }),
+    );
+  }
+
+  private buildDataPort(tile: number, counters: Counters, allocate: Allocate): CachePort {
     const { fabric, options } = this;
     const { l1d, l2, attractionMemory, dramLatencyCycles } = options;
     const log = new MissLog(counters, fabric);
     this.missLogs.push(log);
     if (!options.directory)
-      return this.buildCache(l1d, { tile, counters, latencyCycles: l1d.latencyCycles, observer: log }, allocate);
+      return this.buildNode(l1d, { tile, counters, latencyCycles: l1d.latencyCycles, observer: log }, allocate);
     const missCycles = l1d.latencyCycles + l2.latencyCycles;
     const front = {
       tags: new TagArray(l1d),
@@ -180,11 +199,12 @@ export class MemorySystem {
       log,
       lineShift: Math.log2(options.lineBytes),
       missCycles,
+      allocatesStores: options.allocatesStores,
     };
     const hitTally = this.controllers.attractionMemory?.hitTally;
     if (hitTally === undefined)
       return new FrontCache({ ...front, middle: undefined }, (observer) =>
-        this.buildCache(l2, { tile, counters, latencyCycles: missCycles, observer }),
+        this.buildNode(l2, { tile, counters, latencyCycles: missCycles, observer }),
       );
     const tags = new TagArray(l2);
     const readCycles = (line: number): number => {

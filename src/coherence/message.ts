@@ -34,6 +34,19 @@ export interface MessageSpec {
   readonly carriesLine?: boolean;
   /** An access that performs away from its core, with one doubleword: its operand, or its result. */
   readonly carriesAccess?: boolean;
+  /** The same with no operand, but a tag by which the access is known. */
+  readonly namesAccess?: boolean;
+  /** The doublewords that its `words` name: in its `data`, or as the operands of the write that it names. */
+  readonly carriesWords?: boolean;
+  readonly carriesWrite?: boolean;
+  /** A set of tiles, as a bit for each. */
+  readonly carriesTiles?: boolean;
+  /** Its header has a `peer` and an `origin` too. */
+  readonly namesPeers?: boolean;
+  /** Where request buffers are finite, it can be sent back, and later messages then pass it. */
+  readonly mayReturn?: boolean;
+  /** On a bus: every cache looks its line up or, if it carries the line, the requester takes that. */
+  readonly isSnooped?: boolean;
   /** How many timestamps it has on the wire. */
   readonly stamps?: number;
   /** It is part of an eviction: a copy that it takes is lost for want of room, and a home does not count it as a use. */
@@ -51,6 +64,7 @@ export interface MessageType extends Required<MessageSpec> {
   /** Requests wait their turn for a line, and forwards wait for a reservation's hold. */
   readonly isRequest: boolean;
   readonly isForward: boolean;
+  readonly variesInSize: boolean;
 }
 
 type MessageTypes<Name extends string> = Readonly<Record<Name, MessageType>>;
@@ -61,7 +75,8 @@ function numberFrom<Name extends string>(
 ): MessageTypes<Name> {
   const types = Object.entries<MessageSpec>(specs).map(([name, spec], place): [string, MessageType] => {
     const { description, to, carriesLine = false, carriesAccess = false, stamps = 0, evicts = false } = spec;
-    const { passes = false, isBroadcast = false } = spec;
+    const { passes = false, isBroadcast = false, carriesWords = false, carriesWrite = false } = spec;
+    const { carriesTiles = false, namesPeers = false, mayReturn = false, isSnooped = false } = spec;
     const [isRequest, isForward] = [REQUESTS, FORWARDS].map((kind) => kind.name === spec.class.name);
     return [
       name,
@@ -73,6 +88,14 @@ function numberFrom<Name extends string>(
         to,
         carriesLine,
         carriesAccess,
+        namesAccess: carriesAccess || carriesWrite || spec.namesAccess === true,
+        carriesWords,
+        carriesWrite,
+        carriesTiles,
+        namesPeers,
+        mayReturn,
+        isSnooped,
+        variesInSize: carriesWords || carriesWrite,
         stamps,
         evicts,
         passes,
@@ -96,7 +119,8 @@ export const COMMON = numberFrom(0, {
 });
 
 /** What reaches a table from its own tile. These never cross the mesh. */
-export const LOCAL = numberFrom(-3, {
+export const LOCAL = numberFrom(-4, {
+  reminder: { description: 'the cache’s own wish, at once or after a delay', class: RESPONSES, to: Endpoint.cache },
   /** Its `requester` is whatever tile the controller has in mind. */
   prompt: { description: 'the controller’s own initiative', class: RESPONSES, to: Endpoint.cache, evicts: true },
   access: { description: 'the core’s access', carriesAccess: true, class: REQUESTS, to: Endpoint.cache },
@@ -111,10 +135,21 @@ export function defineMessages<Name extends string>(
   return numberFrom(Object.keys(COMMON).length + Object.keys(after).length, specs);
 }
 
-/** What a message has besides its header. An operand and a timestamp are a doubleword each. */
-export function payloadBytesOf({ carriesLine, carriesAccess, stamps }: MessageType, lineBytes: number): number {
-  return (carriesLine ? lineBytes : 0) + 8 * (Number(carriesAccess) + stamps);
+/** What a message has besides its header and its `words`. An operand and a timestamp are a doubleword each. */
+export function payloadBytesOf(type: MessageType, lineBytes: number, tiles: number): number {
+  const { carriesLine, carriesAccess, carriesTiles, stamps } = type;
+  return (
+    (carriesLine ? lineBytes : 0) + (carriesTiles ? Math.ceil(tiles / 8) : 0) + 8 * (Number(carriesAccess) + stamps)
+  );
 }
+
+export function wordBytesOf({ words }: Message): number {
+  let bytes = 0;
+  for (let rest = words; rest !== 0; rest &= rest - 1) bytes += 8;
+  return bytes;
+}
+
+const NO_TILES: readonly number[] = [];
 
 export interface Courier {
   /** Called when a message's delay is over, before and after its journey. */
@@ -136,6 +171,13 @@ export class Message extends Packet implements Event {
   /** For a type that has timestamps. */
   stamp = 0;
   version = 0;
+  /** A bit for each doubleword of the line. */
+  words = 0;
+  tiles = NO_TILES;
+  peer = 0;
+  origin = 0;
+  /** Tells a reminder from an earlier one for its line. It decides nothing that the search does not try both ways. */
+  ticket = 0;
   readonly data: Int32Array;
   access: Access | undefined = undefined;
 
@@ -158,6 +200,7 @@ export class Message extends Packet implements Event {
     this.requester = source;
     this.count = 0;
     this.invalidated = 0;
+    this.ticket = 0;
     return this;
   }
 

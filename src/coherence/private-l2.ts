@@ -1,5 +1,5 @@
 import { NO_SLOT } from '../memory/cache-array.ts';
-import { type Access, type DataPort, type DirectHits, Op } from '../memory/port.ts';
+import { type Access, type CachePort, type DirectHits, type HintedPort, Op, Reach } from '../memory/port.ts';
 import type { TagArray } from '../memory/tag-array.ts';
 import { Alarm } from '../support/clock.ts';
 import { Count, type Counters } from '../support/counters.ts';
@@ -22,6 +22,7 @@ export interface FrontCacheParts {
   readonly lineShift: number;
   /** What an L1 miss that hits in the L2 adds to an access. */
   readonly missCycles: number;
+  readonly allocatesStores: boolean;
   readonly middle: MiddleCache | undefined;
 }
 
@@ -29,29 +30,43 @@ export interface FrontCacheParts {
  * The L1-D of a tile whose private L2 runs the protocol. It is write-through and included in the L2, so its bytes
  * always equal the L2's, and its tags only decide how long an access takes.
  */
-export class FrontCache implements DataPort, CacheObserver {
+export class FrontCache implements CachePort, CacheObserver {
   readonly acceptsEarly: boolean;
-  private readonly l2: DataPort;
+  readonly keepsStoreOrder: boolean;
+  readonly hints: HintedPort | undefined;
+  private readonly l2: CachePort;
 
   constructor(
     private readonly parts: FrontCacheParts,
-    buildL2: (observer: CacheObserver) => DataPort,
+    buildL2: (observer: CacheObserver) => CachePort,
   ) {
     this.l2 = buildL2(this);
     this.acceptsEarly = this.l2.acceptsEarly ?? false;
+    this.keepsStoreOrder = this.l2.keepsStoreOrder ?? false;
+    this.hints = this.l2.hints;
+  }
+
+  reach(address: number, writes: boolean): Reach {
+    if (this.l2.reach(address, writes) === Reach.beyond) return Reach.beyond;
+    return this.parts.tags.has(address >>> this.parts.lineShift) ? Reach.firstLevel : Reach.secondLevel;
+  }
+
+  private bypasses({ op }: Access): boolean {
+    return op === Op.store && !this.parts.allocatesStores;
   }
 
   issue(access: Access): boolean {
     if (!this.l2.issue(access)) return false;
     const { tags, fabric, lineShift, missCycles, middle } = this.parts;
     const line = access.address >>> lineShift;
-    if (access.op === Op.fence || access.op === Op.storeConditional || tags.use(line)) return true;
+    if (access.op === Op.fence || access.op === Op.storeConditional || tags.use(line) || this.bypasses(access))
+      return true;
     this.missL1(access, line, false);
     const furtherCycles = middle === undefined || middle.tags.has(line) ? 0 : middle.missed();
     this.insert(line);
-    access.isOver = true;
+    access.setOver(true);
     const finish = (): void => {
-      access.isOver = false;
+      access.setOver(false);
       this.parts.log.filled(access);
       access.client.completed(access);
     };
@@ -97,7 +112,7 @@ export class FrontCache implements DataPort, CacheObserver {
   }
 
   filled(access: Access, line: number): void {
-    this.insert(line);
+    if (!this.bypasses(access)) this.insert(line);
     this.parts.log.filled(access);
   }
 

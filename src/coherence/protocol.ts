@@ -1,11 +1,14 @@
 import type { CacheArray } from '../memory/cache-array.ts';
-import type { DataPort } from '../memory/port.ts';
+import type { CachePort } from '../memory/port.ts';
 import type { MemoryModel } from '../memory-model/consistency.ts';
+import type { BusOptions } from '../network/bus.ts';
 import type { CacheParts } from './cache-controller.ts';
 import type { Receiver } from './fabric.ts';
 import type { FieldKind } from './fields.ts';
 import type { HomeParts } from './home-controller.ts';
 import type { MessageType } from './message.ts';
+import type { RemoteAccessOptions } from './remote-access-cache.ts';
+import type { RequestBufferOptions } from './request-buffers.ts';
 import type { ProtocolSettingName, ProtocolSettings } from './settings.ts';
 import type { StateReader, StateWriter } from './snapshot.ts';
 import type { TableView } from './table.ts';
@@ -20,7 +23,7 @@ export interface RunningController extends Receiver {
   load(from: StateReader): void;
 }
 
-export interface RunningCache extends RunningController, DataPort {
+export interface RunningCache extends RunningController, CachePort {
   readonly holdsLine: boolean;
 }
 
@@ -51,8 +54,18 @@ export interface Controllers {
   readonly asymmetric?: boolean;
   /** Each cache is its tile's main memory, behind the private L2, and no home evicts. */
   readonly attractionMemory?: { readonly hitTally: number };
+  /** Each cache stands for a node's processor caches and its remote access cache together. */
+  readonly remoteAccessCache?: RemoteAccessOptions;
   /** For the search: how many directories there are besides the home. */
   readonly directories?: (caches: number) => number;
+  /** Whether a store's bytes travel before it has performed, or after. */
+  readonly sendsUpdates?: boolean;
+  /** Takes the place of the mesh. */
+  readonly bus?: BusOptions;
+  /** Where a tile has room for only so many requests. */
+  readonly requestBuffers?: RequestBufferOptions;
+  /** Figures that follow from the tallies. One is null where its divisor is zero. */
+  readonly ratiosOf?: (tallies: Readonly<Record<string, number>>) => Record<string, number | null>;
   /** What a user should know about a run with these tallies. */
   readonly warningsOf?: (tallies: Readonly<Record<string, number>>) => string[];
   readonly cache: ControllerKind<CacheParts, RunningCache>;
@@ -79,6 +92,10 @@ export interface Protocol {
   readonly withoutStoreBuffer?: boolean;
   /** The settings that it reads, each with the values that the stress tester is to try. */
   readonly settings?: { readonly [Name in ProtocolSettingName]?: readonly ProtocolSettings[Name][] };
+  /** Other settings that the stress tester is to try, since it is meant for them. */
+  readonly companions?: Readonly<Record<string, readonly (string | number)[]>>;
+  /** Whether its caches follow the hints of explicit communication. */
+  readonly takesHints?: boolean;
   /** Where its states are too many for the search's usual size. */
   readonly search?: {
     readonly caches?: number;

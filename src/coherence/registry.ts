@@ -1,12 +1,16 @@
 import { unknownName } from '../support/errors.ts';
 import { ACKWISE } from './ackwise/protocol.ts';
 import { COMA_PROTOCOLS } from './coma/protocols.ts';
+import { DELEGATING_PROTOCOLS } from './delegation/protocols.ts';
 import { DIRECTORY_PROTOCOLS } from './directory/protocols.ts';
 import { FORWARDING_PROTOCOLS } from './forwarding/protocols.ts';
+import { GLASCO_PROTOCOLS } from './glasco/protocols.ts';
 import { HOME_CENTRED_PROTOCOLS } from './home-centred/protocols.ts';
+import { HOME_ORDERED_PROTOCOLS } from './home-ordered/protocols.ts';
 import type { Protocol } from './protocol.ts';
 import { SCI } from './sci/protocol.ts';
 import { SDD } from './sdd/protocol.ts';
+import { SNOOPING_PROTOCOLS } from './snooping/protocols.ts';
 import { TARDIS_PROTOCOLS } from './tardis/protocols.ts';
 
 const NONE: Protocol = {
@@ -15,7 +19,8 @@ const NONE: Protocol = {
   consistency: 'sc',
 };
 
-export const PROTOCOLS: readonly Protocol[] = [
+/** No plugin may take these names. Any later one it may, so that a new protocol breaks no plugin: the plugin hides it. */
+export const RESERVED_PROTOCOLS: readonly Protocol[] = [
   NONE,
   ...DIRECTORY_PROTOCOLS,
   ...TARDIS_PROTOCOLS,
@@ -25,6 +30,19 @@ export const PROTOCOLS: readonly Protocol[] = [
   SCI,
   SDD,
   ...COMA_PROTOCOLS,
+];
+
+export const PROTOCOLS: readonly Protocol[] = [
+  ...RESERVED_PROTOCOLS,
+  ...GLASCO_PROTOCOLS,
+  ...HOME_ORDERED_PROTOCOLS,
+  ...SNOOPING_PROTOCOLS,
+  ...DELEGATING_PROTOCOLS,
+];
+
+export const withPlugins = (plugins: readonly Protocol[]): Protocol[] => [
+  ...PROTOCOLS.filter(({ name }) => plugins.every((plugin) => plugin.name !== name)),
+  ...plugins,
 ];
 
 export function findProtocol(name: string, plugins: readonly Protocol[] = []): Protocol {

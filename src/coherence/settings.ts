@@ -1,5 +1,5 @@
 // The settings that only some protocols read. Each protocol names those that it does.
-import { automatic, choice, GiB, integer, MiB, orAuto, size } from '../support/setting-types.ts';
+import { automatic, choice, GiB, integer, KiB, MiB, orAuto, size, unboundedOr } from '../support/setting-types.ts';
 
 export const PROTOCOL_SETTINGS = {
   'amo.site': choice(
@@ -102,6 +102,73 @@ export const PROTOCOL_SETTINGS = {
   ),
   'coma.fanOut': integer(4, 2, 16, 'The children of each directory of `coma-tree`.'),
 
+  'update.order': choice(
+    ['two-phase', 'paper'],
+    'Whether updated copies are locked until all have the update, as RVWMO needs, or can be read at once, as in the papers, which is `non-atomic`.',
+  ),
+  'update.threshold': integer(
+    4,
+    1,
+    1000,
+    'The updates that a copy takes with no use between. The next invalidates it.',
+  ),
+  'update.requestEntries': unboundedOr(
+    integer(
+      1,
+      1,
+      100_000,
+      'Under `update-cd` and `update-dd`, the requests that a tile can hold on their way in, and on their way out.',
+    ),
+  ),
+  'update.timeoutCycles': integer(
+    200,
+    1,
+    100_000,
+    'How long a request waits at the head of such a buffer before it is sent back.',
+  ),
+
+  'bus.arbitrationCycles': integer(
+    2,
+    0,
+    1000,
+    'From asking for the bus until one may use it. It overlaps the transfer before.',
+  ),
+  'bus.flitCycles': integer(1, 1, 1000, 'For how long a flit has the bus. `mesh.flitBits` is its width.'),
+
+  'rac.size': size(32 * KiB, 0, 256 * MiB, 'Each node’s remote access cache; 0 for none.'),
+  'rac.ways': integer(4, 1, 64, 'Its ways.'),
+  'rac.latencyCycles': integer(10, 1, 1000, 'What a hit in it adds to a miss of the processor’s caches.'),
+  'delegate.entries': integer(
+    32,
+    1,
+    1 << 20,
+    'The entries of each node’s producer table, and of its consumer table. Both have 4 ways.',
+  ),
+  'delegate.detectorEntries': integer(
+    8192,
+    1,
+    1 << 20,
+    'The lines whose sharing each home’s detector follows, in 4 ways.',
+  ),
+  'delegate.repeats': integer(
+    3,
+    0,
+    255,
+    'How often in a row a node must write a line again, with a read between, to become its producer.',
+  ),
+  'delegate.delayCycles': integer(
+    50,
+    1,
+    1_000_000,
+    'From a producer’s ownership of a line until its hub takes the line back and pushes it.',
+  ),
+
+  'perceptron.history': integer(2, 1, 16, 'How many of a line’s accesses the predictor looks back on.'),
+  'perceptron.training': choice(
+    ['present', 'cause'],
+    'Whether a wrong prediction trains on the history at the next store, as the paper has it, or on the one that it was made from.',
+  ),
+
   'tardis.lease': integer(10, 0, 1_000_000, 'How far in logical time a read’s lease reaches.'),
   'tardis.fences': choice(
     ['coarse', 'merged', 'fine'],
@@ -152,4 +219,4 @@ export const PROTOCOL_SETTINGS = {
 export type ProtocolSettingName = keyof typeof PROTOCOL_SETTINGS;
 export type ProtocolSettings = {
   readonly [Name in ProtocolSettingName]: Exclude<(typeof PROTOCOL_SETTINGS)[Name]['default'], 'auto'>;
-};
+} & { readonly 'cache.lineSize': number };

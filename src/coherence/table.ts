@@ -38,9 +38,11 @@ export interface StateInfo {
   readonly description: string;
   /** What the core may do without consulting the table. */
   readonly permission?: 'read' | 'write';
+  /** The cache has the line, but the core must consult the table even to read it. */
+  readonly hidesCopy?: boolean;
   /** The line will not be kept, so an absent one waits in a spare slot and evicts nothing. */
   readonly needsNoWay?: boolean;
-  /** At a home: a transaction is under way, so that no other can begin. */
+  /** A transaction is under way, so that no other can begin. */
   readonly isBusy?: boolean;
 }
 
@@ -129,4 +131,43 @@ export class Table<Controller> {
     for (const state of reached) for (const event of this.events.keys()) reached.add(this.entry(state, event).next);
     return this.states.filter((_, state) => reached.has(state));
   }
+}
+
+/** Entries to add to a table's rows, or to put in the place of those that they have. */
+export type Layer<Controller, State extends string, Event extends string> = {
+  readonly [S in State]?: Partial<Row<Controller, State, Event>>;
+};
+
+/** A table with more states and events, which are numbered after its own, and more entries. */
+export function extended<
+  Controller,
+  State extends string,
+  Event extends string,
+  MoreStates extends string,
+  MoreEvents extends string,
+>(
+  base: TableSpec<Controller, State, Event>,
+  more: {
+    readonly states: Readonly<Record<MoreStates, StateInfo>>;
+    readonly events: Readonly<Record<MoreEvents, string>>;
+  },
+  ...layers: readonly (Layer<Controller, NoInfer<State | MoreStates>, NoInfer<Event | MoreEvents>> | undefined)[]
+): TableSpec<Controller, string, string> {
+  const states = { ...base.states, ...more.states };
+  const rows = layered<Controller, string, string>(
+    states,
+    ...([base.rows, ...layers] as Layer<Controller, string, string>[]),
+  );
+  return { name: base.name, states, events: { ...base.events, ...more.events }, rows };
+}
+
+/** A state that no layer has a row for is never entered. */
+export function layered<Controller, State extends string, Event extends string>(
+  states: Readonly<Record<State, StateInfo>>,
+  ...layers: readonly (Layer<Controller, NoInfer<State>, Event> | undefined)[]
+): Record<State, Row<Controller, State, Event>> {
+  const unused = { otherwise: impossible('this protocol has no such state') };
+  const rowOf = (state: State): unknown => Object.assign({}, unused, ...layers.map((layer) => layer?.[state]));
+  const rows = (Object.keys(states) as State[]).map((state) => [state, rowOf(state)]);
+  return Object.fromEntries(rows) as Record<State, Row<Controller, State, Event>>;
 }

@@ -1,18 +1,34 @@
 import { Permission } from '../hart/tlb.ts';
 import { FENCE_I, PAUSE } from '../isa/base.ts';
 import { DISCARD_REGISTER, type Instruction, STOP, Unit } from '../isa/instruction.ts';
-import { type Access, CONSTRAINED_LOOP_INSTRUCTIONS, FenceOrder, type FetchPort, Op } from '../memory/port.ts';
+import {
+  type Access,
+  type CachePort,
+  CONSTRAINED_LOOP_INSTRUCTIONS,
+  type Delivery,
+  FenceOrder,
+  type FetchPort,
+  type HintedPort,
+  Op,
+} from '../memory/port.ts';
 import { Count } from '../support/counters.ts';
 import { Core, type CoreParts, type Task } from './core.ts';
-import { ordersOf } from './fences.ts';
+import { isRelease, ordersOf } from './fences.ts';
 import { Fetcher } from './fetcher.ts';
+import { followHint, isHint } from './hints.ts';
 import type { Pipeline } from './pipeline.ts';
 import { RunAhead } from './run-ahead.ts';
 import { PassingStoreBuffer, StoreBuffer, type StoreBufferParts, WeakStoreBuffer } from './store-buffer.ts';
+import { TwoLevelBuffer } from './two-level-buffer.ts';
 
 /** One instruction at a time: each waits for the one before, and only stores are left behind in a buffer. */
 export class InOrderCore extends Core {
   private readonly stores: StoreBuffer;
+  /** The same, if it is of that kind. */
+  private readonly twoLevels: TwoLevelBuffer | undefined;
+  private readonly hints: HintedPort | undefined;
+  /** What the instruction before has asked for this one. */
+  private delivery: Delivery | undefined = undefined;
   private readonly fetcher: Fetcher;
   private readonly ahead: RunAhead;
   private readonly runsAhead: boolean;
@@ -24,7 +40,7 @@ export class InOrderCore extends Core {
   private loopBufferUntil = -1;
 
   constructor(
-    parts: CoreParts,
+    parts: CoreParts & { readonly port: CachePort },
     fetchPort: FetchPort,
     private readonly pipeline: Pipeline,
   ) {
@@ -44,16 +60,22 @@ export class InOrderCore extends Core {
         this.resume();
       },
     };
-    this.stores = port.acceptsEarly
-      ? new WeakStoreBuffer(bufferParts, pipeline)
-      : unorderedStores || postsAtomics
-        ? new PassingStoreBuffer(bufferParts, pipeline)
-        : new StoreBuffer(bufferParts);
+    // Stores that merge would share one place in logical time.
+    const rules = pipeline.twoLevels && { ...pipeline.twoLevels, ...(this.logicalTime && { mergeCycles: 0 }) };
+    this.twoLevels = rules && new TwoLevelBuffer(bufferParts, rules, pipeline.lineShift);
+    this.hints = port.hints;
+    this.stores =
+      this.twoLevels ??
+      (port.acceptsEarly
+        ? new WeakStoreBuffer(bufferParts, pipeline)
+        : unorderedStores || postsAtomics
+          ? new PassingStoreBuffer(bufferParts, pipeline)
+          : new StoreBuffer(bufferParts));
     // Under logical time a fence must know the stamps of the stores before it. A buffered AMO is a read as well.
     const writesKeepOrder = this.logicalTime === undefined && !port.acceptsEarly;
     this.drainingOrders = postsAtomics
       ? FenceOrder.all
-      : FenceOrder.writeRead | (writesKeepOrder ? 0 : FenceOrder.writeWrite);
+      : pipeline.drainingOrders | (writesKeepOrder ? 0 : FenceOrder.writeWrite);
     this.runsAhead = pipeline.shortcuts && !parts.trace;
     const hits = this.isWatched || disturbance ? undefined : port.allowDirectHits?.(() => this.synchronise());
     this.ahead = new RunAhead({
@@ -64,6 +86,10 @@ export class InOrderCore extends Core {
       pipeline,
       logicalTime: this.logicalTime,
       dependencies: this.dependencies,
+      mustSee:
+        port.hints || rules?.mergeCycles
+          ? (fence) => (port.hints !== undefined && isHint(fence)) || isRelease(ordersOf(fence))
+          : undefined,
       fetcher: this.fetcher,
       timeline: this.timeline,
     });
@@ -83,7 +109,8 @@ export class InOrderCore extends Core {
       return;
     }
     const inLoopBuffer = this.counters[Count.instructions] <= this.loopBufferUntil;
-    if (this.runsAhead && !inLoopBuffer) ahead.run(stores.count === 0);
+    if (this.runsAhead && !inLoopBuffer && this.delivery === undefined)
+      ahead.run(stores.count === 0 && this.twoLevels?.isReleasing !== true);
     if (ahead.length > 0) this.clock.wake(hart.id, ahead.end);
     else if (inLoopBuffer || this.fetcher.fetch(hart.frameAddress, hart.current, this.resume))
       this.execute(hart.current, now);
@@ -94,6 +121,7 @@ export class InOrderCore extends Core {
     const { unit } = instruction;
     if (this.disturbance !== undefined && instruction.bytes > 0 && this.isDisturbed(this.disturbance)) return;
     this.trace?.(this.hart, this.counters[Count.instructions], now);
+    if (this.delivery !== undefined && unit !== Unit.store) this.delivery = undefined;
     if (unit <= Unit.system) {
       const next = instruction.execute(this.hart, instruction);
       if (next === STOP) {
@@ -125,6 +153,7 @@ export class InOrderCore extends Core {
 
   /** The instruction is tried again whenever a store leaves the buffer. */
   private awaitStores(activity: Count): void {
+    this.twoLevels?.flush();
     this.awaitsStores = true;
     this.timeline.wait(activity);
   }
@@ -137,9 +166,9 @@ export class InOrderCore extends Core {
     }
     const access = this.access.describe(Op.load, address, instruction.bytes);
     const store = this.stores.count === 0 ? undefined : this.stores.youngestTouching(access);
-    if (store === undefined) {
+    if (store === undefined && this.twoLevels?.holdsUp(address) !== true) {
       this.issue(instruction, Count.loadStall);
-    } else if (this.stores.forward(store, access)) {
+    } else if (store !== undefined && this.stores.forward(store, access)) {
       this.counters[Count.forwardedLoads]++;
       this.begin(instruction, access);
       this.logicalTime?.forward(store, access);
@@ -161,15 +190,22 @@ export class InOrderCore extends Core {
     } else if (this.pipeline.storeBufferEntries > 0) {
       this.awaitStores(Count.storeStall);
     } else {
-      hart.beginStore(instruction, this.access.describe(Op.store, address, instruction.bytes));
+      this.fillIn(this.access.describe(Op.store, address, instruction.bytes), instruction);
       this.issue(instruction, Count.storeStall);
     }
   }
 
   private buffer(instruction: Instruction, address: number, readyAt: number): void {
     const store = this.stores.push(address, instruction.bytes, readyAt);
-    this.hart.beginStore(instruction, store);
+    this.fillIn(store, instruction);
     this.begin(instruction, store);
+    if (this.twoLevels?.merge(store)) this.counters[Count.stores]++;
+  }
+
+  private fillIn(store: Access, instruction: Instruction): void {
+    this.hart.beginStore(instruction, store);
+    store.delivery = this.delivery;
+    this.delivery = undefined;
   }
 
   private isPosted({ rd }: Instruction): boolean {
@@ -189,6 +225,7 @@ export class InOrderCore extends Core {
     entry.high = high;
     entry.combine = combine;
     this.begin(instruction, entry);
+    this.twoLevels?.merge(entry);
     this.retire(instruction.next, 1);
   }
 
@@ -203,6 +240,7 @@ export class InOrderCore extends Core {
   private followsStores(): boolean {
     const { access, stores } = this;
     if (!this.pipeline.unorderedStores || access.release) return true;
+    if (this.twoLevels?.holdsUp(access.address)) return true;
     return stores.hasFencedStores || stores.youngestTouching(access) !== undefined;
   }
 
@@ -220,6 +258,8 @@ export class InOrderCore extends Core {
       return;
     }
     if (orders & FenceOrder.writeWrite) this.stores.fenceWrites();
+    if (this.twoLevels !== undefined) this.twoLevels.fence(orders);
+    if (this.hints !== undefined && isHint(instruction)) this.delivery = followHint(this.hart, instruction, this.hints);
     if (definition === FENCE_I) this.fetcher.flush();
     this.access.describe(Op.fence, 0, 0).orders = orders;
     this.issue(instruction, Count.fenceStall);
@@ -276,6 +316,7 @@ export class InOrderCore extends Core {
   }
 
   protected *drain(activity: Count): Task {
+    this.delivery = undefined;
     while (this.stores.count > 0) yield this.awaitStores(activity);
   }
 

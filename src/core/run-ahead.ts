@@ -62,6 +62,8 @@ export interface RunAheadParts {
   readonly timeline: Timeline;
   readonly counters: Counters;
   readonly pipeline: Pipeline;
+  /** For a core that must see some fences or hints even while its store buffer is empty. */
+  readonly mustSee: ((instruction: Instruction) => boolean) | undefined;
 }
 
 export class RunAhead {
@@ -185,7 +187,7 @@ export class RunAhead {
     const { unit, bytes, definition } = instruction;
     const { hart, image, logicalTime } = this.parts;
     if (unit === Unit.fence) {
-      if (definition === FENCE_I || definition === PAUSE) return STOP;
+      if (definition === FENCE_I || definition === PAUSE || this.parts.mustSee?.(instruction)) return STOP;
       logicalTime?.fence(ordersOf(instruction));
       return undefined;
     }

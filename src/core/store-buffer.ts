@@ -1,9 +1,9 @@
-import { Access, type Client, type DataPort, Op, overlap } from '../memory/port.ts';
+import { Access, type CachePort, type Client, Op, overlap } from '../memory/port.ts';
 import type { Clock } from '../support/clock.ts';
 
 export interface StoreBufferParts {
   readonly capacity: number;
-  readonly port: DataPort;
+  readonly port: CachePort;
   readonly clock: Clock;
   readonly core: number;
   readonly onRoom: () => void;
@@ -11,15 +11,17 @@ export interface StoreBufferParts {
   readonly holdCycles: (() => number) | undefined;
 }
 
-const NEVER = -1;
+export const NEVER = -1;
 
-class Entry extends Access {
+export class Entry extends Access {
   /** The first cycle in which it may go to the port; `NEVER` once it has gone. */
   readyAt = NEVER;
   /** How many fences of writes came before it. */
   epoch = 0;
   /** The port has let the core go on from it, although it has yet to perform. */
   accepted = false;
+  /** It leaves with an earlier entry. */
+  isMerged = false;
 }
 
 /** Stores leave in program order, one at a time and at most one a cycle, which gives total store order. */
@@ -98,6 +100,12 @@ export class StoreBuffer implements Client {
   }
 
   completed(store: Access): void {
+    this.remove(store);
+    this.plan(this.parts.clock.now + 1);
+    this.parts.onRoom();
+  }
+
+  protected remove(store: Access): void {
     store.witness?.completed(store);
     // The entries before it move up, so that the one which leaves is the ring's oldest.
     for (let age = 1; this.entry(0) !== store; age++) {
@@ -107,8 +115,6 @@ export class StoreBuffer implements Client {
     }
     this.oldest = this.indexOf(1);
     this.count--;
-    this.plan(this.parts.clock.now + 1);
-    this.parts.onRoom();
   }
 
   /** Of those that have yet to perform. */

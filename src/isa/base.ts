@@ -45,14 +45,18 @@ export const FENCE_I = fence('fence.i', '............ ..... 001 .....');
 export const FENCE_TSO = fence('fence.tso', '1000 0011 0011 ..... 000 .....');
 export const PAUSE = fence('pause', '0000 0001 0000 00000 000 00000');
 
-/** Another custom hint, `slti x0, x0, 4`: the next load is to return the newest value, even where an old one is legal. */
-export const LOAD_LATEST = define(
-  'slti',
-  '000000000100 00000 010 00000 0010011',
-  'rd, rs1, imm',
-  Unit.fence,
-  () => undefined,
-);
+/** An instruction that writes x0, which some protocols take as a hint. firmware/hartmesh.h describes each. */
+function hint(name: string, encoding: string, operands: string): Definition {
+  return define(name, encoding, `rd, rs1, ${operands}`, Unit.fence, () => undefined);
+}
+
+/** The next load is to return the newest value, even where an old one is legal. */
+export const LOAD_LATEST = hint('slti', '000000000100 00000 010 00000 0010011', 'imm');
+export const DELIVERY_HINT = hint('sltiu', '............ ..... 011 00000 0010011', 'imm');
+export const STREAM_HINT = hint('slt', '0000000 ..... ..... 010 00000 0110011', 'rs2');
+export const STREAM_EXCLUSIVE_HINT = hint('sltu', '0000000 ..... ..... 011 00000 0110011', 'rs2');
+/** `prefetch.r` and `prefetch.w` of Zicbop. */
+export const PREFETCH_HINT = hint('ori', '.......000.1 ..... 110 00000 0010011', 'imm');
 
 const marker: Execute = (hart) => hart.raise(Cause.marker);
 
@@ -85,6 +89,10 @@ const control: Definition[] = [
   define('ebreak', '000000000001 00000 000 00000 1110011', '', Unit.system, (hart) => hart.raise(Cause.breakpoint)),
   REGION_HINT,
   LOAD_LATEST,
+  DELIVERY_HINT,
+  STREAM_HINT,
+  STREAM_EXCLUSIVE_HINT,
+  PREFETCH_HINT,
   GEM5_OPERATION,
   FENCE_I,
   FENCE_TSO,

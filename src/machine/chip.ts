@@ -129,13 +129,12 @@ export class Chip {
         counter: (index) => [clock.now, nanoseconds(clock.now), counters[Count.instructions]][index],
         onProbe,
       });
-      const parts: CoreParts = {
+      const parts: Omit<CoreParts, 'port'> = {
         hart,
         image,
         clock,
         counters,
         environment,
-        port: memorySystem ? memorySystem.dataPorts[id] : flatMemory.port(id),
         monitor: this.checker?.monitorOf(id),
         disturbance: this.perturbation,
         trace: probes.instruction,
@@ -143,8 +142,8 @@ export class Chip {
         onWait: probes.wait?.bind(undefined, id),
       };
       return memorySystem
-        ? new InOrderCore(parts, memorySystem.fetchPorts[id], pipeline)
-        : new FunctionalCore(parts, config['functional.quantum'], this.translator);
+        ? new InOrderCore({ ...parts, port: memorySystem.dataPorts[id] }, memorySystem.fetchPorts[id], pipeline)
+        : new FunctionalCore({ ...parts, port: flatMemory.port(id) }, config['functional.quantum'], this.translator);
     });
     clock.cores = this.cores;
     return this.cores;

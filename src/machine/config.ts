@@ -67,6 +67,8 @@ function resolveControllers(config: UnresolvedConfig, width: number): number {
   const { cores, 'dram.placement': placement, 'dram.controllers': wanted } = config;
   const sites = controllerSites(cores, width, placement).length;
   if (wanted === 'auto') return placement === 'edge' ? Math.min(sites, Math.round(Math.sqrt(cores))) : sites;
+  if (placement === 'home' && wanted !== sites)
+    throw new InputError(`dram.placement=home puts a controller on every tile; leave dram.controllers to it`);
   if (wanted <= sites) return wanted;
   throw new InputError(
     `dram.controllers is ${wanted} but dram.placement=${placement} offers ${sites} tiles; try ${sites}`,

@@ -1,13 +1,13 @@
 // From a user's choice of machine to its protocol and its every setting.
 import type { Protocol } from '../coherence/protocol.ts';
-import { findProtocol, PROTOCOLS } from '../coherence/registry.ts';
+import { findProtocol, RESERVED_PROTOCOLS } from '../coherence/registry.ts';
 import { type Consistency, type MemoryModel, weaker } from '../memory-model/consistency.ts';
 import type { RouteTable } from '../network/routing/route-table.ts';
 import { InputError } from '../support/errors.ts';
 import { resolveConfig } from './config.ts';
 import { checkNetwork } from './network-options.ts';
 import type { MachineChoice } from './options.ts';
-import { postsAtomics } from './part-options.ts';
+import { bufferedStoresOf, hasTwoLevels, postsAtomics } from './part-options.ts';
 import { findPreset } from './presets.ts';
 import type { Config, Settings } from './settings.ts';
 
@@ -32,7 +32,7 @@ function* pairsOf(tiles: number): Generator<[number, number]> {
 export async function loadPlugins(paths: readonly string[] = []): Promise<Protocol[]> {
   if (paths.length === 0) return [];
   const { loadPluginFiles } = await import('../coherence/plugin/load.ts');
-  return loadPluginFiles(paths, PROTOCOLS);
+  return loadPluginFiles(paths, RESERVED_PROTOCOLS);
 }
 
 async function loadRoutes(path: string | undefined): Promise<RouteTable | undefined> {
@@ -81,8 +81,8 @@ export async function loadDesign(choice: MachineChoice): Promise<Design> {
 
 /** The model that the checks hold a machine to: the weaker of its protocol's and its core's. */
 export function modelOf({ protocol, config }: Design): MemoryModel {
-  const buffers = protocol.controllers !== undefined && config['core.storeBufferEntries'] > 0;
-  const keepsStoreOrder = config['core.storeDrain'] === 'in-order' && !postsAtomics(config);
+  const buffers = protocol.controllers !== undefined && bufferedStoresOf(config) > 0;
+  const keepsStoreOrder = config['core.storeDrain'] === 'in-order' && !postsAtomics(config) && !hasTwoLevels(config);
   return weaker(
     protocol.consistencyWith?.(config) ?? protocol.consistency,
     !buffers ? 'sc' : keepsStoreOrder ? 'tso' : 'rvwmo',

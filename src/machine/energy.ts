@@ -52,14 +52,17 @@ export function countEnergyEvents(
         .filter((type) => type.to === to && (type.carriesLine || !linesOnly))
         .map(({ name, isBroadcast }) => messages[name] * (isBroadcast ? measures.perCore.length : 1)),
     );
+  const snooped = (carriesLine: boolean): number =>
+    sum(types.map((type) => (type.isSnooped && type.carriesLine === carriesLine ? messages[type.name] : 0)));
+  const snoops = measures.perCore.length * snooped(false);
   // The messages that go to a cache go to the L2, where that is private.
   const l2End = sharesL2 ? Endpoint.home : Endpoint.cache;
   return {
     l1iAccess: instructions,
     l1dAccess: l1d.loads + l1d.stores + l1d.atomics,
-    l1dProbe: received(Endpoint.cache, false),
-    l1dFill: sharesL2 ? received(Endpoint.cache, true) : l1d.misses,
-    l2Tag: received(l2End, false) + (sharesL2 ? 0 : l2.accesses),
+    l1dProbe: received(Endpoint.cache, false) + (sharesL2 ? snoops : 0),
+    l1dFill: sharesL2 ? received(Endpoint.cache, true) + snooped(true) : l1d.misses,
+    l2Tag: received(l2End, false) + (sharesL2 ? 0 : l2.accesses + snoops),
     l2Data: received(l2End, true) + l2.accesses,
     directoryAccess: sharesL2 ? 0 : received(Endpoint.home, false),
     routerFlit: network.flitHops + network.flits,

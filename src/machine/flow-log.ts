@@ -1,4 +1,4 @@
-import { type Message, payloadBytesOf } from '../coherence/message.ts';
+import { type Message, payloadBytesOf, wordBytesOf } from '../coherence/message.ts';
 import { flitsOf } from '../network/packet.ts';
 import type { Profile } from './result.ts';
 import type { Config } from './settings.ts';
@@ -14,10 +14,12 @@ export class FlowLog {
     this.flits = new Float64Array(config.cores ** 2);
   }
 
-  message({ source, destination, type }: Message): void {
+  message(message: Message): void {
+    const { source, destination, type } = message;
     const { config } = this;
     if (source === destination) return;
-    const payloadBytes = payloadBytesOf(type, config['cache.lineSize']);
+    const payloadBytes =
+      payloadBytesOf(type, config['cache.lineSize'], config.cores) + (type.variesInSize ? wordBytesOf(message) : 0);
     this.flits[source * config.cores + destination] += flitsOf(
       config['mesh.headerBits'],
       payloadBytes,

@@ -57,6 +57,7 @@ export class Machine implements Naming {
       cores,
       tallies: chip.tallies,
       countsInvalidations: chip.controllers?.countsInvalidations ?? false,
+      ratiosOf: chip.controllers?.ratiosOf,
       fabric: chip.memorySystem?.fabric,
       totals: () => [clock.now, kernel.systemCalls, kernel.scheduler.contextSwitches],
     });

@@ -3,8 +3,8 @@ import type { Level, MemorySystemOptions } from '../coherence/memory-system.ts';
 import type { Pipeline } from '../core/pipeline.ts';
 import type { KernelSettings } from '../linux/host.ts';
 import { PAGE_BYTES } from '../memory/image.ts';
-import { HomePlacement, spreadOver } from '../memory/placement.ts';
-import { CONSTRAINED_LOOP_INSTRUCTIONS } from '../memory/port.ts';
+import { FirstTouchPlacement, HomePlacement, spreadOver } from '../memory/placement.ts';
+import { CONSTRAINED_LOOP_INSTRUCTIONS, FenceOrder } from '../memory/port.ts';
 import type { RouteTable } from '../network/routing/route-table.ts';
 import { Dice } from '../support/dice.ts';
 import { type CacheName, controllerSites, geometryOf } from './config.ts';
@@ -13,8 +13,47 @@ import type { Config } from './settings.ts';
 
 const log2 = (power: number): number => Math.log2(power) | 0;
 
+export const hasTwoLevels = (config: Config): boolean => config['core.writeBuffer'].startsWith('rc');
+
+const secondEntriesOf = ({ 'core.writeBuffer': model, 'core.secondBufferEntries': entries }: Config): number =>
+  model === 'rc2' || model === 'rc3' ? entries : 0;
+
+export const bufferedStoresOf = (config: Config): number =>
+  config['core.writeBuffer'] === 'sc' ? 0 : config['core.storeBufferEntries'] + secondEntriesOf(config);
+
 export const postsAtomics = (config: Config): boolean =>
-  config['core.amoBursts'] === 'on' && config['core.storeBufferEntries'] > 0;
+  config['core.amoBursts'] === 'on' && bufferedStoresOf(config) > 0;
+
+const DRAINING_ORDERS = {
+  release: FenceOrder.writeRead,
+  'stalling-release': FenceOrder.writeRead | FenceOrder.writeWrite,
+  weak: FenceOrder.all,
+};
+
+function bufferingOf(
+  config: Config,
+): Pick<Pipeline, 'storeBufferEntries' | 'twoLevels' | 'drainingOrders' | 'unorderedStores'> {
+  const { 'core.synchronisation': synchronisation } = config;
+  const storeBufferEntries = bufferedStoresOf(config);
+  if (!hasTwoLevels(config) || storeBufferEntries === 0)
+    return {
+      storeBufferEntries,
+      twoLevels: undefined,
+      drainingOrders: FenceOrder.writeRead,
+      unorderedStores: config['core.storeDrain'] === 'out-of-order',
+    };
+  return {
+    storeBufferEntries,
+    twoLevels: {
+      secondEntries: secondEntriesOf(config),
+      oneMissAtATime: config['core.writeBuffer'] === 'rc2',
+      readsBypass: config['core.readBypass'] === 'on',
+      mergeCycles: config['core.mergeCycles'],
+    },
+    drainingOrders: DRAINING_ORDERS[synchronisation],
+    unorderedStores: synchronisation !== 'weak',
+  };
+}
 
 export function pipelineOf(config: Config): Pipeline {
   const classes = ['integer', 'branch', 'multiply', 'divide', 'float', 'floatDivide', 'integer'] as const;
@@ -23,8 +62,7 @@ export function pipelineOf(config: Config): Pipeline {
     hitCycles: config['l1d.latencyCycles'],
     fetchCycles: config['core.fetchCycles'],
     pauseCycles: config['core.pauseCycles'],
-    storeBufferEntries: config['core.storeBufferEntries'],
-    unorderedStores: config['core.storeDrain'] === 'out-of-order',
+    ...bufferingOf(config),
     postsAtomics: postsAtomics(config),
     shortcuts: config['host.shortcuts'] === 'on',
     lineShift: log2(config['cache.lineSize']),
@@ -55,6 +93,7 @@ export function memorySystemOf(config: Config, routes?: RouteTable): MemorySyste
     cores,
     'cache.lineSize': lineBytes,
     'core.gigahertz': gigahertz,
+    'home.interleave': interleave,
     'dram.gigabytesPerSecond': bandwidth,
   } = config;
   const level = (cache: CacheName): Level => ({
@@ -69,7 +108,12 @@ export function memorySystemOf(config: Config, routes?: RouteTable): MemorySyste
     flitBits: config['mesh.flitBits'],
     headerBits: config['mesh.headerBits'],
     mesh: (ordered, mostFlits) => networkOf(config, routes, ordered, mostFlits),
-    homes: new HomePlacement(cores, config['home.interleave'] === 'page' ? log2(PAGE_BYTES / lineBytes) : 0),
+    homes: new (interleave === 'first-touch' ? FirstTouchPlacement : HomePlacement)(
+      cores,
+      interleave === 'line' ? 0 : log2(PAGE_BYTES / lineBytes),
+    ),
+    memoryAtHome: config['dram.placement'] === 'home',
+    allocatesStores: config['l1d.writeMisses'] === 'allocate',
     memoryTiles: spreadOver(
       controllerSites(cores, config['mesh.width'], config['dram.placement']),
       config['dram.controllers'],

@@ -48,6 +48,8 @@ export interface Measures extends CoreMeasures {
   contextSwitches: number;
   /** Writes that needed the directory, by how many other caches were told to give the line up. Only where any are. */
   invalidationsPerWrite?: Record<string, number>;
+  /** Figures that follow from `protocolEvents`. Only where the protocol has any. */
+  protocolRatios?: Record<string, number | null>;
   /** Absent without caches. */
   energy?: Energy;
   perCore: CoreMeasures[];

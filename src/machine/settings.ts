@@ -43,7 +43,7 @@ export const SETTINGS = {
     8,
     0,
     256,
-    'Stores that may wait to perform. With 0 a store blocks, and the core is sequentially consistent.',
+    'Stores that may wait to perform. With 0, and no second level, a store blocks and the core is sequentially consistent.',
   ),
   'core.storeDrain': choice(
     ['in-order', 'out-of-order'],
@@ -52,6 +52,25 @@ export const SETTINGS = {
   'core.amoBursts': choice(
     ['off', 'on'],
     'Whether a relaxed AMO into x0 is buffered like a store, so that those to one line replay in a burst when it arrives. The core is then RVWMO.',
+  ),
+  'core.writeBuffer': choice(
+    ['plain', 'sc', 'rc1', 'rc2', 'rc3'],
+    'The store buffer alone, or one of Grahn’s models: no buffer; one whose misses block the cache behind the L1; or a second level too, with one miss outstanding or any number. The last three are RVWMO.',
+  ),
+  'core.secondBufferEntries': integer(16, 1, 256, 'The entries of that second level.'),
+  'core.readBypass': choice(
+    ['off', 'on'],
+    'Under `rc1` to `rc3`, whether a load that misses in the L1 passes the stores of the first level.',
+  ),
+  'core.synchronisation': choice(
+    ['release', 'stalling-release', 'weak'],
+    'Under those, whether a release waits in the buffer and an acquire passes it; the core stalls for a release; or it stalls at every fence and atomic, which is weak ordering.',
+  ),
+  'core.mergeCycles': integer(
+    0,
+    0,
+    100_000,
+    'Under those, the longest that a store which would miss waits in a merge buffer for more to its line; 0 for none. Tardis merges nothing.',
   ),
   'core.integerCycles': latency(1, 'Latency of integer arithmetic, logic and moves.'),
   'core.branchCycles': latency(1, 'Latency of a branch or jump, taken or not.'),
@@ -98,6 +117,10 @@ export const SETTINGS = {
   'l1d.size': capacity(32 * KiB, 16 * MiB, 'each L1-D'),
   'l1d.ways': ways(4, 'the L1-D'),
   'l1d.latencyCycles': latency(1, 'A hit, and the time to send a request or answer one.'),
+  'l1d.writeMisses': choice(
+    ['allocate', 'bypass'],
+    'Before a private L2, whether a store that misses in the L1-D brings its line there.',
+  ),
   'l2.size': capacity(256 * KiB, 256 * MiB, 'each tile’s L2'),
   'l2.ways': ways(8, 'the L2'),
   'l2.latencyCycles': latency(6, 'From a message’s arrival at the L2 to the departure of those that it causes.'),
@@ -106,8 +129,8 @@ export const SETTINGS = {
     'Slices of one L2 that holds the directory, or an L2 for each core with a separate directory.',
   ),
   'home.interleave': choice(
-    ['line', 'page'],
-    'Whether consecutive lines or consecutive 4 KiB pages go to consecutive homes.',
+    ['line', 'page', 'first-touch'],
+    'Whether consecutive lines or consecutive 4 KiB pages go to consecutive homes, or each page to the tile that first asks for it.',
   ),
   'home.occupancyCycles': integer(
     0,
@@ -167,7 +190,10 @@ export const SETTINGS = {
     MAX_CORES,
     'Memory controllers. By default the square root of the cores on the edge, or else one a tile.',
   ),
-  'dram.placement': choice(['edge', 'anywhere'], 'The tiles over which the controllers are evenly spread.'),
+  'dram.placement': choice(
+    ['edge', 'anywhere', 'home'],
+    'The tiles over which the controllers are evenly spread. With `home`, each tile has the memory of its own lines.',
+  ),
   'memory.frames': choice(
     ['coloured', 'first-touch'],
     'Whether a page’s frame shares the low bits of its virtual address, or frames go out in the order that pages are touched.',

@@ -1,4 +1,5 @@
 import type { MeshFabric } from '../coherence/fabric.ts';
+import type { Controllers } from '../coherence/protocol.ts';
 import { Count, type Counters, INVALIDATION_BINS } from '../support/counters.ts';
 import { sum } from '../support/lists.ts';
 import type { CoreMeasures, Measures } from './result.ts';
@@ -20,6 +21,7 @@ export interface StatisticsSource {
   readonly cores: readonly { snapshot(): Counters }[];
   readonly tallies: readonly string[];
   readonly countsInvalidations: boolean;
+  readonly ratiosOf: Controllers['ratiosOf'];
   readonly fabric: MeshFabric | undefined;
 }
 
@@ -59,9 +61,11 @@ export class Statistics {
   measures(snapshot: Snapshot): Measures {
     const rows = this.source.cores.map((_, tile) => this.row(snapshot, tile));
     const total = rows[0].map((_, index) => sum(rows.map((row) => row[index])));
+    const sums = this.describe(total);
     return {
       cycles: snapshot[Total.cycles],
-      ...this.describe(total),
+      ...sums,
+      ...(this.source.ratiosOf && { protocolRatios: this.source.ratiosOf(sums.protocolEvents) }),
       ...(this.source.countsInvalidations && {
         invalidationsPerWrite: Object.fromEntries(
           INVALIDATION_BINS.map((bin, index) => [bin, total[Count.invalidationsPerWrite + index]]),

@@ -6,6 +6,7 @@ import { hex } from '../support/format.ts';
 import type { MemoryModel } from './consistency.ts';
 import { NOT_PERFORMED, Observation, type ObservationOwner, type Sighting } from './observation.ts';
 import { ProgramOrder } from './program-order.ts';
+import { SpreadingStores, takeChoice } from './spreading.ts';
 import { FORGOTTEN, INITIAL, StoreLog } from './store-log.ts';
 import { Violation } from './violation.ts';
 
@@ -31,6 +32,10 @@ const NO_CLIENT = { completed: (): void => {} };
 
 const doublewordOf = (address: number): number => address - (address & 7);
 
+function doublewordsOf({ address, bytes }: Observation): number[] {
+  return [...new Set([doublewordOf(address), doublewordOf(address + bytes - 1)])];
+}
+
 function shown({ low, high }: { low: number; high: number }, bytes: number): string {
   return hex(BigInt.asUintN(8 * bytes, (BigInt(high) << 32n) | BigInt(low >>> 0)));
 }
@@ -44,12 +49,14 @@ function sameValue(a: Access, b: Observation): boolean {
 export class Checker {
   readonly counts: CheckCounts = { loads: 0, stores: 0, atomics: 0, unchecked: 0 };
   readonly log: StoreLog;
+  readonly spreading: SpreadingStores | undefined;
   readonly lineShift: number;
   /** The number of accesses that have performed. */
   sequence = 0;
 
   constructor(readonly options: CheckerOptions) {
     this.log = new StoreLog(options.image, options.historyStores);
+    this.spreading = options.model === 'non-atomic' ? new SpreadingStores(options.image) : undefined;
     this.lineShift = Math.log2(options.lineBytes) | 0;
   }
 
@@ -134,6 +141,15 @@ class HartChecker implements Monitor, ObservationOwner {
     this.visit(observation, first, 0);
     if (observation.address + observation.bytes > first + 8) this.visit(observation, first + 8, 8);
     if (observation.reads) this.expect(observation, observation.address - first);
+    if (checker.spreading !== undefined) this.spread(checker.spreading, observation);
+  }
+
+  /** Only a plain load may be behind. */
+  private spread(spreading: SpreadingStores, observation: Observation): void {
+    const doublewords = doublewordsOf(observation);
+    if (observation.writes) for (const doubleword of doublewords) spreading.add(doubleword, observation);
+    else if (observation.op === Op.load && doublewords.some((doubleword) => spreading.has(doubleword)))
+      observation.choices = doublewords.map((doubleword) => spreading.choicesOf(doubleword, observation));
   }
 
   private passPendingStores(observation: Observation): void {
@@ -216,7 +232,7 @@ class HartChecker implements Monitor, ObservationOwner {
   }
 
   completed(observation: Observation, access: Access): void {
-    const { counts } = this.checker;
+    const { counts, spreading } = this.checker;
     const { op } = observation;
     const performed = observation.sequence !== NOT_PERFORMED;
     if (observation.complete) this.fail('an access completed twice', ['the access', observation]);
@@ -231,6 +247,10 @@ class HartChecker implements Monitor, ObservationOwner {
     if (op === Op.store) counts.stores++;
     else if (op !== Op.load && op !== Op.fence) counts.atomics++;
     observation.complete = true;
+    if (spreading !== undefined && performed && observation.writes) {
+      observation.settledSequence = ++this.checker.sequence;
+      for (const doubleword of doublewordsOf(observation)) spreading.settle(doubleword);
+    }
     this.retire();
   }
 
@@ -238,7 +258,9 @@ class HartChecker implements Monitor, ObservationOwner {
     const { counts, log } = this.checker;
     if (load.checkable) counts.loads++;
     else counts.unchecked++;
-    if (!load.checkable || sameValue(access, load)) return;
+    if (load.choices !== undefined) access.write(this.scratchBytes, 0);
+    const isRight = load.choices?.every((each) => takeChoice(each, load, this.scratchBytes)) ?? sameValue(access, load);
+    if (isRight || !load.checkable) return;
     const store = [...log.since(doublewordOf(load.address), INITIAL)].find(
       (other) =>
         other &&

@@ -1,4 +1,5 @@
 import { type Access, Op, type Witness } from '../memory/port.ts';
+import type { Choices } from './spreading.ts';
 
 /** Where an access stands in the global memory order: by stamp, and among equal stamps by when it performed. */
 export interface Place {
@@ -50,6 +51,9 @@ export class Observation implements Witness, Sighting, Place {
   checkable = true;
   /** The buffered store that answered it. */
   forwardedFrom: Observation | undefined = undefined;
+  /** Where stores reach harts at different times: what else a load may return, and when a store had reached all. */
+  choices: readonly Choices[] | undefined = undefined;
+  settledSequence = NOT_PERFORMED;
   /** The next in program order. */
   next: Observation | undefined = undefined;
 

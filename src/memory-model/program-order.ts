@@ -84,6 +84,7 @@ export class ProgramOrder {
     }
     if (access.acquire) this.require(access, this.lastRelease, 'they are a release and an acquire');
     this.requireDependencies(access, access.after);
+    if (access.settledSequence !== NOT_PERFORMED) access.sequence = access.settledSequence;
     this.note(access);
   }
 

@@ -17,6 +17,10 @@ export interface ArrayShape extends Geometry {
   readonly spareSlots: number;
 }
 
+export interface Judge {
+  canEvict(slot: number): boolean;
+}
+
 export const NO_SLOT = -1;
 const FIRST_UNBOUNDED_SLOTS = 64;
 
@@ -59,7 +63,7 @@ export class CacheArray {
   constructor(
     shape: ArrayShape,
     allocate: Allocate = allocateOnHeap,
-    private readonly indexOf?: (line: number) => number,
+    readonly indexOf?: (line: number) => number,
   ) {
     const bounded = shape.sets !== Infinity;
     this.ways = bounded ? shape.ways : 0;
@@ -118,6 +122,11 @@ export class CacheArray {
     this.lastUse[slot] = ++this.uses;
   }
 
+  hasFreeWay(line: number): boolean {
+    const first = this.setOf(line) * this.ways;
+    return this.ways === 0 || this.tags.subarray(first, first + this.ways).includes(0);
+  }
+
   /** Gives the line a free way of its set, with cleared fields, if there is one. */
   claim(line: number): number {
     const { tags, ways } = this;
@@ -151,7 +160,7 @@ export class CacheArray {
   }
 
   /** The least recently used way of the line's set that the judge lets go. */
-  victim(line: number, judge?: { canEvict(slot: number): boolean }): number {
+  victim(line: number, judge?: Judge): number {
     const first = this.setOf(line) * this.ways;
     let oldest = NO_SLOT;
     for (let slot = first; slot < first + this.ways; slot++) {
@@ -206,9 +215,28 @@ export class CacheArray {
     copyWords(this.words, slot * into.length, into, 0, into.length);
   }
 
+  readDoublewords(slot: number, which: number, into: Int32Array): void {
+    copyDoublewords(this.words, slot * into.length, into, 0, which);
+  }
+
+  writeDoublewords(slot: number, which: number, from: Int32Array): void {
+    copyDoublewords(from, 0, this.words, slot * from.length, which);
+  }
+
+  /** Where in `view` the slot has the byte of that address. */
+  offsetOf(slot: number, address: number): number {
+    return slot * this.lineBytes + (address & (this.lineBytes - 1));
+  }
+
   writeLine(slot: number, from: Int32Array): void {
     copyWords(from, 0, this.words, slot * from.length, from.length);
   }
+}
+
+/** Copies those doublewords of a line that have a bit in `which`. */
+export function copyDoublewords(from: Int32Array, fromAt: number, to: Int32Array, toAt: number, which: number): void {
+  for (let word = 0, rest = which; rest !== 0; word += 2, rest >>>= 1)
+    if (rest & 1) copyWords(from, fromAt + word, to, toAt + word, 2);
 }
 
 /** For a line's few words a loop beats `set`, which needs a subarray to be allocated. */

@@ -1,5 +1,5 @@
 import { int32View } from './arena.ts';
-import { copyWords } from './cache-array.ts';
+import { copyDoublewords, copyWords } from './cache-array.ts';
 import { type Image, PAGE_BYTES } from './image.ts';
 
 /** What the DRAM chips hold, which lags behind the caches and so behind the image. */
@@ -27,6 +27,10 @@ export class DramContents {
 
   read(line: number, into: Int32Array): void {
     copyWords(this.frameOf(line), (line % this.linesPerFrame) * into.length, into, 0, into.length);
+  }
+
+  writeDoublewords(line: number, which: number, from: Int32Array): void {
+    copyDoublewords(from, 0, this.frameOf(line), (line % this.linesPerFrame) * from.length, which);
   }
 
   write(line: number, from: Int32Array): void {

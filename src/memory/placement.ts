@@ -4,10 +4,10 @@ export class HomePlacement {
   /** Runs of `2 ** runShift` lines go to the tiles in turn. */
   constructor(
     private readonly tiles: number,
-    private readonly runShift: number,
+    protected readonly runShift: number,
   ) {}
 
-  homeOf(line: number): number {
+  homeOf(line: number, _asker: number): number {
     return (line >> this.runShift) % this.tiles;
   }
 
@@ -16,6 +16,19 @@ export class HomePlacement {
     const run = ((line >> this.runShift) / this.tiles) | 0;
     return (run << this.runShift) | (line & ((1 << this.runShift) - 1));
   };
+}
+
+/** Each run of lines goes to the tile that first asks for one of them. */
+export class FirstTouchPlacement extends HomePlacement {
+  private readonly homes = new Map<number, number>();
+
+  override homeOf(line: number, asker: number): number {
+    const home = this.homes.get(line >> this.runShift);
+    if (home === undefined) this.homes.set(line >> this.runShift, asker);
+    return home ?? asker;
+  }
+
+  override readonly indexAtHome = (line: number): number => line;
 }
 
 /** The tiles on the mesh's edge, clockwise from the top left. A mesh's last row may be short of tiles. */

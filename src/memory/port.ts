@@ -70,6 +70,11 @@ export interface Client {
   accept?(access: Access): Access;
 }
 
+/** Where a store is to be sent besides its home: to these cores, or else to those that share its line. */
+export interface Delivery {
+  readonly targets: readonly number[] | undefined;
+}
+
 const keepOld = (old: bigint): bigint => old;
 
 /** One access of up to 8 bytes within a line. The object is its own tag, and is reused once it has completed. */
@@ -95,8 +100,11 @@ export class Access {
   witness: Witness | undefined = undefined;
   /** The memory system's note of when a miss began. */
   missedAt = 0;
-  /** It has performed, and only its latency is left. Another core may have written its bytes since. */
+  /** No load may take its bytes from a store buffer any more: another core may have written them since it performed. */
   isOver = false;
+  delivery: Delivery | undefined = undefined;
+  /** The next of some later stores to its line, which travel and perform with it. */
+  merged: Access | undefined = undefined;
 
   constructor(readonly client: Client) {}
 
@@ -104,6 +112,8 @@ export class Access {
     this.op = op;
     this.address = address;
     this.bytes = bytes;
+    this.delivery = undefined;
+    this.merged = undefined;
     return this;
   }
 
@@ -154,7 +164,35 @@ export class Access {
     } else {
       this.store(view, at, image);
       if (this.op === Op.storeConditional) this.settleConditional(true);
+      this.merged?.perform(view, at + this.merged.address - this.address, image);
     }
+  }
+
+  /** Leaves in a copy of its bytes what a store, or an AMO that has yet to perform, leaves where it performs. */
+  preview(view: DataView, at: number): void {
+    const { low, high } = this;
+    if (this.op === Op.atomic) {
+      const operand = this.value;
+      this.read(view, at);
+      this.value = this.combine(this.value, operand);
+    }
+    this.write(view, at);
+    this.low = low;
+    this.high = high;
+    this.merged?.preview(view, at + this.merged.address - this.address);
+  }
+
+  /** A bit for each doubleword of its line that it touches. */
+  doublewordsIn(lineBytes: number): number {
+    const offset = this.address & (lineBytes - 1);
+    return (
+      (1 << (offset >> 3)) | (1 << ((offset + this.bytes - 1) >> 3)) | (this.merged?.doublewordsIn(lineBytes) ?? 0)
+    );
+  }
+
+  setOver(isOver: boolean): void {
+    this.isOver = isOver;
+    this.merged?.setOver(isOver);
   }
 
   settleConditional(succeeded: boolean): void {
@@ -188,6 +226,19 @@ export interface DirectHits {
   touch(slot: number): void;
 }
 
+/** How far an access would have to go. */
+export const enum Reach {
+  firstLevel,
+  secondLevel,
+  beyond,
+}
+
+/** A port that follows the hints of explicit communication: a store's `delivery`, and streams. */
+export interface HintedPort {
+  /** Asks for the lines of a range within a page. Nothing waits for them. */
+  stream(address: number, bytes: number, isExclusive: boolean): void;
+}
+
 export interface DataPort {
   /** Returns true if the access is complete, as on a hit. Otherwise its client is told when it is. */
   issue(access: Access): boolean;
@@ -200,6 +251,15 @@ export interface DataPort {
    * `logicalTime`. It calls `beforeChange` before it reads or changes a line that may have been hit.
    */
   allowDirectHits?(beforeChange: () => void): DirectHits | undefined;
+}
+
+/** The port of a timed core. */
+export interface CachePort extends DataPort {
+  /** It changes nothing. */
+  reach(address: number, writes: boolean): Reach;
+  /** Whether stores to the same bytes perform in the order issued, so that the next need not wait for the last. */
+  readonly keepsStoreOrder?: boolean;
+  readonly hints?: HintedPort;
 }
 
 export interface FetchPort {

@@ -1,4 +1,4 @@
-import { CacheArray, type Geometry, NO_SLOT } from './cache-array.ts';
+import { CacheArray, type Geometry, type Judge, NO_SLOT } from './cache-array.ts';
 
 /** A cache that knows which lines it holds but not their bytes. */
 export class TagArray {
@@ -23,11 +23,12 @@ export class TagArray {
     return slot !== NO_SLOT;
   }
 
-  /** Returns the line that had to go, or 0. */
-  insert(line: number): number {
+  /** Returns the line that had to go, or 0. That is the new one if the judge lets no other go. */
+  insert(line: number, judge?: Judge): number {
     const { array } = this;
     if (this.use(line) || array.claim(line) !== NO_SLOT) return 0;
-    const victim = array.victim(line);
+    const victim = array.victim(line, judge);
+    if (victim === NO_SLOT) return line;
     const evicted = array.tags[victim];
     array.release(victim);
     array.claim(line);

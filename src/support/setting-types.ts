@@ -89,6 +89,11 @@ function orWord<const Word extends string>(extra: Word, setting: Setting<number>
 
 export const orUnbounded = (setting: Setting<number>): Setting<number | 'unbounded'> => orWord('unbounded', setting);
 
+export const unboundedOr = (setting: Setting<number>): Setting<number | 'unbounded'> => ({
+  ...orUnbounded(setting),
+  default: 'unbounded',
+});
+
 /** Off by default. A number turns it on, and says how much. */
 export function switchOrAmount(max: number, description: string): Setting<'off' | 'on' | number> {
   const [words, amount] = [choice(['off', 'on'], description), integer(0, 0, max, description)];

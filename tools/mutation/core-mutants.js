@@ -2,7 +2,11 @@
 
 /** A name, the text to find, and what to put in its place. A test checks that each is found exactly once. */
 export const CORE_MUTANTS = [
-  ['a fence ignores earlier writes before later reads', /: 4 [^|]*\| \(writesKeepOrder/, ': (writesKeepOrder'],
+  [
+    'a fence ignores earlier writes before later reads',
+    ': pipeline.drainingOrders | (writesKeepOrder',
+    ': (writesKeepOrder',
+  ],
   ['a fence ignores earlier writes before later writes', '&& entry.epoch === older.epoch', ''],
   ['a fence ignores buffered AMOs', /this\.drainingOrders = postsAtomics/, 'this.drainingOrders = false'],
   ['an AMO with aq or rl is buffered', '&& !acquire && !release', ''],

@@ -71,23 +71,31 @@ class Candidate implements Relations {
     return this.outOfThinAir ? undefined : outcomeOf(test, values);
   }
 
-  /** Whether coherence order, reads from other threads, from-reads and preserved program order have no cycle. */
+  /**
+   * Whether coherence order, reads from other threads, from-reads and preserved program order have no cycle. Under
+   * `non-atomic` a write has a second, later moment, when it has reached every thread. Any may read it from the first.
+   */
   satisfies(model: MemoryModel): boolean {
-    if (model === 'non-atomic') return true;
-    const successors = new Map([...this.locations.keys()].map((event): [MemoryEvent, MemoryEvent[]] => [event, []]));
+    const all = [...this.locations.keys()];
+    const settled = new Map(all.map((event) => [event, model === 'non-atomic' && event.writes ? { ...event } : event]));
+    const successors = new Map([...all, ...settled.values()].map((event): [MemoryEvent, MemoryEvent[]] => [event, []]));
     const order = (a: MemoryEvent | undefined, b: MemoryEvent | undefined): void => {
       if (a && b && a !== b) successors.get(a)?.push(b);
     };
+    for (const [event, later] of settled) order(event, later);
     for (const { writes, seen } of this.orders) {
       for (const [place, write] of writes.entries()) order(write, writes[place + 1]);
-      for (const [read, count] of seen) order(read, writes[count]);
+      for (const [read, count] of seen) for (const write of writes.slice(count)) order(read, settled.get(write));
     }
     for (const { events } of this.paths) {
       for (const [last, event] of events.entries()) {
         const source = event.reads ? this.sourceOf(event) : undefined;
         if (source && !events.includes(source)) order(source, event);
-        for (let first = 0; first < last; first++)
-          if (isPreserved(model, events, first, last, this)) order(events[first], event);
+        for (const [first, earlier] of events.slice(0, last).entries()) {
+          const sharesLocation = this.locationOf(earlier) === this.locationOf(event);
+          if (isPreserved(model, events, first, last, this))
+            order(sharesLocation ? earlier : settled.get(earlier), event);
+        }
       }
     }
     const finished = new Map<MemoryEvent, boolean>();

@@ -1,7 +1,7 @@
 import type { StateReader, StateWriter } from '../../coherence/snapshot.ts';
 import { Access, type Client, type DataPort, FenceOrder, OP_NAMES, Op, type Witness } from '../../memory/port.ts';
 import { MachineError } from '../../support/errors.ts';
-import { GENUINE, type Versions } from './oracle.ts';
+import { FIRST_VERSION, GENUINE, tokenOf, UpdatedVersions, type Versions } from './oracle.ts';
 
 export interface AgentWorld {
   readonly lineBytes: number;
@@ -12,6 +12,16 @@ export interface AgentWorld {
   readonly isSequential: boolean;
   versionsOf(line: number): Versions;
 }
+
+/** Stores with a `delivery`, numbered after the `Op`s. */
+export const enum Hinted {
+  toSharers = 6,
+  toAll,
+}
+
+export type AgentOp = Op | Hinted;
+
+export const AGENT_OP_NAMES = { ...OP_NAMES, [Hinted.toSharers]: 'sel-write', [Hinted.toAll]: 'pset-write' };
 
 const enum History {
   latest,
@@ -32,6 +42,9 @@ export class Agent implements Client, Witness {
   linkedLine = 0;
   private linkBroken = false;
   private phase = Phase.idle;
+  private op: AgentOp = Op.load;
+  /** Under an update protocol, the version that its access has written. */
+  private written = 0;
   /** The version that its access has just read, until that is checked; otherwise 0. */
   private expected = 0;
   /** Under logical time: its latest stamp, the earliest that it may still use, and the version last seen of each line. */
@@ -57,11 +70,26 @@ export class Agent implements Client, Witness {
     return this.access.address / this.world.lineBytes;
   }
 
-  private describe(op: Op, line: number): void {
-    this.access.describe(op, line * this.world.lineBytes, op === Op.load || op === Op.loadReserved ? 8 : 4);
+  /** Of the line of its access, under an update protocol. */
+  private get updated(): UpdatedVersions | undefined {
+    const versions = this.world.versionsOf(this.line);
+    return versions instanceof UpdatedVersions ? versions : undefined;
   }
 
-  issue(op: Op, line: number): void {
+  private get seenAt(): number {
+    return History.seen + this.world.lines.indexOf(this.line);
+  }
+
+  private describe(op: AgentOp, line: number): void {
+    const { access, world } = this;
+    const isHinted = op === Hinted.toSharers || op === Hinted.toAll;
+    this.op = op;
+    access.describe(isHinted ? Op.store : op, line * world.lineBytes, op === Op.load || op === Op.loadReserved ? 8 : 4);
+    access.low = tokenOf(this.tile);
+    if (isHinted) access.delivery = { targets: op === Hinted.toAll ? [...world.agents.keys()] : undefined };
+  }
+
+  issue(op: AgentOp, line: number): void {
     if (this.linkedLine !== 0 && op !== Op.storeConditional) {
       this.link(0);
       this.port.dropReservation();
@@ -89,7 +117,9 @@ export class Agent implements Client, Witness {
     if (op !== Op.store && op !== Op.storeConditional) this.expected = versions.read(access.stamp);
     if (op === Op.loadReserved) this.link(line);
     const writes = op !== Op.load && op !== Op.loadReserved;
-    if (writes) access.low = versions.write(access.stamp);
+    if (versions instanceof UpdatedVersions) this.written = writes ? versions.perform(this.tile) : 0;
+    else if (writes) access.low = versions.write(access.stamp);
+    if (this.written !== 0) this.history[this.seenAt] = this.written;
     if (world.hasLogicalTime) this.checkOrder(writes ? access.low : this.expected);
     if (!writes) return;
     for (const other of world.agents) if (other !== this && other.linkedLine === line) other.linkBroken = true;
@@ -98,7 +128,7 @@ export class Agent implements Client, Witness {
   private checkOrder(version: number): void {
     const { history, world } = this;
     const { stamp } = this.access;
-    const seen = History.seen + world.lines.indexOf(this.line);
+    const seen = this.seenAt;
     if (version === 0) throw this.fault('took effect before an access that had missed it');
     if (version < history[seen]) throw this.fault('went back to an older version');
     if (stamp < history[History.floor]) throw this.fault('took effect before an earlier access that it had to follow');
@@ -117,8 +147,13 @@ export class Agent implements Client, Witness {
     const { access, expected } = this;
     this.expected = 0;
     if (expected === 0) return;
-    if (access.low !== expected || (access.bytes === 8 && access.high !== GENUINE))
+    const { updated, history, seenAt } = this;
+    const version = updated?.resolve(access.low) ?? access.low;
+    const mayLag = updated?.isAtomic === false && access.op === Op.load;
+    const oldest = mayLag ? Math.max(updated.settled, history[seenAt]) : expected;
+    if (version < oldest || version > expected || (access.bytes === 8 && access.high !== GENUINE))
       throw this.fault('returned stale bytes');
+    if (updated && version > history[seenAt]) history[seenAt] = version;
   }
 
   completed(): void {
@@ -126,22 +161,29 @@ export class Agent implements Client, Witness {
     const failed = op === Op.storeConditional && low !== 0 && this.phase === Phase.issued;
     if (this.phase !== Phase.performed && !failed && op !== Op.fence) throw this.fault('completed without performing');
     this.checkValue();
+    const { updated } = this;
+    if (updated && this.written > updated.settled) updated.settled = this.written;
+    this.written = 0;
     this.phase = Phase.idle;
     if (op === Op.storeConditional) this.link(0);
   }
 
   /** The same for two agents that differ only in their numbers. */
   get signature(): number {
-    return (
-      (this.isWaiting ? 1 + this.access.op : 0) + 8 * Number(this.linkedLine !== 0) + 16 * (this.operationsLeft & 3)
-    );
+    return (this.isWaiting ? 1 + this.op : 0) + 8 * Number(this.linkedLine !== 0) + 16 * (this.operationsLeft & 3);
   }
 
   save(out: StateWriter): void {
-    out.number(this.isWaiting ? 4 * this.access.op + this.phase : Phase.idle);
+    out.number(this.isWaiting ? 4 * this.op + this.phase : Phase.idle);
     if (this.isWaiting) out.line(this.line);
     out.line(this.linkedLine);
     out.number(2 * this.operationsLeft + Number(this.linkBroken));
+    for (const [index, line] of this.world.lines.entries()) {
+      const versions = this.world.versionsOf(line);
+      if (!(versions instanceof UpdatedVersions)) break;
+      out.number(Math.max(FIRST_VERSION, versions.encodeVersion(this.history[History.seen + index])));
+      if (this.phase === Phase.performed && line === this.line) out.number(versions.encodeVersion(this.written));
+    }
     if (!this.world.hasLogicalTime) return;
     out.number(this.isWaiting ? this.access.stamp : 0);
     for (const value of this.history) out.number(value);
@@ -153,11 +195,19 @@ export class Agent implements Client, Witness {
     this.expected = 0;
     if (this.isWaiting) this.describe(doing >> 2, from.line());
     // An SC that has performed has succeeded.
-    this.access.low = 0;
+    if (this.phase === Phase.performed) this.access.low = 0;
+    this.written = 0;
     this.linkedLine = from.line();
     const rest = from.number();
     this.operationsLeft = rest >> 1;
     this.linkBroken = (rest & 1) === 1;
+    for (const [index, line] of this.world.lines.entries()) {
+      if (!(this.world.versionsOf(line) instanceof UpdatedVersions)) break;
+      this.history[History.seen + index] = from.number();
+      if (this.phase !== Phase.performed || line !== this.line) continue;
+      this.written = from.number();
+      if (this.access.op === Op.store) this.access.low = this.written;
+    }
     if (!this.world.hasLogicalTime) return;
     this.access.stamp = from.number();
     for (let index = 0; index < this.history.length; index++) this.history[index] = from.number();

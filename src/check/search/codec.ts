@@ -5,6 +5,7 @@ import type { StateReader, StateWriter } from '../../coherence/snapshot.ts';
 import type { CacheArray } from '../../memory/cache-array.ts';
 import type { Access } from '../../memory/port.ts';
 import { MachineError } from '../../support/errors.ts';
+import { upTo } from '../../support/lists.ts';
 import type { Agent, AgentWorld } from './agent.ts';
 import type { SearchFabric } from './search-fabric.ts';
 
@@ -17,6 +18,8 @@ export interface CodecWorld extends AgentWorld {
 
 /** Far more than a protocol needs whose messages do not multiply. */
 const MAX_STATE_BYTES = 1 << 11;
+
+const LOCAL_TYPES = Object.values(LOCAL);
 
 export class Encoder implements StateWriter {
   readonly lines: readonly number[];
@@ -58,7 +61,7 @@ export class Encoder implements StateWriter {
   }
 
   data(line: number, words: Int32Array, at: number): void {
-    this.number(this.world.versionsOf(line).encode(words, at));
+    this.number(this.world.versionsOf(line).encode(words, at, this.renamed));
   }
 
   slot(array: CacheArray, slot: number): void {
@@ -91,8 +94,10 @@ export class Encoder implements StateWriter {
     this.line(line);
     this.number((renamed[message.source] << 6) | (renamed[message.destination] << 3) | renamed[message.requester]);
     this.number(message.count);
-    if (type.carriesLine) this.data(line, message.data, 0);
-    if (type.carriesAccess) this.access(message.access as Access);
+    if (type.carriesLine || type.carriesWords) this.data(line, message.data, 0);
+    if (type.namesAccess) this.access(message.access as Access);
+    if (type.carriesTiles) this.number(message.tiles.reduce((set, tile) => set | (1 << renamed[tile]), 0));
+    if (type.namesPeers) for (const tile of [message.peer, message.origin]) this.number(renamed[tile] ?? tile);
     if (type.stamps === 0) return;
     this.number(message.stamp);
     this.number(message.version);
@@ -174,14 +179,21 @@ export class Decoder implements StateReader {
 
   message(): Message {
     const index = this.number();
-    const type = index < 0 ? LOCAL.access : this.world.types[index];
+    const type = index < 0 ? LOCAL_TYPES[LOCAL_TYPES.length + index] : this.world.types[index];
     const line = this.line();
     const tiles = this.number();
     const message = this.world.fabric.compose(type, line, tiles >> 6, (tiles >> 3) & 7);
     message.requester = tiles & 7;
     message.count = this.number();
-    if (type.carriesLine) this.data(line, message.data, 0);
-    if (type.carriesAccess) message.access = this.access();
+    // The search writes only the first doubleword.
+    message.words = 1;
+    if (type.carriesLine || type.carriesWords) this.data(line, message.data, 0);
+    if (type.namesAccess) message.access = this.access();
+    if (type.carriesTiles) {
+      const set = this.number();
+      message.tiles = upTo(this.world.agents.length).filter((tile) => set & (1 << tile));
+    }
+    if (type.namesPeers) [message.peer, message.origin] = [this.number(), this.number()];
     if (type.stamps === 0) return message;
     message.stamp = this.number();
     message.version = this.number();

@@ -1,6 +1,7 @@
 // Everything that can happen next in a world.
-import { OP_NAMES, Op } from '../../memory/port.ts';
+import { Op } from '../../memory/port.ts';
 import type { SearchStep } from '../options.ts';
+import { AGENT_OP_NAMES, type AgentOp } from './agent.ts';
 import type { World } from './world.ts';
 
 /** The first two need no new demand from a core. A world must be able to come to rest by them alone. */
@@ -17,12 +18,12 @@ export type Move = number;
 
 const SCRIPT_SHIFT = 15;
 
-const pack = (kind: Kind, subject: number, line = 0, op = Op.load): Move =>
+const pack = (kind: Kind, subject: number, line = 0, op: AgentOp = Op.load): Move =>
   (subject << 7) | (line << 6) | (op << 3) | kind;
 const kindOf = (move: Move): Kind => move & 7;
 const subjectOf = (move: Move): number => (move >> 7) & 0xff;
 const lineOf = ({ lines }: World, move: Move): number => lines[(move >> 6) & 1];
-const opOf = (move: Move): Op => (move >> 3) & 7;
+const opOf = (move: Move): AgentOp => (move >> 3) & 7;
 
 export const isSettling = (move: Move): boolean => kindOf(move) <= Kind.expire;
 
@@ -90,7 +91,7 @@ export function describeMove(world: World, move: Move): () => SearchStep {
     case Kind.expire:
       return step(null, subject, 'hold ends', world.agents[subject].linkedLine || line);
     case Kind.issue:
-      return step(null, subject, OP_NAMES[opOf(move)], line);
+      return step(null, subject, AGENT_OP_NAMES[opOf(move)], line);
     case Kind.evict:
       return step(null, subject, 'evict', line);
     default:

@@ -1,5 +1,5 @@
-import type { Fabric } from '../../coherence/fabric.ts';
-import { Message, type MessageType } from '../../coherence/message.ts';
+import type { Fabric, Receiver } from '../../coherence/fabric.ts';
+import { LOCAL, Message, type MessageType } from '../../coherence/message.ts';
 import type { Timer } from '../../coherence/timer.ts';
 
 /** A timer that runs until the search chooses to end it. */
@@ -28,6 +28,8 @@ const NO_COURIER = { advance: (): void => {} };
 
 /** A network without time: what is sent stays in flight until the search delivers it. Home and DRAM share a tile. */
 export class SearchFabric implements Fabric {
+  readonly triesEveryGuess = true;
+  caches: readonly Receiver[] = [];
   /** In the order sent. */
   readonly inFlight: Message[] = [];
   readonly timers: FreeTimer[] = [];
@@ -43,6 +45,8 @@ export class SearchFabric implements Fabric {
   constructor(
     private readonly homeTile: number,
     private readonly lineBytes: number,
+    /** Whether a message can be sent back for want of room, which lets later ones pass it. */
+    private readonly returnsMessages: boolean,
   ) {}
 
   timer(onExpiry: () => void): Timer {
@@ -68,6 +72,16 @@ export class SearchFabric implements Fabric {
 
   broadcast(type: MessageType, line: number, source: number): void {
     for (let tile = 0; tile < this.homeTile; tile++) this.send(this.compose(type, line, source, tile));
+  }
+
+  remind(line: number, tile: number): Message {
+    const reminder = this.compose(LOCAL.reminder, line, tile, tile);
+    this.send(reminder);
+    return reminder;
+  }
+
+  snoop(message: Message, tile: number): void {
+    this.caches[tile].snoop?.(message);
   }
 
   follow(script: number): void {
@@ -119,7 +133,8 @@ export class SearchFabric implements Fabric {
   isDeliverable(index: number): boolean {
     const { type, source, destination } = this.inFlight[index];
     if (!type.class.ordered) return true;
-    const sharesStream = (other: Message): boolean =>
+    const sharesStream = (other: Message, place: number): boolean =>
+      (place === index || !(this.returnsMessages && other.type.mayReturn)) &&
       other.type.class === type.class &&
       other.type.to === type.to &&
       other.source === source &&

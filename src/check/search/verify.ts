@@ -22,6 +22,7 @@ function requireRange(name: string, value: number, most: number): void {
 export async function verifyWith(options: VerifyOptions, parts: Parts): Promise<VerifyResult> {
   const started = performance.now();
   const { protocol, config } = designOf(options, parts, designOf(options, parts).protocol.search?.settings);
+  const model = protocol.consistencyWith?.(config) ?? protocol.consistency;
   const { maxStates = DEFAULT_MAX_STATES, signal, onProgress, lines = 1, conflicts = true } = options;
   const {
     caches = lines === 1 ? (protocol.search?.caches ?? 3) : 2,
@@ -48,7 +49,7 @@ export async function verifyWith(options: VerifyOptions, parts: Parts): Promise<
       ...size,
       controllers,
       coverage,
-      model: protocol.consistency,
+      model,
       keepsData: config['l2.sharing'] === 'shared',
     }),
   );

@@ -14,9 +14,9 @@ import { Count } from '../../support/counters.ts';
 import { MachineError } from '../../support/errors.ts';
 import { upTo } from '../../support/lists.ts';
 import type { SearchAccess } from '../options.ts';
-import { Agent } from './agent.ts';
+import { Agent, type AgentOp, Hinted } from './agent.ts';
 import { type CodecWorld, Decoder, Encoder } from './codec.ts';
-import { FIRST_VERSION, GENUINE, TimedVersions, Versions } from './oracle.ts';
+import { FIRST_VERSION, GENUINE, TimedVersions, UpdatedVersions, Versions } from './oracle.ts';
 import { SearchFabric } from './search-fabric.ts';
 
 export interface WorldOptions {
@@ -64,7 +64,7 @@ export class World implements CodecWorld {
   readonly isSequential: boolean;
   readonly agents: readonly Agent[];
   /** What an agent may issue. It may also follow an LR with an SC. */
-  readonly ops: readonly Op[];
+  readonly ops: readonly AgentOp[];
   /** Whether an L1-I is waiting for a line. It sits on the home's tile, which keeps the caches alike. */
   private fetchingCode = false;
   private readonly memory: MemoryController;
@@ -85,7 +85,7 @@ export class World implements CodecWorld {
     this.evictsAtHome = !controllers.attractionMemory;
     const image = new Image(2 * PAGE_BYTES, allocateOnHeap);
     const counters = new Float64Array(Count.total);
-    const fabric = new SearchFabric(options.caches, LINE_BYTES);
+    const fabric = new SearchFabric(options.caches, LINE_BYTES, controllers.requestBuffers !== undefined);
     const server = { book: (): number => 0 };
     const partsOf = (tile: number, { fields, stamps, table }: Controllers['cache' | 'home']) => {
       const shape = {
@@ -114,13 +114,18 @@ export class World implements CodecWorld {
     this.fabric = fabric;
     this.hasLogicalTime = controllers.cache.stamps !== undefined;
     this.isSequential = options.model === 'sc';
-    this.ops = options.accesses.flatMap((kind) => OPS[kind]);
     this.lines = upTo(options.lines).map((index) => FIRST_LINE + index);
     this.types = [...Object.values(COMMON), ...controllers.messages];
-    this.versions = this.lines.map(() => (this.hasLogicalTime ? new TimedVersions() : new Versions()));
+    this.versions = this.lines.map(() => {
+      if (controllers.sendsUpdates) return new UpdatedVersions(options.model !== 'non-atomic');
+      return this.hasLogicalTime ? new TimedVersions() : new Versions();
+    });
     this.caches = upTo(options.caches).map((tile) =>
       controllers.cache.build({ ...partsOf(tile, controllers.cache), observer: UNOBSERVED, holdCycles: 1 }),
     );
+    fabric.caches = this.caches;
+    const hinted = this.caches[0].hints ? [Hinted.toSharers, Hinted.toAll] : [];
+    this.ops = options.accesses.flatMap((kind) => [...OPS[kind], ...(kind === 'store' ? hinted : [])]);
     this.homes = upTo(homes).map((index) =>
       controllers.home.build({ ...partsOf(this.homeTile + index, controllers.home), keepsData }),
     );

@@ -1,5 +1,6 @@
 // Random machines and programs. Each case has its own mixture, since rare races need lopsided ones.
 import type { Protocol } from '../../coherence/protocol.ts';
+import type { Design } from '../../machine/design.ts';
 import type { Config, Settings } from '../../machine/settings.ts';
 import { OBLIVIOUS_ROUTINGS } from '../../network/routing/oblivious.ts';
 import type { Dice } from '../../support/dice.ts';
@@ -8,6 +9,8 @@ import { MAX_PROGRAMS } from '../testbed.ts';
 import { MAX_OFFSET, type StressCase } from './stress-case.ts';
 
 const PROGRAM_OPERATIONS = 48;
+/** What one immediate holds. */
+const MASK_BITS = 11;
 const REPEATS = 24;
 const AMOS = ['swap', 'add', 'xor', 'and', 'or', 'min', 'max', 'minu', 'maxu'];
 const FENCES = [
@@ -43,7 +46,10 @@ export function randomSettings(dice: Dice, protocol: Protocol, pinned: Config | 
     'dram.latencyNanoseconds': dice.pick([2, 30]),
     'dram.gigabytesPerSecond': 'unbounded',
     ...Object.fromEntries(
-      Object.entries(protocol.settings ?? {}).map(([name, values]) => [name, dice.pick<string | number>(values)]),
+      Object.entries({ ...protocol.companions, ...protocol.settings }).map(([name, values]) => [
+        name,
+        dice.pick<string | number>(values),
+      ]),
     ),
   };
 }
@@ -65,7 +71,7 @@ export function randomNetwork(dice: Dice): Settings {
   };
 }
 
-export function randomCase(dice: Dice, config: Config, mostOperations: number): StressCase {
+export function randomCase(dice: Dice, { config, protocol }: Design, mostOperations: number): StressCase {
   const lineBytes = config['cache.lineSize'];
   const lastLine = Math.floor(MAX_OFFSET / lineBytes) - 2;
   // Lines a core count apart share a home.
@@ -93,6 +99,11 @@ export function randomCase(dice: Dice, config: Config, mostOperations: number): 
     return dice.pick([[lr, sc], [lr, sc], [lr, ...draw(), sc], [lr], [sc], [lr, sc, sc]]);
   };
   const burst = (): string[] => Array(1 + dice.below(3)).fill(`amoadd.w ${place(4, true)} x0`);
+  const hinted = (): string[] => {
+    const where = `${dice.pick(lines) * lineBytes} ${dice.pick([1, 2, 8]) * lineBytes}`;
+    if (dice.chance(0.3)) return [`${dice.pick(['rstream', 'rstream-ex'])} ${where}`];
+    return [dice.chance(0.5) ? 'sel' : `pset ${dice.below(1 << Math.min(config.cores, MASK_BITS))}`, ...plain('s')];
+  };
   const kinds: readonly (readonly [weight: number, make: () => string[]])[] = [
     [3 * loads, () => plain('l')],
     [2 * stores, () => plain('s')],
@@ -100,6 +111,7 @@ export function randomCase(dice: Dice, config: Config, mostOperations: number): 
     [reservations / 2, pair],
     [fences / 2, () => [dice.pick(FENCES)]],
     [dependency, () => ['branch']],
+    [protocol.takesHints ? stores + loads / 2 : 0, hinted],
     [0.2, () => [dice.chance(0.3) ? 'trap' : `${dice.pick(['fetch', 'peek'])} ${dice.pick(lines) * lineBytes}`]],
   ];
   const totalWeight = kinds.reduce((total, [weight]) => total + weight, 0);

@@ -8,7 +8,8 @@ import { CODE_BYTES, MAX_PROGRAMS } from '../testbed.ts';
 /**
  * An operation is an access and its offset in the data (`sw 20`, `amoadd.d.aq 8`), perhaps with `dep` to make its address
  * depend on the last load, and `x0` to discard an AMO's result; a fence (`fence r,w`, `fence.tso`, `hint.latest`);
- * `branch` on the last load; `trap`;
+ * `branch` on the last load; `trap`; `sel`, or `pset` and a mask, before a store; `rstream` or `rstream-ex`, an offset
+ * and a length;
  * `fetch` and an offset, to fetch that line as code; or `peek` and an offset, for a load that nothing waits for.
  */
 export interface StressCase {
@@ -44,9 +45,23 @@ export const sizeOf = ({ programs, repeats }: StressCase): number =>
 
 const call = (request: number): string[] => [`addi x${Register.request} x0 ${request}`, 'ecall'];
 
+/** They use the registers of a dependent address and of a request, which are set before each use. */
+function hintOf(operation: string): string[] | undefined {
+  const [first, second] = [`x${Register.address}`, `x${Register.request}`];
+  const [, mask] = /^pset (\d+)$/.exec(operation) ?? [];
+  const [, exclusive, offset, bytes] = /^rstream(-ex)? (\d+) (\d+)$/.exec(operation) ?? [];
+  if (operation === 'sel') return ['sltiu x0 x0 3'];
+  if (mask !== undefined) return [`addi ${first} x0 ${mask}`, `sltiu x0 ${first} 1`];
+  if (offset === undefined) return undefined;
+  const range = [`addi ${first} x${Register.base} ${offset}`, `addi ${second} x0 ${bytes}`];
+  return [...range, `${exclusive ? 'sltu' : 'slt'} x0 ${first} ${second}`];
+}
+
 function instructionsOf(operation: string, index: number): string[] {
   if (operation.startsWith('fence')) return [operation];
   if (operation === 'hint.latest') return ['slti x0 x0 4'];
+  const hint = hintOf(operation);
+  if (hint !== undefined) return hint;
   if (operation === 'branch') return [`bne x${Register.loaded} x0 4`];
   if (operation === 'trap') return call(Request.nothing);
   const [, name, offset, depends, discards] =

@@ -93,7 +93,11 @@ export async function stressWith(options: StressOptions, parts: Parts): Promise<
     const dice = new Dice(design.config.seed, ++machines);
     const stressCase =
       replay === undefined
-        ? randomCase(dice, randomConfig(dice, { ...options, mesh: usesMesh }, design), total - operations)
+        ? randomCase(
+            dice,
+            { protocol, config: randomConfig(dice, { ...options, mesh: usesMesh }, design) },
+            total - operations,
+          )
         : parseCase(replay, design.config);
     const trial = new Trial(stressCase, { ...chip, coverage }, compiler);
     cycles += trial.cycles;

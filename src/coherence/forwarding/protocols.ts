@@ -10,15 +10,14 @@ import { CACHE_FIELDS, ForwardingCache } from './cache.ts';
 import { cacheTable } from './cache-table.ts';
 import { ForwardingHome } from './home.ts';
 import { homeTable } from './home-table.ts';
-import { MESSAGE, TALLIES } from './messages.ts';
+import { MESSAGE, TALLIES, type Variant } from './messages.ts';
 
 /** The chapter's entry is a doubleword, of which 48 bits are left for sharers. */
 const [ENTRY_WORD_BITS, STATE_BITS] = [64, 16];
 
-function controllers(settings: ProtocolSettings): Controllers {
-  const tracking = sharerPolicyOf(settings);
-  const { reclaims = false, isImprecise = false } = tracking;
-  const variant = {
+export function variantOf(settings: ProtocolSettings): Variant {
+  const { reclaims = false, isImprecise = false } = sharerPolicyOf(settings);
+  return {
     reclaims,
     isImprecise,
     acksAtHome: settings['directory.acks'] === 'home',
@@ -27,6 +26,10 @@ function controllers(settings: ProtocolSettings): Controllers {
     retryCycles: settings['directory.retryCycles'],
     retryLimit: settings['directory.retryLimit'],
   };
+}
+
+export function forwardingControllers(settings: ProtocolSettings): Controllers {
+  const [tracking, variant] = [sharerPolicyOf(settings), variantOf(settings)];
   const cache = new Table<ForwardingCache>(cacheTable(variant));
   const home = new Table<ForwardingHome>(homeTable(variant));
   return {
@@ -54,7 +57,7 @@ function member(name: string, sharers: keyof typeof TRACKING_SETTINGS, summary: 
   return {
     name,
     summary,
-    controllers,
+    controllers: forwardingControllers,
     consistency: 'sc',
     fixed: { 'directory.sharers': sharers },
     sourcePreset: 'flash',

@@ -51,7 +51,7 @@ export class Line<Owner extends Pick<Controller<never>, 'tile' | 'array' | 'send
   }
 
   get home(): number {
-    return this.parts.fabric.homeOf(this.message.line);
+    return this.parts.fabric.homeOf(this.message.line, this.message.destination);
   }
 
   protected present(doing: string): number {

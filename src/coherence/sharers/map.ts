@@ -34,6 +34,21 @@ export class SharerMap {
     return this.first(slot) === NO_TILE;
   }
 
+  hasOthers(slot: number, tile: number): boolean {
+    const start = this.start(slot);
+    for (let word = 0; word < this.words; word++)
+      if ((this.array.fields[start + word] & (word === tile >> 5 ? ~(1 << tile) : -1)) !== 0) return true;
+    return false;
+  }
+
+  list(slot: number): number[] {
+    const tiles: number[] = [];
+    for (let word = 0; word < this.words; word++)
+      for (let bits = this.array.fields[this.start(slot) + word]; bits !== 0; bits &= bits - 1)
+        tiles.push(word * 32 + lowestBit(bits));
+    return tiles;
+  }
+
   private first(slot: number): number {
     const start = this.start(slot);
     for (let word = 0; word < this.words; word++) {

@@ -35,11 +35,7 @@ export class SharerVector implements Sharers {
     const { groups, shift } = this;
     const group = tile >> shift;
     const isAlone = shift === 0 || (group << shift === tile && tile === this.host.caches - 1);
-    if (!isAlone || !groups.has(slot, group)) return !groups.isEmpty(slot);
-    groups.remove(slot, group);
-    const hasOthers = !groups.isEmpty(slot);
-    groups.add(slot, group);
-    return hasOthers;
+    return isAlone ? groups.hasOthers(slot, group) : !groups.isEmpty(slot);
   }
 
   hasRoomFor(): boolean {

@@ -17,7 +17,7 @@ function cellsOf(run: ComparedRun): Record<string, Cell> {
   const { program, protocol, machine, variant, cores, seed, span, stopReason, exitCode, speedup, scaling } = run;
   const measures = succeeded(run) ? measuresOf(run, span) : undefined;
   const region = measures && run.regions.find(({ name }) => name === span);
-  const group = (name: string, values: Readonly<Record<string, number>> = {}): Record<string, Cell> =>
+  const group = (name: string, values: Readonly<Record<string, Cell>> = {}): Record<string, Cell> =>
     Object.fromEntries(Object.entries(values).map(([key, value]) => [`${name}.${key}`, value]));
   return {
     ...{ program, protocol, machine, variant, cores, seed, span, stopReason, exitCode },
@@ -38,6 +38,7 @@ function cellsOf(run: ComparedRun): Record<string, Cell> {
     ...group('energy.byComponent', measures?.energy?.byComponent),
     ...group('invalidationsPerWrite', measures?.invalidationsPerWrite),
     ...group('protocolEvents', measures?.protocolEvents),
+    ...group('protocolRatios', measures?.protocolRatios),
     ...group('metrics', region?.metrics),
   };
 }
