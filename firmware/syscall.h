@@ -1,4 +1,4 @@
-// Linux's RISC-V system-call ABI. These ten calls are all that the runtime asks of its host.
+// Linux's RISC-V system-call ABI. These eleven calls are all that the runtime asks of its host.
 #pragma once
 
 #include <stdbool.h>
@@ -12,6 +12,7 @@ enum {
   SYS_CLOCK_GETTIME = 113,
   SYS_SCHED_GETAFFINITY = 123,
   SYS_SCHED_YIELD = 124,
+  SYS_GETCPU = 168,
   SYS_MUNMAP = 215,
   SYS_CLONE = 220,
   SYS_MMAP = 222,

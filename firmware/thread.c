@@ -88,3 +88,9 @@ int core_count(void) {
   }
   return cores > 0 ? cores : 1;
 }
+
+int current_core(void) {
+  unsigned core = 0;
+  syscall3(SYS_GETCPU, (long)&core, 0, 0);
+  return (int)core;
+}

@@ -19,3 +19,6 @@ void thread_yield(void);
 
 // How many cores the process may run on, from 1 to MAX_THREADS.
 int core_count(void);
+
+// The core that the thread is on. It stays there while there are no more threads than cores.
+int current_core(void);

@@ -12,6 +12,8 @@ FIRMWARE := ../firmware
 RUNTIME := $(sort $(wildcard $(FIRMWARE)/*.[ch]))
 SCAFFOLDING := $(sort $(wildcard kernels/common/*.[ch]))
 KERNELS := $(patsubst kernels/%.c,$(BIN)/%,$(sort $(wildcard kernels/*.c)))
+# A kernel that marks its communication is built a second time, with the marks as hints.
+EXPLICIT_FORMS := $(patsubst kernels/%.c,$(BIN)/%-explicit,$(shell grep -l common/communication.h kernels/*.c))
 SYNC_SCAFFOLDING := $(sort $(wildcard sync/common/*.[ch] $(FIRMWARE)/sync/*.h kernels/common/options.[ch]))
 SYNC_BENCHMARKS := $(patsubst sync/%.c,$(BIN)/%,$(sort $(wildcard sync/*.c)))
 
@@ -31,10 +33,13 @@ BUILD = $(RISCV_CC) $(TARGET_FLAGS) $(WARNING_FLAGS) $(FREESTANDING_FLAGS) $(TRI
   $(EXTRA_FLAGS)
 
 .PHONY: all program
-all: $(KERNELS) $(SYNC_BENCHMARKS) $(BIN)/runtime-check
+all: $(KERNELS) $(EXPLICIT_FORMS) $(SYNC_BENCHMARKS) $(BIN)/runtime-check
 
 $(KERNELS): $(BIN)/%: kernels/%.c $(SCAFFOLDING) $(RUNTIME) Makefile | $(BIN)
 	$(BUILD) -o $@ $(filter %.c,$^)
+
+$(EXPLICIT_FORMS): $(BIN)/%-explicit: kernels/%.c $(SCAFFOLDING) $(RUNTIME) $(wildcard $(FIRMWARE)/sync/*.h) Makefile | $(BIN)
+	$(BUILD) -DEXPLICIT -o $@ $(filter %.c,$^)
 
 $(SYNC_BENCHMARKS): $(BIN)/%: sync/%.c $(SYNC_SCAFFOLDING) $(RUNTIME) Makefile | $(BIN)
 	$(BUILD) -o $@ $(filter %.c,$^)

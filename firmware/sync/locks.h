@@ -70,6 +70,8 @@ static inline void array_release(ArrayLock *lock, uint32_t ticket) {
 typedef struct McsNode {
   LINE_ALIGNED struct McsNode *next;
   uint32_t waiting;
+  // One more than its thread's core, if that has named it.
+  int32_t core;
 } McsNode;
 
 typedef struct {
@@ -83,6 +85,17 @@ static inline void mcs_acquire(McsLock *lock, McsNode *node, SyncForm form) {
   if (predecessor == NULL) return;
   store_release(&predecessor->next, node);
   sync_await(&node->waiting, 0, form);
+}
+
+// A thread that names its core, before it acquires, is revealed to the holder before it.
+static inline void mcs_name_core(McsNode *node, int core) {
+  node->core = core + 1;
+}
+
+// For the holder: the core that will have the lock next, or -1 if none is known to wait. It suits hartmesh_sync_write.
+static inline int mcs_next_core(McsNode *node) {
+  McsNode *successor = load_relaxed(&node->next);
+  return successor == NULL ? -1 : load_relaxed(&successor->core) - 1;
 }
 
 // In either form, leaving an empty queue takes a compare-and-swap.

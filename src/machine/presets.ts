@@ -15,6 +15,33 @@ const DISTRIBUTED_MEMORY: Settings = {
   'dram.placement': 'anywhere',
 };
 
+/** The node of Grahn and of Nilsson. Neither simulates instruction fetch. */
+const TWO_LEVEL_NODE: Settings = {
+  ...DISTRIBUTED_MEMORY,
+  'core.gigahertz': 0.1,
+  'core.storeBufferEntries': 16,
+  'core.writeBuffer': 'rc3',
+  'cache.lineSize': 16,
+  'l1i.size': 'unbounded',
+  'l1d.size': '2KB',
+  'l1d.ways': 1,
+  'l1d.writeMisses': 'bypass',
+  'l2.size': 'unbounded',
+  'l2.latencyCycles': 2,
+  'home.interleave': 'page',
+  'dram.placement': 'home',
+  'dram.latencyNanoseconds': 90,
+  'dram.gigabytesPerSecond': 'unbounded',
+};
+
+const TWO_LEVEL_DEPARTURES = [
+  'Locks and barriers are software, with AMOs, where the paper has queued locks in hardware.',
+  'A node has no bus of its own. Its time is in the latencies of the directory and the routers.',
+  'A home reads memory only when it needs a line’s bytes, so a miss on a dirty line is faster than the paper’s.',
+  'A load takes its bytes from a buffered store that has them all.',
+  'Private data is simulated too.',
+];
+
 export const PRESETS: Readonly<Record<string, Preset>> = {
   default: {
     description:
@@ -102,6 +129,106 @@ export const PRESETS: Readonly<Record<string, Preset>> = {
       'l2.size': '1MB',
       'home.occupancyCycles': 10,
       'cache.occupancyCycles': 10,
+    },
+  },
+  glasco: {
+    description:
+      'The nodes of Glasco, Delagi and Flynn, "Design and Validation of Update-Based Cache Coherence Protocols": each with its part of memory, and buffers of 128 words for requests.',
+    departures: [
+      'The report gives no cache, network or latency, so they are the defaults, with a private L2.',
+      'A buffer holds 64 requests, whatever their length.',
+    ],
+    settings: { ...DISTRIBUTED_MEMORY, 'dram.placement': 'home', 'update.requestEntries': 64 },
+  },
+  grahn: {
+    description:
+      'The machine of Grahn, Stenström and Dubois, "Implementation and Evaluation of Update-Based Cache Protocols Under Relaxed Memory Consistency Models": 100 MHz, a 2 KB L1 and an infinite L2 with 16-byte lines, and a mesh of 64-bit flits.',
+    departures: TWO_LEVEL_DEPARTURES,
+    settings: {
+      ...TWO_LEVEL_NODE,
+      'directory.latencyCycles': 1,
+      'mesh.flitBits': 64,
+      'mesh.routerCycles': 2,
+      'mesh.linkCycles': 2,
+    },
+  },
+  nilsson: {
+    description:
+      'The machine of Nilsson and Stenström, "An Adaptive Update-Based Cache Coherence Protocol for Reduction of Miss Rate and Traffic": Grahn’s, with a mesh at a third of the speed.',
+    departures: [
+      ...TWO_LEVEL_DEPARTURES,
+      'The mesh has the cores’ clock, with flits a third as wide and hops three times as long.',
+    ],
+    settings: {
+      ...TWO_LEVEL_NODE,
+      'directory.latencyCycles': 5,
+      'mesh.flitBits': 22,
+      'mesh.routerCycles': 6,
+      'mesh.linkCycles': 3,
+      'mesh.vcFlits': 12,
+    },
+  },
+  cheng: {
+    description:
+      'The machine of Cheng, Carter and Dai, "An Adaptive Cache Coherence Protocol Optimized for Producer-Consumer Sharing": 2 GHz, a 2 MB L2 with 128-byte lines, 100 cycles a hop, and pages placed by first touch.',
+    departures: [
+      'Cores are in order and single-issue, and all caches have the L2’s line.',
+      'The network is a mesh without contention, not a fat tree whose hub ports contend. Both take about 2.6 hops.',
+      'The base protocol is `bit-vector`: it has no clean exclusive state and no speculative replies.',
+      'The paper gives no latency of a hub or its remote access cache, nor that cache’s ways. Ours are 20 cycles, and 4.',
+    ],
+    settings: {
+      ...DISTRIBUTED_MEMORY,
+      'core.gigahertz': 2,
+      'cache.lineSize': 128,
+      'l1i.size': '32KB',
+      'l1i.ways': 2,
+      'l1d.ways': 2,
+      'l2.size': '2MB',
+      'l2.ways': 4,
+      'l2.latencyCycles': 10,
+      'directory.latencyCycles': 20,
+      'rac.latencyCycles': 20,
+      'home.interleave': 'first-touch',
+      'dram.placement': 'home',
+      'dram.latencyNanoseconds': 100,
+      'dram.gigabytesPerSecond': 'unbounded',
+      'mesh.switching': 'ideal',
+      'mesh.linkCycles': 99,
+      'mesh.headerBits': 256,
+      'mesh.vcFlits': 10,
+    },
+  },
+  ghosh: {
+    description:
+      'The chip of Ghosh, Carter and Daumé, "Perceptron-based Coherence Predictors": in-order cores with 64 KB of L1-I and 32 KB of L1-D, and 8 MB of shared L2.',
+    departures: [
+      'The paper gives no network or latency, so they are the defaults.',
+      'Each tile has 512 KB of L2, which makes 8 MB only on 16 cores.',
+    ],
+    settings: { 'l1i.size': '64KB', 'l2.size': '512KB', 'core.writeBuffer': 'plain' },
+  },
+  ramachandran: {
+    description:
+      'The machine of Ramachandran and others, "Architectural Mechanisms for Explicit Communication in Shared Memory Multiprocessors": infinite caches of 32-byte lines, a memory of 10 cycles, and a circuit-switched mesh.',
+    departures: [
+      'An infinite shared L2 stands for the memory.',
+      'A link takes 1.6 cycles for a byte, not 1.65.',
+      'An owner’s line goes to a reader through the home.',
+      'A network interface has no limit on its buffer.',
+    ],
+    settings: {
+      'cache.lineSize': 32,
+      'l1i.size': 'unbounded',
+      'l1d.size': 'unbounded',
+      'l2.size': 'unbounded',
+      'l2.latencyCycles': 10,
+      'home.interleave': 'page',
+      'dram.placement': 'home',
+      'dram.latencyNanoseconds': 1,
+      'dram.gigabytesPerSecond': 'unbounded',
+      'mesh.switching': 'circuit',
+      'mesh.flitBits': 5,
     },
   },
   tardis: {

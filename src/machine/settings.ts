@@ -176,7 +176,7 @@ export const SETTINGS = {
     'Whether a tile is joined to its router directly, or by a link with credits.',
   ),
   'mesh.creditCycles': latency(1, 'From a flit’s leaving a buffer until the router upstream may use its slot.'),
-  'mesh.flitBits': integer(128, 8, 4096, 'The width of a link.'),
+  'mesh.flitBits': integer(128, 1, 4096, 'The width of a link.'),
   'mesh.headerBits': integer(64, 1, 1024, 'The size of a message without its line.'),
   'mesh.vcsPerClass': integer(2, 1, 16, 'Virtual channels of each message class at each port.'),
   'mesh.vcFlits': integer(4, 1, 64, 'The buffer of each virtual channel.'),

@@ -10,7 +10,7 @@ export interface Workload {
   readonly options: string;
 }
 
-export const WORKLOADS: readonly Workload[] = [
+const PLAIN: readonly Workload[] = [
   {
     name: 'barnes',
     summary: 'Barnes-Hut N-body simulation: a locked octree, read by all',
@@ -25,6 +25,19 @@ export const WORKLOADS: readonly Workload[] = [
   },
   { name: 'radix', summary: 'Radix sort: scattered writes', options: '-n KEYS' },
   { name: 'water', summary: 'Molecular dynamics: forces migrate under locks', options: '-n MOLECULES -s STEPS' },
+  { name: 'cholesky', summary: 'Sparse Cholesky factorisation: columns migrate under locks', options: '-n SIDE' },
+  { name: 'circuit', summary: 'Event-driven logic simulation: contended queues', options: '-n MULTIPLIERS -s STEPS' },
+  { name: 'em3d', summary: 'Waves on an irregular graph: fixed producers and consumers', options: '-n NODES -s STEPS' },
+  { name: 'integer-sort', summary: 'Ranking by bucket counts: histograms change hands', options: '-n KEYS -s STEPS' },
+  { name: 'maxflow', summary: 'Push-relabel maximum flow: fine-grained locks', options: '-n NODES' },
+  { name: 'mp3d', summary: 'Particles in a wind tunnel: cells migrate', options: '-n PARTICLES -s STEPS' },
+  { name: 'multigrid', summary: 'Multigrid in a cube: neighbours share planes', options: '-n SIDE -s STEPS' },
+  {
+    name: 'migratory',
+    summary: 'Records that one thread after another reads and writes',
+    options: '-n RECORDS -s STEPS',
+  },
+  { name: 'producer-consumer', summary: 'Records that one thread writes and two read', options: '-n RECORDS -s STEPS' },
   {
     name: 'barrier',
     summary: 'Consecutive barriers: sense, ownership, tree, tournament or dissemination',
@@ -49,6 +62,25 @@ export const WORKLOADS: readonly Workload[] = [
     summary: 'Vector addition: blocked, or interleaved for false sharing',
     options: '-n ELEMENTS -k KIND',
   },
+];
+
+/** The hints of each program that has an annotated form. */
+const HINTS: Readonly<Record<string, string>> = {
+  barnes: 'sel-write and sync-write',
+  cholesky: 'sel-write',
+  'integer-sort': 'pset-write and read streams',
+  maxflow: 'sel-write',
+  migratory: 'sync-write',
+  'producer-consumer': 'pset-write',
+};
+
+export const WORKLOADS: readonly Workload[] = [
+  ...PLAIN,
+  ...PLAIN.filter(({ name }) => name in HINTS).map(({ name, options }) => ({
+    name: `${name}-explicit`,
+    summary: `${name}, with ${HINTS[name]}`,
+    options,
+  })),
 ];
 
 /** Whether the name stands for a bundled workload, which it does where no such file exists. */

@@ -10,6 +10,10 @@ export const LITTLE_ROOM = {
   'coma.size': 1024,
   'coma.whenFull': 'swap',
   'coma.fanOut': 2,
+  'rac.size': 256,
+  'rac.ways': 2,
+  'delegate.entries': 2,
+  'delegate.repeats': 1,
 };
 
 export const FEW_LINES = {
@@ -23,14 +27,22 @@ export const FEW_LINES = {
   'dram.latencyNanoseconds': 10,
 };
 
-/** The bundled kernels, at sizes of under a quarter of a million instructions. */
-export const SMALL_KERNELS = {
+const SMALL_PLAIN = {
   barnes: ['-n', '32', '-s', '2'],
   fft: ['-n', '256'],
   lu: ['-n', '32'],
   ocean: ['-n', '16', '-s', '1'],
   radix: ['-n', '1024'],
   water: ['-n', '16', '-s', '2'],
+  cholesky: ['-n', '7'],
+  circuit: ['-n', '1', '-s', '1'],
+  em3d: ['-n', '128', '-s', '4'],
+  'integer-sort': ['-n', '512', '-s', '1'],
+  maxflow: ['-n', '20'],
+  mp3d: ['-n', '128', '-s', '2'],
+  multigrid: ['-n', '8', '-s', '1'],
+  migratory: ['-n', '4', '-s', '2'],
+  'producer-consumer': ['-n', '24', '-s', '6'],
   barrier: ['-n', '4'],
   counter: ['-n', '10', '-f', 'lrsc'],
   lock: ['-n', '4'],
@@ -39,4 +51,12 @@ export const SMALL_KERNELS = {
   readers: ['-n', '5'],
   stack: ['-n', '2'],
   'vector-add': ['-n', '200', '-k', 'interleaved'],
+};
+
+const ANNOTATED = ['barnes', 'cholesky', 'integer-sort', 'maxflow', 'migratory', 'producer-consumer'];
+
+/** The bundled kernels, at sizes of under a quarter of a million instructions. */
+export const SMALL_KERNELS = {
+  ...SMALL_PLAIN,
+  ...Object.fromEntries(ANNOTATED.map((name) => [`${name}-explicit`, SMALL_PLAIN[name]])),
 };

@@ -5,6 +5,7 @@
 // most of all. Bodies change owner as the partition shifts.
 //
 // A leaf is one body, so the tree's shape, and with it every sum, is the same in whatever order bodies are inserted.
+#include "common/communication.h"
 #include "common/kernel.h"
 #include "common/vector.h"
 
@@ -47,13 +48,14 @@ typedef struct Cell {
   double side;
   struct Cell *parent, *next_by_same_worker;
   uint32_t awaited; // One for each child cell not yet summarised, and one for the worker that made this cell.
-  Lock lock;
+  Guard guard;
 } Cell;
 
 // A worker's part in building one tree.
 typedef struct {
   Cell *made;
   Range batch;
+  Waiter *waiter;
 } Builder;
 
 // The part of the tree's bodies, taken in tree order, whose running cost lies in a given range.
@@ -76,6 +78,7 @@ static void allocate(const Options *options) {
   steps = options->steps;
   // A tree takes about one cell for every two bodies; a small one may need a few long chains on top.
   cell_capacity = body_count + 4 * MAX_DEPTH + options->threads * CELLS_PER_BATCH;
+  prepare_communication(options);
   bodies = allocate_array(body_count, sizeof *bodies);
   bodies_by_rank = allocate_array(body_count, sizeof *bodies_by_rank);
   cells = allocate_array(cell_capacity, sizeof *cells);
@@ -92,6 +95,7 @@ static Fixed state_sum(const Body *body) {
 // Plummer's sphere without its outermost 2% of mass. A body moves at the root-mean-square speed for its radius.
 static void initialise(Worker *worker) {
   Range share = own_share(worker, body_count);
+  join_communication(worker);
   Fixed ledger = 0;
   for (long i = share.first; i < share.end; i++) {
     double enclosed_mass = random_between(SEED_RADIUS, i, 0.001, 0.98);
@@ -148,15 +152,16 @@ static void insert(Builder *builder, Body *body) {
     // below, so that a new cell is never seen half made.
     Node *child = load_acquire(slot);
     if (child == NULL || !child->is_cell) {
-      lock_acquire(&cell->lock);
+      guard_acquire(&cell->guard, builder->waiter);
       child = *slot;
       if (child == NULL) {
-        store_relaxed(slot, &body->node);
+        store_for_next_holder(slot, &body->node, builder->waiter);
       } else if (!child->is_cell) {
         child = &subdivide(builder, cell, octant, child)->node;
-        store_release(slot, child);
+        fence_release();
+        store_for_next_holder(slot, child, builder->waiter);
       }
-      lock_release(&cell->lock);
+      guard_release(&cell->guard, builder->waiter);
       if (child == NULL) return;
     }
     cell = (Cell *)child;
@@ -198,7 +203,7 @@ static void build_tree(Worker *worker, Range own) {
   }
   extent = team_largest_magnitude(worker, extent);
 
-  Builder builder = {0};
+  Builder builder = {.waiter = waiter_of(worker)};
   if (worker->index == 0) {
     reset_cell(&builder, cells, NULL);
     cells->side = 2 * extent;
@@ -272,11 +277,18 @@ static void walk_tree(Worker *worker, Body *body) {
   record_error(worker, WALK_BALANCE, length(subtract(moment, subtract(cells->node.position, position))));
 }
 
+static inline void store_vector(Vector *to, Vector value) {
+  store_shared(&to->x, value.x);
+  store_shared(&to->y, value.y);
+  store_shared(&to->z, value.z);
+}
+
 // These two return their change to the body's state_sum.
 static Fixed drift(Body *body) {
   Fixed before = state_sum(body);
-  body->node.position = add_scaled(body->node.position, TIME_STEP, body->velocity);
-  body->node.cost = body->interactions;
+  Vector position = add_scaled(body->node.position, TIME_STEP, body->velocity);
+  store_vector(&body->node.position, position);
+  store_shared(&body->node.cost, body->interactions);
   return state_sum(body) - before;
 }
 
