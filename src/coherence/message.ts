@@ -176,7 +176,7 @@ export class Message extends Packet implements Event {
   tiles = NO_TILES;
   peer = 0;
   origin = 0;
-  /** Tells a reminder from an earlier one for its line. It decides nothing that the search does not try both ways. */
+  /** Which of its line's reminders it is, or how often it has been sent back. The search forgets it, and tries both ways. */
   ticket = 0;
   readonly data: Int32Array;
   access: Access | undefined = undefined;

@@ -26,7 +26,13 @@ class Buffers {
   /** Since when the first of `input` has waited, and whether an alarm is set for it. */
   waitsSince = 0;
   isTimed = false;
+  tookLast = false;
 }
+
+/** Others may be bouncing until it arrives, and so be what keeps the buffers full. */
+const MOST_RETURNS = 4;
+
+const mayReturn = ({ type, ticket }: Message): boolean => type.mayReturn && ticket < MOST_RETURNS;
 
 /** A request that may cause another is taken up only while there is room for that. Replies are never held up. */
 export class BufferedFabric extends MeshFabric {
@@ -79,17 +85,19 @@ export class BufferedFabric extends MeshFabric {
     this.drain(destination);
   }
 
-  /** Moves whatever the tile's buffers allow. What has come in goes before what its core wants. */
+  /** Moves whatever the tile's buffers allow. What has come in and what is held take turns at the room that there is. */
   private drain(tile: number): void {
-    const { entries } = this.limits;
     const buffers = this.buffers[tile];
     const { input, output, held } = buffers;
     for (;;) {
       if (output.length > 0 && this.sendFirst(tile)) continue;
-      const hasRoom = output.length < entries;
-      if (input.length > 0 && (hasRoom || !input.first.type.mayReturn)) super.deliver(this.takeInput(buffers));
-      else if (held.length > 0 && hasRoom) output.push(held.shift());
-      else break;
+      const hasRoom = output.length < this.limits.entries;
+      const mayTake = input.length > 0 && (hasRoom || !mayReturn(input.first));
+      const maySend = held.length > 0 && hasRoom;
+      if (!mayTake && !maySend) break;
+      buffers.tookLast = mayTake && !(maySend && buffers.tookLast);
+      if (buffers.tookLast) super.deliver(this.takeInput(buffers));
+      else output.push(held.shift());
     }
     if (input.length > 0) this.watch(tile);
   }
@@ -139,6 +147,7 @@ export class BufferedFabric extends MeshFabric {
     const { type, line, source, destination, words, data } = request;
     const exception = this.compose(this.limits.exception, line, destination, source);
     exception.words = type.carriesLine ? 2 ** (data.length / 2) - 1 : type.variesInSize ? words : 0;
+    request.ticket++;
     this.returning.set(exception, request);
     this.send(exception, 1);
   }

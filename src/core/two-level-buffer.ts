@@ -18,6 +18,9 @@ export interface TwoLevelRules {
 /** The stores that can have merged into others. They take no room in the machine, but each is kept until it performs. */
 const MOST_MERGED = 128;
 
+/** Of hinted stores, only these update whoever shares their line. */
+const isSelective = ({ delivery }: Access): boolean => delivery !== undefined && delivery.targets === undefined;
+
 export class TwoLevelBuffer extends StoreBuffer {
   /** Whether a fence has made the next store a release, which others wait for, so that it must not linger. */
   isReleasing = false;
@@ -112,7 +115,8 @@ export class TwoLevelBuffer extends StoreBuffer {
     const entry = store as Entry;
     this.isReleasing = false;
     if (this.rules.mergeCycles === 0) return false;
-    const mayMerge = entry.op === Op.store && entry.delivery === undefined && !isReleasing;
+    const mayMerge =
+      entry.op === Op.store && !isReleasing && (this.parts.port.hints === undefined || isSelective(entry));
     const sharesLine = merging !== undefined && this.sharesLine(merging, entry);
     if (mayMerge && sharesLine && lastMerged !== undefined && this.mergedStores < MOST_MERGED) {
       lastMerged.merged = entry;

@@ -37,7 +37,7 @@ const TWO_LEVEL_NODE: Settings = {
 const TWO_LEVEL_DEPARTURES = [
   'Locks and barriers are software, with AMOs, where the paper has queued locks in hardware.',
   'A node has no bus of its own. Its time is in the latencies of the directory and the routers.',
-  'A home reads memory only when it needs a line’s bytes, so a miss on a dirty line is faster than the paper’s.',
+  'A home reads memory only when it needs a line’s bytes, so a miss on a dirty line takes a fifth less than the paper’s. Other misses are within 5%.',
   'A load takes its bytes from a buffered store that has them all.',
   'Private data is simulated too.',
 ];
@@ -133,12 +133,12 @@ export const PRESETS: Readonly<Record<string, Preset>> = {
   },
   glasco: {
     description:
-      'The nodes of Glasco, Delagi and Flynn, "Design and Validation of Update-Based Cache Coherence Protocols": each with its part of memory, and buffers of 128 words for requests.',
+      'The nodes of Glasco, Delagi and Flynn, "Design and Validation of Update-Based Cache Coherence Protocols": each with one cache, its part of memory, and buffers of 128 words for requests.',
     departures: [
-      'The report gives no cache, network or latency, so they are the defaults, with a private L2.',
+      'The report gives no cache, network or latency, so they are the defaults. An infinite shared L2 stands for the memory.',
       'A buffer holds 64 requests, whatever their length.',
     ],
-    settings: { ...DISTRIBUTED_MEMORY, 'dram.placement': 'home', 'update.requestEntries': 64 },
+    settings: { 'l2.size': 'unbounded', 'dram.placement': 'home', 'update.requestEntries': 64 },
   },
   grahn: {
     description:

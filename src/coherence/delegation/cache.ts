@@ -74,7 +74,7 @@ export class DelegatingCache extends HubCache {
 
   protected override intercepts(message: Message): boolean {
     const { type, line, source, requester } = message;
-    if (type === DELEGATION.newHome) this.noteProducer(line, requester);
+    if (type === DELEGATION.newHome) this.consumerTable.note(line, requester);
     else if (type === DELEGATION.flush) this.send(MESSAGE.writerAck, line, source);
     else if (type === LOCAL.reminder) this.grant(message);
     else if (!this.isUnwanted(message)) return false;
@@ -139,10 +139,6 @@ export class DelegatingCache extends HubCache {
   producerOf(line: number): number {
     const producer = this.fabric.triesEveryGuess ? this.choose(this.caches) : this.consumerTable.producerOf(line);
     return producer === this.tile ? NO_TILE : producer;
-  }
-
-  private noteProducer(line: number, producer: number): void {
-    if (!this.fabric.triesEveryGuess) this.consumerTable.note(line, producer);
   }
 
   forgetProducer(line: number): void {

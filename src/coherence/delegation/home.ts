@@ -54,6 +54,11 @@ export class DelegatingHome extends ForwardingHome {
     return !isProducer ? event : this.lacksBytes(slot) ? EVENT.needsMemory : EVENT.produce;
   }
 
+  /** The search has no use for hints, of which any number could be on their way. */
+  nameProducer(slot: number, reader: number): void {
+    if (!this.fabric.triesEveryGuess) this.forward(slot, DELEGATION.newHome, reader, this.owner(slot));
+  }
+
   /** The detector sees each request that is served. */
   protected override apply(entry: Entry<ForwardingHome>, slot: number, message: Message): void {
     const { type, line, source } = message;
@@ -65,7 +70,7 @@ export class DelegatingHome extends ForwardingHome {
 }
 
 const { takeData, setOwner, clearOwner, addSharer, displaceSharers, countEviction } = homeActions;
-const { delegate, passToProducer, revoke, adoptSharers } = named({
+const { delegate, passToProducer, nameProducer, revoke, adoptSharers } = named({
   /** The home invalidates this once, and the consumers answer the producer. */
   delegate: (home, slot, { source }) => {
     const message = home.sendFrom(slot, DELEGATION.delegate, source);
@@ -73,10 +78,9 @@ const { delegate, passToProducer, revoke, adoptSharers } = named({
     message.count = home.clearSharers(slot, MESSAGE.invalidate, source, ACK_TO_WRITER);
     home.countWrite(message.count);
   },
-  passToProducer: (home, slot, { source }) => {
-    home.forward(slot, DELEGATION.forwardedGet, home.owner(slot), source);
-    home.forward(slot, DELEGATION.newHome, source, home.owner(slot));
-  },
+  passToProducer: (home, slot, { source }) =>
+    void home.forward(slot, DELEGATION.forwardedGet, home.owner(slot), source),
+  nameProducer: (home, slot, { source }) => home.nameProducer(slot, source),
   revoke: tellOwner(DELEGATION.revoke),
   adoptSharers: (home, slot, { line, tiles }) => {
     for (const tile of tiles) home.sharers.add(slot, tile);
@@ -100,7 +104,7 @@ export function delegatingHomeTable(variant: Variant): TableSpec<DelegatingHome,
         undelegate,
         otherwise,
         getCode: serveCode,
-        read: { run: [passToProducer] },
+        read: { run: [passToProducer, nameProducer] },
         insistentRead: revoking,
         write: revoking,
         replace: { run: [revoke, countEviction], next: 'recallingDelegate' },

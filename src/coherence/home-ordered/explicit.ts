@@ -135,7 +135,7 @@ const { pushToTargets } = named({
 export const EXPLICIT_HOME_LAYER: HomeLayer = {
   clean: {
     targetedUpdate: { run: [pushToTargets], next: 'updating', stall: true },
-    thawingRead: collect(invalidateOthers),
+    thawingRead: { run: [thaw, sendShared, addSharer, invalidateOthers], next: 'collecting' },
     read: { run: [thaw, sendShared, addSharer] },
   },
   exclusive: { targetedUpdate: collect(downgradeOwner, expectAnswer) },

@@ -21,6 +21,8 @@ export const PREDICTED_TALLIES = {
   falsePositives: 'a push was predicted, and none did',
   falseNegatives: 'no push was predicted, and one did',
   trueNegatives: 'no push was predicted, and none did',
+  pushesAsked: 'a store that was predicted so had readers, and its cache asked the home to push',
+  pushesOvertaken: 'another core’s request had reached the home first, so nothing was pushed',
   pushes: 'a copy was pushed',
   pushesRead: 'its core read the line before the next store',
 };
@@ -144,6 +146,7 @@ const { fill, keep, finishAnyMiss } = cacheActions;
 const { askForPush, notePerceptron } = named({
   askForPush: (cache, slot) => {
     cache.sendHome(slot, PREDICTED.shareBack).tiles = (cache as PredictingCache).targets;
+    cache.tally(TALLY.pushesAsked);
   },
   notePerceptron: (cache, slot) => (cache as PredictingCache).notePerceptron(slot),
 } satisfies Record<string, CacheAction>);
@@ -158,7 +161,7 @@ export const PREDICTED_CACHE_LAYER: CacheLayer = {
 };
 
 const { takeData, noteCopy, invalidateOthers, invalidateOwner, expectAnswer } = homeActions;
-const { pushToTargets, track } = named({
+const { pushToTargets, track, countOvertaken } = named({
   pushToTargets: (home, slot, { line, tiles }) => {
     const perceptron = (home as PredictingHome).predictor.lines.get(line);
     for (const tile of tiles) {
@@ -167,11 +170,13 @@ const { pushToTargets, track } = named({
     }
     home.tally(TALLY.pushes, tiles.length);
   },
+  countOvertaken: (home, _slot, { type }) => home.tally(TALLY.pushesOvertaken, Number(type === PREDICTED.shareBack)),
   track: (home, _slot, { line }) => (home as PredictingHome).predictor.track(line, home.caches),
 } satisfies Record<string, HomeAction>);
 
 export const PREDICTED_HOME_LAYER: HomeLayer = {
   clean: { sharedWrite: collect(track, invalidateOthers) },
+  collecting: { notice: { run: [takeData, noteCopy, countOvertaken] } },
   exclusive: {
     sharedWrite: collect(track, invalidateOwner, expectAnswer),
     pushRequest: { run: [takeData, noteCopy, pushToTargets], next: 'collecting' },

@@ -110,6 +110,8 @@ const RELEASE_CONSISTENT = {
   'core.secondBufferEntries': 4,
   'core.synchronisation': 'stalling-release',
 };
+/** The paper's merge buffer keeps a store until the next fence. One that a core spins behind must leave in the end. */
+const MERGING = { ...RELEASE_CONSISTENT, 'core.mergeCycles': 1000 };
 const RAMACHANDRANS_NODE = {
   defaults: RELEASE_CONSISTENT,
   companions: { ...WRITE_BUFFERS, 'home.interleave': ['line', 'page', 'first-touch'] },
@@ -189,7 +191,7 @@ export const HOME_ORDERED_PROTOCOLS: readonly Protocol[] = [
     ...UPDATING,
     name: 'rc-update',
     summary: 'The same with updates, and a buffer that merges the stores to a line',
-    defaults: { ...RELEASE_CONSISTENT, 'core.mergeCycles': 1000 },
+    defaults: MERGING,
     settings: UPDATE_ORDERS,
     controllers: (settings) => controllersOf(updating(settings)),
   },
@@ -198,6 +200,7 @@ export const HOME_ORDERED_PROTOCOLS: readonly Protocol[] = [
     ...UPDATING,
     name: 'explicit',
     summary: 'rc-inv with writes that a program sends to their readers, and streams of reads',
+    defaults: MERGING,
     takesHints: true,
     settings: UPDATE_ORDERS,
     controllers: explicitControllers,
