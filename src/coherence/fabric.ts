@@ -68,7 +68,7 @@ export interface FabricOptions {
   /** Takes the place of the mesh. */
   readonly bus?: BusOptions;
   /** Cycles for which to hold a message back before it sets out. */
-  readonly extraDelay?: () => number;
+  readonly extraDelay?: (type: MessageType) => number;
   /** Some messages take longer to leave a controller than others, and must not lose their order by that. */
   readonly delaysVary?: boolean;
   /** Every message travels as one within a tile does. */
@@ -180,7 +180,9 @@ export class MeshFabric implements TimedFabric, Courier {
     this.broadcaster?.number(message);
     this.clock.schedule(
       message,
-      this.keepsOrder === true ? this.keepOrder(message, delay + (this.options.extraDelay?.() ?? 0)) : delay,
+      this.keepsOrder === true
+        ? this.keepOrder(message, delay + (this.options.extraDelay?.(message.type) ?? 0))
+        : delay,
     );
   }
 
@@ -191,7 +193,7 @@ export class MeshFabric implements TimedFabric, Courier {
     const copies = Array.from({ length: tiles }, (_, tile) => this.compose(type, line, source, tile));
     this.broadcaster?.begin(carrier, copies);
     this.inFlight += tiles;
-    this.clock.schedule(carrier, delay + (extraDelay?.() ?? 0));
+    this.clock.schedule(carrier, delay + (extraDelay?.(type) ?? 0));
   }
 
   remind(line: number, tile: number, delay: number): Message {

@@ -105,10 +105,12 @@ export class BufferedFabric extends MeshFabric {
   private sendFirst(tile: number): boolean {
     const { output } = this.buffers[tile];
     const receiver = this.buffers[output.first.destination];
-    if (receiver.taken === this.limits.entries) {
+    const [longestWaiting = tile] = receiver.blocked;
+    if (receiver.taken === this.limits.entries || longestWaiting !== tile) {
       receiver.blocked.add(tile);
       return false;
     }
+    receiver.blocked.delete(tile);
     const message = output.shift();
     receiver.taken++;
     super.depart(message, message.account, message.messageClass);
@@ -118,9 +120,8 @@ export class BufferedFabric extends MeshFabric {
   /** Its place is offered in the next cycle to those that wait for one, the longest waiting first. */
   private takeInput(buffers: Buffers): Message {
     const offer = (): void => {
-      for (const sender of [...buffers.blocked]) {
+      for (const sender of buffers.blocked) {
         if (buffers.taken === this.limits.entries) break;
-        buffers.blocked.delete(sender);
         this.drain(sender);
       }
     };

@@ -1,6 +1,6 @@
 import type { Coverage } from '../coherence/coverage.ts';
 import { l1Bytes, MemorySystem } from '../coherence/memory-system.ts';
-import type { Message } from '../coherence/message.ts';
+import type { Message, MessageType } from '../coherence/message.ts';
 import type { Controllers, Protocol } from '../coherence/protocol.ts';
 import type { Core, CoreParts } from '../core/core.ts';
 import type { Environment } from '../core/environment.ts';
@@ -82,7 +82,7 @@ export class Chip {
       ...memorySystemOf(config, options.routes),
       coverage: options.coverage,
       withoutMesh: options.withoutMesh,
-      extraDelay: perturbation && (() => perturbation.messageDelayCycles()),
+      extraDelay: perturbation && (({ carriesWords }: MessageType) => perturbation.messageDelayCycles(carriesWords)),
     };
     const l1s = controllers ? l1Bytes(controllers, memoryOptions) : 0;
     const arenaBytes = Image.footprint(config['memory.size']) + config.cores * HART_BYTES + l1s;

@@ -20,17 +20,22 @@ class Hazard {
   }
 }
 
+const UPDATE_STREAM = 102;
+
 /** `timing.perturb`: delays and upsets that change when things happen, and never what is allowed to happen. */
 export class Perturbation implements Disturbance {
   private message!: Hazard;
+  private update!: Hazard;
   private stall!: Hazard;
   private preemption!: Hazard;
   private storeHold!: Hazard;
   private conditional!: Hazard;
   private readonly dice: Dice;
+  private readonly updateDice: Dice;
 
   constructor(seed: number) {
     this.dice = new Dice(seed);
+    this.updateDice = new Dice(seed, UPDATE_STREAM);
     this.vary();
   }
 
@@ -38,14 +43,16 @@ export class Perturbation implements Disturbance {
   vary(): void {
     const { dice } = this;
     this.message = new Hazard(dice, [0.03, 0.2, 0.6, 1], [4, 20, 100, 400]);
+    // An update that reaches one copy long before another is what shows whether stores are atomic.
+    this.update = new Hazard(this.updateDice, [0, 0.4, 0.4], [100, 2000, 2000]);
     this.stall = new Hazard(dice, [0, 0.01, 0.1, 0.3], [4, 30, 200]);
     this.preemption = new Hazard(dice, [0, 0.001, 0.01, 0.03], [100, 1000, 5000]);
     this.storeHold = new Hazard(dice, [0, 0.05, 0.3, 0.5], [10, 100, 600]);
     this.conditional = new Hazard(dice, [0, 0.05, 0.3], [1]);
   }
 
-  messageDelayCycles(): number {
-    return this.message.draw();
+  messageDelayCycles(isUpdate: boolean): number {
+    return this.message.draw() + (isUpdate ? this.update.draw() : 0);
   }
 
   stallCycles(): number {

@@ -152,3 +152,40 @@ test('an access must perform before it completes', () => {
   const store = machine('sc').begin(0, Op.store, X, 1);
   expect(() => store.witness.completed(store)).toThrow('completed without performing');
 });
+
+describe('where stores are not atomic', () => {
+  /** Hart 0's store of 7 has its place, and has yet to reach every hart. */
+  function spreading() {
+    const made = machine('non-atomic');
+    const store = made.begin(0, Op.store, X, 7);
+    store.perform(new DataView(new ArrayBuffer(8)), 0, made.checker.options.image);
+    return { ...made, settle: () => store.witness.completed(store) };
+  }
+
+  test('a load may miss one until it completes, but returns no other value', () => {
+    const { load, settle } = spreading();
+    load(1, X, 0);
+    expect(() => spreading().load(1, X, 3)).toThrow('demands 0x7');
+    settle();
+    expect(() => load(1, X, 0)).toThrow('demands 0x7');
+  });
+
+  test('a hart that has seen one, or made it, cannot miss it', () => {
+    const { load } = spreading();
+    load(1, X, 7);
+    expect(() => load(1, X, 0)).toThrow('demands 0x7');
+    expect(() => spreading().load(0, X, 0)).toThrow('demands 0x7');
+  });
+
+  test('an atomic misses none', () => {
+    const { begin, finish } = spreading();
+    expect(() => finish(begin(1, Op.atomic, X, 1), 0)).toThrow('demands 0x7');
+  });
+
+  test('a fence waits until the stores before it have reached every hart', () => {
+    const { fence, store, settle } = spreading();
+    fence(0, FenceOrder.writeWrite);
+    store(0, Y, 1);
+    expect(settle).toThrow('a fence or trap lies between them');
+  });
+});

@@ -131,3 +131,9 @@ test('the command prints a histogram, keeps paths as given, and goes on past a b
   expect(undocumentedFields(json, ['allowed', 'allowedByMachine', 'observed', 'satisfying'])).toEqual([]);
   expect(hartmesh(['litmus', '--runs', '5', '--quiet'])).toEqual({ status: 0, stdout: '', stderr: '' });
 });
+
+test('the non-atomic model gives up WRC and IRIW, and keeps what fences order between two threads', async () => {
+  const { tests } = await litmus({ protocol: 'write-update', settings: { 'update.order': 'paper' }, runs: 0 });
+  const weaker = tests.filter(({ allowed, allowedByMachine }) => allowedByMachine.length > allowed.length);
+  expect(weaker.map(({ name }) => name)).toEqual(['IRIW+fences', 'WRC+addrs', 'WRC+fences']);
+});

@@ -194,3 +194,9 @@ test.each([
   expect(stderr).toMatch(/^hartmesh: [^\n]+\n$/);
   expect(stderr).toMatch(message);
 });
+
+test('a plugin hides a protocol of its name that is newer than plugins are', () => {
+  const { json } = hartmeshJson(['protocols', '--plugin', changed("name: 'vi'", "name: 'write-update'")]);
+  const namesakes = json.protocols.filter(({ name }) => name === 'write-update');
+  expect(namesakes.map(({ controllers }) => controllers[0].states.length)).toEqual([4]);
+});

@@ -33,3 +33,11 @@ export function countsOf(arrivals) {
 
 /** Lets some cycles pass. */
 export const pass = (rig, cycles) => rig.clock.run(rig.clock.now + cycles);
+
+/** Updates that take one step, as in the papers. */
+export const inOneStep = (protocol, settings) => ({ protocol, 'update.order': 'paper', ...settings });
+
+/** How many messages each of these steps causes. */
+export const lengthsOf = (...steps) => steps.map((step) => step().length);
+
+export const stateAt = (rig, tile, address = X) => rig.system.caches[tile].stateOf(address / rig.system.lineBytes);

@@ -11,6 +11,7 @@ import { CODE_ADDRESS, CODE_BYTES, DATA_ADDRESS, DATA_BYTES, type Errand, Testbe
 import { addressOf, type LitmusTest, locationAt, MAX_VISITS, type Outcome, outcomeOf, Refusal } from './litmus-test.ts';
 
 const START_SPREADS = [1, 10, 60, 300];
+const UPDATE_SPREAD = 1000;
 const SHARED_LINE_CHANCE = 0.2;
 
 export class Runner implements Naming {
@@ -64,9 +65,11 @@ export class Runner implements Naming {
     this.lastPcs.length = 0;
     this.loopedTooLong = false;
     this.place();
-    this.prepareCaches();
+    // Updates show their order only where every core has a copy, and threads start further apart than an update takes.
+    const isShared = testbed.chip.controllers?.sendsUpdates === true && dice.chance(0.5);
+    this.prepareCaches(isShared);
     const seats = dice.shuffled(upTo(cores.length));
-    const spread = dice.pick(START_SPREADS);
+    const spread = isShared ? UPDATE_SPREAD : dice.pick(START_SPREADS);
     testbed.run(
       test.threads.map((_, thread) => [seats[thread], this.runThread(thread, cores[seats[thread]].hart, spread)]),
     );
@@ -102,7 +105,7 @@ export class Runner implements Naming {
   }
 
   /** Leaves each location written in one cache, shared by several, at its home alone, or back in DRAM. */
-  private prepareCaches(): void {
+  private prepareCaches(isShared: boolean): void {
     const { test, testbed, dice } = this;
     const { cores, memorySystem } = testbed.chip;
     const all = upTo(test.locations.length);
@@ -124,7 +127,7 @@ export class Runner implements Naming {
         for (const controller of controllers ?? []) controller.evict(Math.floor(address / this.lineBytes));
       testbed.run([]);
     }
-    const sharing = all.map(() => dice.pick([0, 0.3, 0.8]));
+    const sharing = all.map(() => (isShared ? 1 : dice.pick([0, 0.3, 0.8])));
     transfers('read', (location) => dice.chance(sharing[location]));
   }
 
