@@ -36,8 +36,9 @@ export interface Fabric {
   send(message: Message, delay: number): void;
   /** To every cache, the sender's tile's too. */
   broadcast(type: MessageType, line: number, source: number, delay: number): void;
-  /** Gives a cache a `LOCAL.reminder` after the delay. The result may still be filled in. */
-  remind(line: number, tile: number, delay: number): Message;
+  /** Gives a cache a `LOCAL.reminder` after the delay, with the wish as its `count`. It replaces any like it. */
+  remind(line: number, tile: number, wish: number, delay: number): void;
+  cancelReminder(line: number, tile: number, wish: number): void;
   /** Shows a cache, at once, what is on the bus. The message stays its caller's, and the cache may fill it in. */
   snoop(message: Message, tile: number): void;
   /** True in the search, where a protocol replaces its predictions, which must be free to err, by calls of `choose`. */
@@ -77,6 +78,8 @@ export interface FabricOptions {
 
 const CHOICE_STREAM = 101;
 
+const reminderKey = (line: number, tile: number, wish: number): string => `${line} ${tile} ${wish}`;
+
 /** Carries messages over the mesh, and counts them by type and sending tile. Within a tile they take one cycle. */
 export class MeshFabric implements TimedFabric, Courier {
   readonly triesEveryGuess = false;
@@ -95,6 +98,7 @@ export class MeshFabric implements TimedFabric, Courier {
   private readonly dice: Dice;
   private readonly keepsOrder: boolean;
   private readonly receivers: Receiver[] = [];
+  private readonly reminders = new Map<string, Alarm>();
   private readonly pool: Message[];
   private readonly classOf: Int32Array;
   private readonly flitsOf: Int32Array;
@@ -196,15 +200,23 @@ export class MeshFabric implements TimedFabric, Courier {
     this.clock.schedule(carrier, delay + (extraDelay?.(type) ?? 0));
   }
 
-  remind(line: number, tile: number, delay: number): Message {
-    const reminder = this.compose(LOCAL.reminder, line, tile, tile);
-    this.inFlight++;
-    const ring = (): void => {
+  remind(line: number, tile: number, wish: number, delay: number): void {
+    const key = reminderKey(line, tile, wish);
+    const alarm = new Alarm(() => {
       this.inFlight--;
+      if (this.reminders.get(key) !== alarm) return;
+      const reminder = this.compose(LOCAL.reminder, line, tile, tile);
+      reminder.count = wish;
+      this.reminders.delete(key);
       this.receivers[tile * Endpoint.count + Endpoint.cache].receive(reminder);
-    };
-    this.clock.schedule(new Alarm(ring), delay);
-    return reminder;
+    });
+    this.inFlight++;
+    this.reminders.set(key, alarm);
+    this.clock.schedule(alarm, delay);
+  }
+
+  cancelReminder(line: number, tile: number, wish: number): void {
+    this.reminders.delete(reminderKey(line, tile, wish));
   }
 
   snoop(message: Message, tile: number): void {

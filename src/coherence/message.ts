@@ -176,8 +176,6 @@ export class Message extends Packet implements Event {
   tiles = NO_TILES;
   peer = 0;
   origin = 0;
-  /** Which of its line's reminders it is, or how often it has been sent back. The search forgets it, and tries both ways. */
-  ticket = 0;
   readonly data: Int32Array;
   access: Access | undefined = undefined;
 
@@ -200,7 +198,6 @@ export class Message extends Packet implements Event {
     this.requester = source;
     this.count = 0;
     this.invalidated = 0;
-    this.ticket = 0;
     return this;
   }
 

@@ -100,6 +100,8 @@ export interface Protocol {
   readonly search?: {
     readonly caches?: number;
     readonly operations?: number;
+    /** Whether to leave out AMOs, fences and fetches, which its caches treat as stores or not at all. */
+    readonly fewerAccesses?: boolean;
     readonly settings?: Partial<ProtocolSettings>;
   };
   /** Whether it treats some caches unlike others, so that the search may not swap their numbers. */

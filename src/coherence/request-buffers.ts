@@ -32,13 +32,13 @@ class Buffers {
 /** Others may be bouncing until it arrives, and so be what keeps the buffers full. */
 const MOST_RETURNS = 4;
 
-const mayReturn = ({ type, ticket }: Message): boolean => type.mayReturn && ticket < MOST_RETURNS;
-
 /** A request that may cause another is taken up only while there is room for that. Replies are never held up. */
 export class BufferedFabric extends MeshFabric {
   private readonly buffers: Buffers[];
   /** By the exception that carries each. */
   private readonly returning = new Map<Message, Message>();
+  /** How often each request that is still on its way has been sent back. */
+  private readonly returns = new Map<Message, number>();
 
   constructor(
     clock: Clock,
@@ -48,6 +48,10 @@ export class BufferedFabric extends MeshFabric {
   ) {
     super(clock, types, options);
     this.buffers = Array.from({ length: options.tiles }, () => new Buffers());
+  }
+
+  private mayReturn(request: Message): boolean {
+    return request.type.mayReturn && (this.returns.get(request) ?? 0) < MOST_RETURNS;
   }
 
   private isBuffered({ type, source, destination }: Message): boolean {
@@ -92,12 +96,14 @@ export class BufferedFabric extends MeshFabric {
     for (;;) {
       if (output.length > 0 && this.sendFirst(tile)) continue;
       const hasRoom = output.length < this.limits.entries;
-      const mayTake = input.length > 0 && (hasRoom || !mayReturn(input.first));
+      const mayTake = input.length > 0 && (hasRoom || !this.mayReturn(input.first));
       const maySend = held.length > 0 && hasRoom;
       if (!mayTake && !maySend) break;
       buffers.tookLast = mayTake && !(maySend && buffers.tookLast);
-      if (buffers.tookLast) super.deliver(this.takeInput(buffers));
-      else output.push(held.shift());
+      if (buffers.tookLast) {
+        this.returns.delete(input.first);
+        super.deliver(this.takeInput(buffers));
+      } else output.push(held.shift());
     }
     if (input.length > 0) this.watch(tile);
   }
@@ -148,7 +154,7 @@ export class BufferedFabric extends MeshFabric {
     const { type, line, source, destination, words, data } = request;
     const exception = this.compose(this.limits.exception, line, destination, source);
     exception.words = type.carriesLine ? 2 ** (data.length / 2) - 1 : type.variesInSize ? words : 0;
-    request.ticket++;
+    this.returns.set(request, (this.returns.get(request) ?? 0) + 1);
     this.returning.set(exception, request);
     this.send(exception, 1);
   }

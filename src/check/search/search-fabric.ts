@@ -74,10 +74,18 @@ export class SearchFabric implements Fabric {
     for (let tile = 0; tile < this.homeTile; tile++) this.send(this.compose(type, line, source, tile));
   }
 
-  remind(line: number, tile: number): Message {
+  remind(line: number, tile: number, wish: number): void {
     const reminder = this.compose(LOCAL.reminder, line, tile, tile);
+    reminder.count = wish;
+    this.cancelReminder(line, tile, wish);
     this.send(reminder);
-    return reminder;
+  }
+
+  cancelReminder(line: number, tile: number, wish: number): void {
+    const index = this.inFlight.findIndex(
+      (other) => other.type === LOCAL.reminder && other.line === line && other.source === tile && other.count === wish,
+    );
+    if (index >= 0) this.inFlight.splice(index, 1);
   }
 
   snoop(message: Message, tile: number): void {

@@ -33,7 +33,8 @@ export async function verifyWith(options: VerifyOptions, parts: Parts): Promise<
   const controllers = protocol.controllers?.(config);
   if (!controllers)
     throw new InputError(`${protocol.name} has no controllers to search; choose a protocol with caches`);
-  const wanted = options.accesses ?? (caches <= 2 && lines === 1 ? SEARCH_ACCESSES : ['load', 'store']);
+  const everyAccess = protocol.search?.fewerAccesses ? ['load', 'store', 'lrsc'] : SEARCH_ACCESSES;
+  const wanted = options.accesses ?? (caches <= 2 && lines === 1 ? everyAccess : ['load', 'store']);
   const accesses = SEARCH_ACCESSES.filter((kind) => wanted.includes(kind));
   const size = {
     caches,

@@ -44,7 +44,9 @@ const producing = {
 } as const;
 
 function delegation(pushes: boolean): CacheLayer {
-  const own = [forgetRefusals, finishMiss, ...(pushes ? [planIntervention] : [])];
+  const own = [forgetRefusals, finishMiss, pushes ? planIntervention : forgetConsumers];
+  /** An owner that pushes lists its last consumers, which have no copies. */
+  const forget = pushes ? [forgetConsumers] : [];
   const writing = {
     delegate: { run: [fill, takeCharge, expectAcks, ...own], next: 'producerDirty' },
     earlyDelegate: { run: [fill, takeCharge, expectAcks], next: 'producerInvalidating' },
@@ -74,9 +76,9 @@ function delegation(pushes: boolean): CacheLayer {
     producerDirty: {
       ...producing,
       store: hit,
-      consumerRead: { run: [forgetConsumers, serveConsumer, useEntry], next: 'producerShared' },
-      release: { run: [forgetConsumers, undelegate], next: 'shared' },
-      replace: { run: [forgetConsumers, undelegate], next: 'invalid' },
+      consumerRead: { run: [...forget, serveConsumer, useEntry], next: 'producerShared' },
+      release: { run: [...forget, undelegate], next: 'shared' },
+      replace: { run: [...forget, undelegate], next: 'invalid' },
     },
   };
 }

@@ -28,13 +28,11 @@ const EVENT = numbered({ ...CACHE_EVENTS, ...PRODUCER_EVENTS });
 
 const enum Field {
   acksDue = 0,
-  /** Of the latest delayed intervention, which cancels those before. */
-  ticket = 2,
   /** Those that may have copies or, while the producer owns the line, had. */
-  consumers,
+  consumers = 2,
 }
 
-export const PRODUCER_FIELDS: readonly FieldKind[] = [...CACHE_FIELDS, 'statistic', 'tiles'];
+export const PRODUCER_FIELDS: readonly FieldKind[] = [...CACHE_FIELDS, 'tiles'];
 
 /** A reminder's `count`. */
 const enum Wish {
@@ -57,7 +55,6 @@ export class DelegatingCache extends HubCache {
   private readonly hub: Hub | undefined;
   private readonly producerTable: TagArray;
   private readonly consumerTable: ConsumerTable;
-  private tickets = 0;
 
   constructor(
     table: Table<ForwardingCache>,
@@ -90,18 +87,17 @@ export class DelegatingCache extends HubCache {
     return slot === NO_SLOT ? this.hasWayWaiters(line) || !this.hasRoomFor(line) : !this.takes(slot, EVENT.push);
   }
 
-  private grant({ line, count, ticket }: Message): void {
+  private grant({ line, count }: Message): void {
     const slot = this.array.find(line);
-    const isCurrent = ticket === this.field(slot, Field.ticket) && this.takes(slot, EVENT.intervene);
-    if (count === Wish.intervene ? !isCurrent : !this.takes(slot, EVENT.release)) return;
-    if (!this.isHeld(line) && !this.isBusy(slot)) this.prompt(slot, count);
-    else this.remind(line, count, PATIENCE_CYCLES).ticket = ticket;
+    if (!this.takes(slot, count === Wish.intervene ? EVENT.intervene : EVENT.release)) return;
+    if (this.isHeld(line) || this.isBusy(slot)) this.fabric.remind(line, this.tile, count, PATIENCE_CYCLES);
+    else this.prompt(slot, count);
   }
 
-  private remind(line: number, wish: Wish, delayCycles: number): Message {
-    const reminder = this.fabric.remind(line, this.tile, delayCycles);
-    reminder.count = wish;
-    return reminder;
+  protected override changed(message: Message, from: number, to: number): void {
+    super.changed(message, from, to);
+    if (this.table.entry(from, EVENT.intervene).impossible === undefined)
+      this.fabric.cancelReminder(message.line, this.tile, Wish.intervene);
   }
 
   protected override waitsForHold(message: Message): boolean {
@@ -151,7 +147,7 @@ export class DelegatingCache extends HubCache {
     const loser = this.hub.pin(line) ? this.producerTable.insert(line) : line;
     if (loser === 0) return;
     this.tally(TALLY.forcedUndelegations);
-    this.remind(loser, Wish.release, 1);
+    this.fabric.remind(loser, this.tile, Wish.release, 1);
   }
 
   useEntry(line: number): void {
@@ -167,10 +163,8 @@ export class DelegatingCache extends HubCache {
     this.hub?.shelter(line);
   }
 
-  planIntervention(slot: number): void {
-    this.tickets = (this.tickets + 1) | 0;
-    this.setField(slot, Field.ticket, this.tickets);
-    this.remind(this.array.tags[slot], Wish.intervene, this.options.delayCycles).ticket = this.tickets;
+  planIntervention(line: number): void {
+    this.fabric.remind(line, this.tile, Wish.intervene, this.options.delayCycles);
   }
 
   /** Each answers. */
@@ -209,7 +203,7 @@ export const delegatingActions = named({
     cache.noteMiss(slot, accessOf(message));
     cache.countWrite(cache.commandConsumers(slot, DELEGATION.producerInvalidate));
   },
-  planIntervention: (cache, slot) => cache.planIntervention(slot),
+  planIntervention: (cache, _slot, { line }) => cache.planIntervention(line),
   pushToConsumers: (cache, slot) => {
     for (const tile of cache.consumers.list(slot)) cache.sendFrom(slot, DELEGATION.push, tile);
   },

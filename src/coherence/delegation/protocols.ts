@@ -99,6 +99,7 @@ const WITH_RAC = {
 const DELEGATING = {
   ...WITH_RAC,
   refusal: (settings: ProtocolSettings) => refusalOf(settings, true),
+  search: { ...WITH_RAC.search, caches: 2, fewerAccesses: true },
   settings: {
     ...WITH_RAC.settings,
     'delegate.entries': [1, 2, 8],

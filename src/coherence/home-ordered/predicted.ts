@@ -90,7 +90,7 @@ export class PredictingCache extends HomeOrderedCache {
       this.tally(TALLY.truePositives + perceptron.store(this.tile));
     }
     if (writes && (this.fabric.triesEveryGuess ? this.choose(2) === 1 : perceptron?.predictsPush))
-      this.fabric.remind(this.array.tags[slot], this.tile, 1);
+      this.fabric.remind(this.array.tags[slot], this.tile, 0, 1);
   }
 
   private targetsOf(slot: number): readonly number[] {
