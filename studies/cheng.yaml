@@ -33,6 +33,7 @@ paper:
   figures:
     - {
         name: "Figure 7, speedup, small, Em3D",
+        note: "Our em3d writes 16 values to a line, further apart than the delay of 50 cycles, so it pushes the line after each. With a longer delay it gains as much as the paper's. Our runs are short too: a line is delegated only in its fourth round.",
         program: em3d,
         protocol: base,
         over: { protocol: small },
@@ -128,6 +129,13 @@ paper:
         tolerance: 0.05,
       }
     - {
+        name: "Its reads of DRAM over the baseline's, Ocean",
+        program: ocean,
+        protocol: delegate,
+        metric: dram.reads,
+        over: { protocol: base },
+      }
+    - {
         name: "Speedup, large, with a delay of 5,000, Em3D",
         program: em3d,
         protocol: base,
@@ -198,6 +206,9 @@ paper:
       cores: [16]
       equal: [{ protocol: delegate }, { protocol: base }]
       within: 0.05
+      note: >-
+        A producer serves every reader from its own cache. Our home reads DRAM for all but the first, even where first
+        touch has made the producer the home.
     - claim: Delegation alone gains little on Barnes
       program: barnes
       cores: [16]
@@ -228,8 +239,12 @@ paper:
       metric: messages
       cores: [16]
       ascending: [{ protocol: large }, { protocol: base }]
+      note: >-
+        Only with a delay that outlasts the stores to a line, as the figures show.
     - claim: The delay hardly matters from 5 to 5,000 cycles
       program: em3d
       cores: [16]
       equal: [{ protocol: delay-5 }, { protocol: large }, { protocol: delay-5000 }]
       within: 0.05
+      note: >-
+        The same cause. Our in-order core takes several hundred cycles to fill a line.

@@ -20,6 +20,7 @@ paper:
   figures:
     - {
         name: "Figure 3, coherence misses over the baseline's, producer-consumer",
+        note: "By the paper's rule a line is pushed only if the same core reads it both before and after a single store. The kernels store to a line several times between reads, so only their locks and flags qualify, and there a spinning reader's request often reaches the home first. The paper gives no messages, and its pushes may take no time.",
         program: producer-consumer,
         protocol: perceptron,
         metric: protocolEvents.coherenceMisses,
@@ -60,6 +61,7 @@ paper:
       }
     - {
         name: "Figure 4, precision, producer-consumer",
+        note: "What the kernels push is mostly a lock's word, which is written again before its last readers return.",
         program: producer-consumer,
         protocol: perceptron,
         metric: protocolRatios.precision,
@@ -165,16 +167,22 @@ paper:
       metric: protocolEvents.coherenceMisses
       cores: [4, 8, 16]
       ascending: [{ protocol: perceptron }, { protocol: write-invalidate, per: 1.111 }]
+      note: >-
+        Two thirds or more of its pushes are overtaken by a request, and a fifth of the rest are read.
     - claim: They cut the coherence misses of multigrid by a tenth
       program: multigrid
       metric: protocolEvents.coherenceMisses
       cores: [4, 8, 16]
       ascending: [{ protocol: perceptron }, { protocol: write-invalidate, per: 1.111 }]
+      note: >-
+        A sweep stores to each line several times.
     - claim: They cut the coherence misses of em3d by a tenth
       program: em3d
       metric: protocolEvents.coherenceMisses
       cores: [4, 8, 16]
       ascending: [{ protocol: perceptron }, { protocol: write-invalidate, per: 1.111 }]
+      note: >-
+        A line has eight values, and is stored to eight times between reads.
     - claim: Most predictions are true negatives
       program: barnes
       cores: [4, 8, 16]

@@ -77,6 +77,9 @@ paper:
       program: producer-consumer
       cores: [16, 64]
       ascending: [{ protocol: update-cd }, { protocol: write-invalidate }]
+      note: >-
+        Not on 64 cores, where the barriers take most of the time. Every arrival is an AMO on a line that all share, and
+        updates 63 copies.
     - claim: They are slower for migratory data
       program: migratory
       cores: [16]
@@ -90,6 +93,9 @@ paper:
       program: barrier
       cores: [16, 64]
       ascending: [{ protocol: update-cd }, { protocol: update-dd }]
+      note: >-
+        One update is slow down a list, but a barrier's arrivals follow each other down it, and each is acknowledged
+        once. The map's home must send every copy of each through its one port.
     - claim: Small buffers need the recovery that large ones do not
       program: producer-consumer
       metric: messages.exception

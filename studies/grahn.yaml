@@ -33,6 +33,7 @@ paper:
   figures:
     - {
         name: "Figure 4, competitive update's time over write-invalidate's, MP3D",
+        note: "Our locks are words of memory, whose AMOs update every copy, and whose release stalls the core until the stores before it are done. The paper's locks are hardware, and their releases wait in the buffer. So the read stall falls as in the paper, but the wait for atomics doubles in the programs that lock often.",
         program: mp3d,
         protocol: competitive-update,
         over: { protocol: write-invalidate },
@@ -129,6 +130,7 @@ paper:
       }
     - {
         name: "Figure 5, write-update's, MP3D",
+        note: "Every worker adds to every queue of circuit, so each of those lines has 16 copies. We did not find why the paper's MP3D and Water cause so many more updates than ours.",
         program: mp3d,
         protocol: write-update,
         metric: network.flits,
@@ -193,6 +195,7 @@ paper:
       }
     - {
         name: "Table 4, its coherence misses, MP3D",
+        note: "A visit to one of our 16-byte lines is at most two stores of doublewords, so a copy outlasts several visitors. With the paper's words of 4 bytes it would be up to four.",
         program: mp3d,
         protocol: competitive-update,
         metric: protocolEvents.coherenceMisses,
@@ -368,10 +371,14 @@ paper:
       program: mp3d
       cores: [16]
       ascending: [{ protocol: competitive-update }, { protocol: write-invalidate }]
+      note: >-
+        Our mp3d locks a cell for every particle. The wait for atomics grows from 19% to 43% of the time.
     - claim: It is faster than write-invalidate on PTHOR
       program: circuit
       cores: [16]
       ascending: [{ protocol: competitive-update }, { protocol: write-invalidate }]
+      note: >-
+        The same cause. The paper sees PTHOR's wait for locks grow too, but by less than its read stall falls.
     - claim: It is faster than write-invalidate on Ocean
       program: ocean
       cores: [16]
@@ -385,6 +392,8 @@ paper:
       cores: [16]
       equal: [{ protocol: write-invalidate }, { protocol: wi-rc2 }]
       within: 0.03
+      note: >-
+        Each release of our mp3d stalls for the upgrades of a cell's three lines, which rc2 takes one by one.
     - claim: Competitive update needs more than one
       program: mp3d
       cores: [16]

@@ -162,6 +162,7 @@ paper:
     - { name: "The same, Ocean", program: ocean, protocol: adaptive-update-plus, over: { protocol: write-invalidate } }
     - {
         name: "Section 5, AD's read misses over AD+'s, Ocean",
+        note: "Our ocean's patches are rows of doubles, which two threads seldom both write within a 16-byte line, so it has little of the false sharing that AD+ is for.",
         program: ocean,
         protocol: adaptive-update,
         metric: protocolEvents.readMisses,

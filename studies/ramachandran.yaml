@@ -26,6 +26,7 @@ paper:
   figures:
     - {
         name: "Section 6.4, explicit's time over rc-inv's, Barnes-Hut",
+        note: "In Cholesky and Maxflow a third of the time goes to the AMOs of locks, which no primitive helps, and the data is migratory: its next reader is new, and ends the set that a sel-write would update.",
         program: barnes,
         protocol: explicit,
         over: { protocol: rc-inv },
@@ -55,6 +56,7 @@ paper:
     - { name: "The same, IS", program: integer-sort, protocol: rc-update, over: { protocol: rc-inv } }
     - {
         name: "Tables 2 to 6, explicit's read misses over rc-inv's, Barnes-Hut",
+        note: "Our short runs have more first misses, which rc-update's row shows. Our barnes builds its tree afresh in each step, with plain stores. In IS a line that a stream has asked for is no miss.",
         program: barnes,
         protocol: explicit,
         metric: protocolEvents.readMisses,
@@ -135,14 +137,21 @@ paper:
       program: barnes
       cores: [16]
       ascending: [{ protocol: explicit }, { protocol: rc-inv }, { protocol: rc-update }]
+      note: >-
+        It saves a tenth of the read misses, but its writes are slower than an owner's, and a buffer of four stalls for
+        them.
     - claim: Explicit communication beats both baselines on Cholesky
       program: cholesky
       cores: [16]
       ascending: [{ protocol: explicit }, { protocol: rc-inv }, { protocol: rc-update }]
+      note: >-
+        It ties with rc-inv, for the reason under the figures.
     - claim: Explicit communication beats both baselines on Maxflow
       program: maxflow
       cores: [16]
       ascending: [{ protocol: explicit }, { protocol: rc-inv }, { protocol: rc-update }]
+      note: >-
+        It ties too. The amount of work varies by more than the difference.
     - claim: Explicit communication beats both baselines on IS
       program: integer-sort
       cores: [16]

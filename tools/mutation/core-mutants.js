@@ -74,6 +74,17 @@ export const CORE_MUTANTS = [
   ['traffic to memory is reordered', "{ name: 'memory', ordered: true }", "{ name: 'memory', ordered: false }"],
   ['DRAM forgets writes', 'this.contents.write(message.line, message.data);', ''],
   ...[
+    ['a store passes a fence in two levels', /if \(entry\.epoch !== epoch\)\s*break;/, ''],
+    [
+      'a store passes one to its line in two levels',
+      'older.readyAt !== NEVER || !this.parts.port.keepsStoreOrder',
+      'false',
+    ],
+    ['a merged store passes one that could not merge', 'misses || sharesLine || !mayMerge', 'misses'],
+    ['a load takes an ordered write from the buffer', 'write.access.setOver(true);', ''],
+    ['a hit passes a pending write', 'this.writes.length > 0 && this.isBlocked(access)', 'false'],
+  ].map((mutant) => [...mutant, 'update-cd']),
+  ...[
     ['a fence does not wait for stores’ stamps', '= this.logicalTime === undefined', '= true'],
     ['a fence moves no timestamp', 'this.time.fence(orders);', ';'],
     ['a trap moves no timestamp', 'this.logicalTime?.advanceTo(stamp);', ''],
