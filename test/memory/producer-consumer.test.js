@@ -250,3 +250,11 @@ describe('explicit', () => {
     expect(hits).toHaveLength(Object.values(counts)[1]);
   });
 });
+
+test('a stream that evicts one of its own later lines asks for it after the write-back', () => {
+  const rig = new Rig({ protocol: 'explicit', 'l1d.size': 256, 'l1d.ways': 2 });
+  for (const line of [3, 5]) write(rig, P, 7n, 0x10000 + line * 64);
+  const arrivals = typesOf(rig.trace(() => rig.system.dataPorts[P].hints.stream(0x10000, 4 * 64, true)));
+  expect(arrivals.slice(0, 3)).toEqual(['writeback', 'writeback', 'streamExclusive']);
+  expect(rig.load(P, 0x10000 + 3 * 64)).toMatchObject({ value: 7n, cycles: 0 });
+});

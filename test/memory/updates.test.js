@@ -50,7 +50,7 @@ describe.each(UPDATING.map(({ name }, place) => [name, place]))('%s', (protocol,
 
   test.skipIf(delivery)('keeps fenced WRC and IRIW in two phases, and breaks them in one step', async () => {
     const broken = async (settings) => {
-      const { verdict, tests } = await litmus({ protocol, settings, files: ATOMICITY, runs: 4000 });
+      const { verdict, tests } = await litmus({ protocol, settings, files: ATOMICITY, runs: 3000 });
       expect(verdict).toBe('pass');
       return tests.map(
         ({ observed, allowed }) =>

@@ -87,6 +87,13 @@ export class CentralHome extends EntryHome<CentralHome> {
     return type === CENTRAL.updateBounce && this.takes(this.array.find(line), EVENT.commit);
   }
 
+  /** An eviction that crossed the invalidation of its copy changes nothing. */
+  protected override intercepts({ type, line, source }: Message): boolean {
+    const isLate = type === SHARED.replaceLine && !this.lists(this.array.find(line), source);
+    if (isLate) this.send(SHARED.replaceAck, line, source);
+    return isLate;
+  }
+
   protected eventOf(message: Message, slot: number): number {
     const { type, source } = message;
     switch (type) {
@@ -228,7 +235,6 @@ export function centralHomeTable(locks: boolean): TableSpec<CentralHome, keyof t
       absent: {
         ...idle,
         needsMemory: fetch,
-        eviction: { run: [acknowledgeEviction] },
         otherwise: impossible('the home has no bytes, and lists no cache'),
       },
       shared: {
@@ -254,7 +260,6 @@ export function centralHomeTable(locks: boolean): TableSpec<CentralHome, keyof t
         read: forward,
         write: forward,
         reserve: { run: [seize, expectAnswer], next: 'invalidating', stall: true },
-        eviction: { run: [acknowledgeEviction] },
         ownersEviction: { run: [takeData, clearOwner, ...eviction.run], next: 'shared' },
         replaceShared: { run: [recall, expectAnswer], next: 'recalling' },
         otherwise: impossible('the owner has the only copy, and nothing is outstanding'),
@@ -276,7 +281,6 @@ export function centralHomeTable(locks: boolean): TableSpec<CentralHome, keyof t
       refetching: {
         ...occupied,
         memoryData: { ...handOver, run: [fill, ...handOver.run] },
-        eviction: { run: [acknowledgeEviction] },
         otherwise: impossible('only DRAM is outstanding'),
       },
       locked: {

@@ -47,14 +47,18 @@ export class ExplicitCache extends HomeOrderedCache implements HintedPort {
   stream(address: number, bytes: number, isExclusive: boolean): void {
     const [first, last] = [address >>> this.lineShift, (address + bytes - 1) >>> this.lineShift];
     const home = this.homeOf(first);
-    let request: Message | undefined;
-    for (let line = first; line <= last && this.homeOf(line) === home; line++) {
-      if (!this.beginPrefetch(line, isExclusive)) request = undefined;
-      else if (request !== undefined) request.count++;
-      else {
-        request = this.send(isExclusive ? EXPLICIT.streamExclusive : EXPLICIT.stream, line, home);
-        request.count = 1;
+    let count = 0;
+    // A run is asked for once it is complete, so that the request follows any eviction that made room for it.
+    for (let line = first; ; line++) {
+      const isWithin = line <= last && this.homeOf(line) === home;
+      if (isWithin && this.beginPrefetch(line, isExclusive)) {
+        count++;
+        continue;
       }
+      if (count > 0)
+        this.send(isExclusive ? EXPLICIT.streamExclusive : EXPLICIT.stream, line - count, home).count = count;
+      count = 0;
+      if (!isWithin) return;
     }
   }
 
@@ -116,7 +120,6 @@ export function explicitCacheLayer({ locks }: Variant): CacheLayer {
     shared: sharing,
     updated: { ...sharing, downgrade: undefined },
     modified: { targetedWrite: { run: [shareBack, sendTargeted], next: 'shared' } },
-    upgrading: { downgrade: { run: [keep] } },
     writing: { targetedWrite },
   };
 }
