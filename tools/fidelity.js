@@ -1,5 +1,6 @@
-// Runs every bundled study, and writes docs/fidelity.md from the results. Finished runs are kept in fidelity.runs.
-import { readdirSync, writeFileSync } from 'node:fs';
+// Runs the bundled studies, and writes docs/fidelity.md from the results. Finished runs are kept in fidelity.runs.
+// Its arguments are studies, and the other sections are then left as they are; by default it takes them all.
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { openStudy, paperTables, runNetworkSweep, runSweep } from '../dist/internals.js';
 
@@ -19,9 +20,18 @@ function markdownOf({ title, rows: [heading, ...body], textColumns, notes }) {
   return [`### ${title}`, table, ...(notes.length > 0 ? [notes.map((note) => `- ${note}`).join('\n')] : [])];
 }
 
+const chosen = process.argv.slice(2);
+const written = readFileSync(inRoot('docs/fidelity.md'), 'utf8')
+  .trimEnd()
+  .split(/\n\n(?=## )/);
 const sections = [];
 for (const file of readdirSync(inRoot('studies')).filter((name) => name.endsWith('.yaml'))) {
   const study = file.replace('.yaml', '');
+  const kept = written.find((section) => section.includes(`\n\`hartmesh sweep ${study}\`.`));
+  if (chosen.length > 0 && !chosen.includes(study) && kept !== undefined) {
+    sections.push(kept);
+    continue;
+  }
   const options = { study, store: inRoot('fidelity.runs') };
   const result = openStudy(study).isOfMesh ? await runNetworkSweep(options) : (await runSweep(options)).result;
   const { name, description, paper, departures, partial, runs = [] } = result;

@@ -205,9 +205,11 @@ export abstract class CacheController<Self extends CacheController<Self>>
     const { misses } = this;
     let index = 0;
     while (index < misses.length && misses[index].address >>> this.lineShift !== line) index++;
-    if (index === misses.length)
-      throw new MachineError(`the cache of tile ${this.tile} finished a miss that it does not have`, line);
-    return index;
+    return index < misses.length ? index : this.lacks('miss', line);
+  }
+
+  protected lacks(what: 'miss' | 'write', line: number): never {
+    throw new MachineError(`the cache of tile ${this.tile} finished a ${what} that it does not have`, line);
   }
 
   private takeMiss(slot: number): Access {

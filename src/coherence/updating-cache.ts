@@ -68,8 +68,12 @@ export abstract class UpdatingCache<Self extends UpdatingCache<Self>> extends Ca
   }
 
   /** The write that a message names. */
-  writeOf({ access }: Message): Write {
-    return this.writes.find((write) => write.access === access) as Write;
+  writeOf({ access, line }: Message): Write {
+    return this.writes.find((write) => write.access === access) ?? this.lacks('write', line);
+  }
+
+  oldestWriteTo(line: number): Write {
+    return this.writesTo(line)[0] ?? this.lacks('write', line);
   }
 
   /** Those that have yet to be ordered. */

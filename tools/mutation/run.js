@@ -14,12 +14,14 @@ const pool = new Piscina({ filename: new URL('trials.js', import.meta.url).href,
 
 const totals = {};
 const survivors = new Map();
+const crashes = [];
 for (const subject of subjects) {
   const isCore = subject === 'core';
   const names = isCore ? CORE_MUTANTS.map(([name]) => name) : mutantsOf(subject).map(({ name }) => name);
   const run = (index) =>
     pool.run({ protocol: subject, index }, { name: isCore ? 'tryCoreMutant' : 'tryTableMutant' }).catch((error) => {
-      throw new Error(`${subject}: ${names[index]} crashed a tester`, { cause: error });
+      crashes.push(`${subject}: ${names[index]} crashed a tester: ${error.stack}`);
+      return { caughtBy: 'a crash' };
     });
   const original = isCore ? {} : await run(undefined);
   if (original.caughtBy) throw new Error(`${subject} fails ${original.caughtBy} as it is`);
@@ -39,7 +41,8 @@ await pool.destroy();
 
 console.table(totals);
 for (const [reason, labels] of survivors) console.log(`\n${reason ?? 'UNEXPLAINED'}\n  ${labels.join('\n  ')}`);
+for (const crash of crashes) console.log(`\n${crash}`);
 const count = (outcome) => Object.values(totals).reduce((sum, total) => sum + total[outcome], 0);
 const [caught, changed] = [count('caught'), count('caught') + count('survived')];
 console.log(`\nCaught ${caught} of the ${changed} that change behaviour: ${((100 * caught) / changed).toFixed(1)}%.`);
-process.exitCode = caught / changed >= LEAST_CAUGHT && !survivors.has(undefined) ? 0 : 1;
+process.exitCode = caught / changed >= LEAST_CAUGHT && !survivors.has(undefined) && crashes.length === 0 ? 0 : 1;

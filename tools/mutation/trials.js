@@ -13,7 +13,14 @@ export const SIMULATOR = join('dist', 'chunks', 'simulator.js');
 const OPERATIONS = 300_000;
 const SEARCH = { caches: 2, accesses: ['load', 'store', 'fetch'], maxStates: 60_000 };
 
+const known = new Map();
+
 export function mutantsOf(name) {
+  if (!known.has(name)) known.set(name, listMutants(name));
+  return known.get(name);
+}
+
+function listMutants(name) {
   const protocol = PROTOCOLS.find((candidate) => candidate.name === name);
   // The last value of each of its settings turns on whatever entries depend on one.
   const lastValues = Object.entries(protocol.settings ?? {}).map(([setting, values]) => [setting, values.at(-1)]);

@@ -98,7 +98,7 @@ const actions = named({
   takeBack: (cache, _slot, bounce) => {
     cache.writeOf(bounce).phase = Phase.unsent;
   },
-  missForOldest: (cache, _slot, { line }) => void cache.sendWrite(cache.writesTo(line)[0], SHARED.writeMiss),
+  missForOldest: (cache, _slot, { line }) => void cache.sendWrite(cache.oldestWriteTo(line), SHARED.writeMiss),
   sendHeldWrites: (cache, _slot, { line }) => {
     for (const write of cache.writesTo(line))
       if (write.phase === Phase.unsent) cache.sendWrite(write, SHARED.writeWord);

@@ -186,8 +186,8 @@ export const listActions = named({
   },
   /** Only one can be ordered at a time. */
   orderOldestWrite: (cache, slot, { line }) => {
-    const [oldest, ...later] = cache.writesTo(line);
-    cache.orderOwn(slot, oldest);
+    const later = cache.writesTo(line).slice(1);
+    cache.orderOwn(slot, cache.oldestWriteTo(line));
     for (const write of later) cache.writeThroughHome(write);
   },
   orderOwnWrite: (cache, slot, message) => cache.orderOwn(slot, cache.beginWrite(slot, accessOf(message))),

@@ -168,7 +168,7 @@ export const cacheActions = named({
   write: sendWrite(({ op }) => op === Op.atomic),
   applyWrite: (cache, slot, message) => cache.applyWrite(slot, message),
   finishWrite: (cache, _slot, message) => cache.finishWrite(cache.writeOf(message)),
-  performOldestWrite: (cache, slot, { line }) => cache.performWrite(slot, cache.writesTo(line)[0]),
+  performOldestWrite: (cache, slot, { line }) => cache.performWrite(slot, cache.oldestWriteTo(line)),
   countUpdate: (cache, slot) =>
     cache.setField(slot, Field.updatesSinceUse, cache.field(slot, Field.updatesSinceUse) + 1),
   noteUse: (cache, slot) => cache.setField(slot, Field.updatesSinceUse, 0),

@@ -98,7 +98,8 @@ export class SnoopingCache extends CacheController<SnoopingCache> {
   }
 
   sendUpdate(slot: number): void {
-    const access = this.missOf(this.array.tags[slot]) as Access;
+    const line = this.array.tags[slot];
+    const access = this.missOf(line) ?? this.lacks('miss', line);
     const update = this.sendHome(slot, MESSAGE.busUpdate);
     update.access = access;
     update.words = access.doublewordsIn(this.array.lineBytes);
