@@ -11,7 +11,8 @@ import type { Timer } from './timer.ts';
 /** Watches a cache for the sake of statistics. */
 export interface CacheObserver {
   missed(access: Access, line: number, hasCopy: boolean): void;
-  filled(access: Access, line: number): void;
+  /** `isElsewhere` says that the access is over, and has brought no copy. */
+  filled(access: Access, line: number, isElsewhere?: boolean): void;
   lost(line: number, evicted: boolean): void;
 }
 
@@ -105,7 +106,7 @@ export abstract class CacheController<Self extends CacheController<Self>>
     this.beforeChange?.();
   }
 
-  touch(slot: number): void {
+  touch(slot: number, _writes: boolean, _times: number): void {
     this.array.touch(slot);
   }
 
@@ -180,6 +181,15 @@ export abstract class CacheController<Self extends CacheController<Self>>
     return this.missOf(line) !== undefined;
   }
 
+  /** For a miss that has waited in a spare slot, since it might have brought no line. It must not wait again now. */
+  protected giveWay(line: number): void {
+    const { array } = this;
+    const slot = array.find(line);
+    if (array.ways === 0 || slot === NO_SLOT || !array.isSpare(slot)) return;
+    this.synchronise();
+    this.takeWay(slot);
+  }
+
   /** Lets the core go on from the line's miss, if it can, although that has yet to perform. */
   acceptMiss(slot: number): void {
     const index = this.indexOfMiss(this.array.tags[slot]);
@@ -192,12 +202,13 @@ export abstract class CacheController<Self extends CacheController<Self>>
   }
 
   finishMiss(slot: number): void {
-    this.complete(slot, this.takeMiss(slot));
+    this.complete(slot, this.takeMiss(slot, false));
   }
 
   /** Completes a miss whose access has performed elsewhere. */
   finishRemoteAccess(slot: number): void {
-    const access = this.takeMiss(slot);
+    const access = this.takeMiss(slot, this.rightsOf(slot) === Rights.none);
+    access.setOver(false);
     access.client.completed(access);
   }
 
@@ -212,14 +223,14 @@ export abstract class CacheController<Self extends CacheController<Self>>
     throw new MachineError(`the cache of tile ${this.tile} finished a ${what} that it does not have`, line);
   }
 
-  private takeMiss(slot: number): Access {
+  private takeMiss(slot: number, isElsewhere: boolean): Access {
     const { misses } = this;
     const line = this.array.tags[slot];
     const index = this.indexOfMiss(line);
     const access = misses[index];
     misses[index] = misses[misses.length - 1];
     misses.pop();
-    this.observer.filled(access, line);
+    this.observer.filled(access, line, isElsewhere);
     return access;
   }
 
@@ -261,6 +272,11 @@ export abstract class CacheController<Self extends CacheController<Self>>
   dropReservation(): void {
     this.reservedLine = 0;
     this.retryContested();
+  }
+
+  /** For a write of another core's that performs here, and so takes no copy. */
+  protected breakReservation(line: number): void {
+    if (line === this.reservedLine) this.reservedLine = 0;
   }
 
   protected isHeld(line: number): boolean {

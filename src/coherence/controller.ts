@@ -4,6 +4,7 @@ import { Count, type Counters, invalidationBinOf } from '../support/counters.ts'
 import { MachineError } from '../support/errors.ts';
 import { Queue } from '../support/queue.ts';
 import type { Fabric, Receiver } from './fabric.ts';
+import { isLodger } from './lodgers.ts';
 import { LOCAL, type Message, type MessageType } from './message.ts';
 import type { Server } from './occupancy.ts';
 import type { StateReader, StateWriter } from './snapshot.ts';
@@ -278,6 +279,7 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
 
   canEvict(slot: number): boolean {
     const line = this.array.tags[slot];
+    if (isLodger(line)) return true;
     this.replacement.line = line;
     if (!this.hasWaiters(line)) return !this.entryFor(this.replacement, slot).stalls;
     if (this.marks !== undefined) this.markStall(this.marks, this.replacement);
@@ -328,12 +330,37 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
   /** A victim that cannot go at once finishes leaving in a spare slot, so the new line need not wait for it. */
   private vacate(slot: number): boolean {
     const { array, replacement } = this;
+    if (isLodger(array.tags[slot])) return this.turnOut(slot);
     replacement.line = array.tags[slot];
     const entry = this.entryFor(replacement, slot);
     if (entry.next !== ABSENT && !array.hasSpare) return false;
     this.apply(entry, slot, replacement);
     if (entry.next !== ABSENT) array.moveToSpare(slot);
     return true;
+  }
+
+  /** Frees a way that was lent. */
+  protected turnOut(slot: number): boolean {
+    this.array.release(slot);
+    return true;
+  }
+
+  /** Moves a line from its spare slot into its set at once. A line that cannot yet go takes the spare slot instead. */
+  protected takeWay(spare: number): void {
+    const { array, replacement } = this;
+    const line = array.tags[spare];
+    let way = array.freeWay(line);
+    if (way === NO_SLOT) way = array.victim(line, this);
+    if (way === NO_SLOT) way = array.victim(line);
+    const victim = array.tags[way];
+    if (isLodger(victim)) {
+      this.turnOut(way);
+    } else if (victim !== 0) {
+      const entry = this.entryFor(replacement.describe(LOCAL.replace, victim, this.tile, this.tile), way);
+      if (!entry.stalls) this.apply(entry, way, replacement);
+    }
+    array.moveToWay(spare, way);
+    if (this.hasWaiters(victim)) this.retryWaiters(victim);
   }
 
   /** Replaces a line as if some other needed its way, if it can go. */
@@ -462,7 +489,7 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
   }
 
   /** Whether any request waits for a way of the line's set. */
-  protected hasWayWaiters(line: number): boolean {
+  hasWayWaiters(line: number): boolean {
     return this.queued > 0 && this.wayWaiters.has(this.array.setOf(line));
   }
 

@@ -77,7 +77,18 @@ export abstract class EntryHome<Self extends EntryHome<Self>> extends HomeContro
     const { line } = message;
     super.receive(message);
     const slot = this.keepsData ? NO_SLOT : this.array.find(line);
-    if (slot !== NO_SLOT && !this.isBusy(slot)) this.setBytes(slot, Bytes.missing);
+    if (slot !== NO_SLOT && !this.needsBytes(slot)) this.setBytes(slot, Bytes.missing);
+  }
+
+  protected needsBytes(slot: number): boolean {
+    return this.isBusy(slot);
+  }
+
+  /** Keeps the bytes of a message that has any. */
+  takeData(slot: number, { type, data }: Message): void {
+    if (!type.carriesLine) return;
+    this.array.writeLine(slot, data);
+    this.noteWritten(slot);
   }
 
   /** A directory alone passes the bytes on to DRAM. */
@@ -122,12 +133,7 @@ export const entryActions = named({
     home.array.writeLine(slot, data);
     home.setBytes(slot, Bytes.clean);
   },
-  /** Keeps the bytes of a message that has any. */
-  takeData: (home, slot, { type, data }) => {
-    if (!type.carriesLine) return;
-    home.array.writeLine(slot, data);
-    home.noteWritten(slot);
-  },
+  takeData: (home, slot, message) => home.takeData(slot, message),
   /** The bytes only pass through, and memory is not written. */
   holdData: (home, slot, { data }) => home.array.writeLine(slot, data),
   writeBackIfDirty: (home, slot) => {

@@ -1,4 +1,4 @@
-import type { HomePlacement } from '../memory/placement.ts';
+import { type HomePlacement, hopsBetween } from '../memory/placement.ts';
 import { buildNetwork } from '../network/build.ts';
 import { Bus, type BusOptions } from '../network/bus.ts';
 import type { ArrivalListener, Interconnect, NetworkOptions } from '../network/interconnect.ts';
@@ -28,6 +28,10 @@ export interface Receiver {
 
 /** All that a controller knows of the world outside it: time, places and messages. */
 export interface Fabric {
+  /** For statistics alone, since the search has no time. */
+  readonly now: number;
+  /** For guesses and statistics alone. */
+  hops(from: number, to: number): number;
   timer(onExpiry: () => void): Timer;
   homeOf(line: number, asker: number): number;
   memoryOf(line: number): number;
@@ -50,12 +54,12 @@ export interface Fabric {
 
 /** For the parts that only model time, and that the search leaves out. */
 export interface TimedFabric extends Fabric {
-  readonly now: number;
   schedule(event: Event, delay: number): void;
 }
 
 export interface FabricOptions {
   readonly tiles: number;
+  readonly width: number;
   readonly seed: number;
   readonly lineBytes: number;
   readonly flitBits: number;
@@ -163,6 +167,10 @@ export class MeshFabric implements TimedFabric, Courier {
 
   homeOf(line: number, asker: number): number {
     return this.options.homes.homeOf(line, asker);
+  }
+
+  hops(from: number, to: number): number {
+    return hopsBetween(from, to, this.options.width);
   }
 
   memoryOf(line: number): number {

@@ -6,7 +6,22 @@ import { Count, type Counters } from '../support/counters.ts';
 import type { Receiver, TimedFabric } from './fabric.ts';
 import { COMMON, type Message } from './message.ts';
 
+/** For a protocol that keeps copies of code near the cores. */
+export interface CodeRoutes {
+  /** Nothing where that is the line's home. */
+  sliceFor(line: number, tile: number): number | undefined;
+  /** Whether the tile's own slice has a replica. Looking counts as a use of it. */
+  hasReplica(line: number, tile: number): boolean;
+  /** What a look that fails adds to a miss, and one that succeeds. */
+  readonly lookUpCycles: number;
+  readonly replicaCycles: number;
+  /** The flags are the reply's `count`. */
+  arrived(line: number, tile: number, flags: number): void;
+  evicted(line: number, tile: number): void;
+}
+
 export interface InstructionCacheParts {
+  readonly routes: CodeRoutes | undefined;
   readonly tile: number;
   readonly fabric: TimedFabric;
   readonly counters: Counters;
@@ -24,7 +39,7 @@ export class InstructionCache implements FetchPort, Receiver {
   constructor(private readonly parts: InstructionCacheParts) {}
 
   fetch(line: number, filled: () => void): boolean {
-    const { tags, l2Tags, fabric, tile, counters, missCycles } = this.parts;
+    const { tags, l2Tags, fabric, tile, counters, missCycles, routes } = this.parts;
     if (tags.use(line)) return true;
     counters[Count.fetchMisses]++;
     if (l2Tags) counters[Count.l2Accesses]++;
@@ -34,14 +49,33 @@ export class InstructionCache implements FetchPort, Receiver {
       return false;
     }
     if (l2Tags) counters[Count.l2Misses]++;
+    if (routes?.hasReplica(line, tile)) {
+      counters[Count.l2Accesses]++;
+      this.insert(line);
+      fabric.schedule(new Alarm(filled), missCycles + routes.replicaCycles);
+      return false;
+    }
     this.filled = filled;
-    fabric.send(fabric.compose(COMMON.getCode, line, tile, fabric.homeOf(line, tile)), missCycles);
+    const request = fabric.compose(
+      COMMON.getCode,
+      line,
+      tile,
+      routes?.sliceFor(line, tile) ?? fabric.homeOf(line, tile),
+    );
+    fabric.send(request, missCycles + (routes?.lookUpCycles ?? 0));
     return false;
+  }
+
+  private insert(line: number): void {
+    const { tags, routes, tile } = this.parts;
+    const victim = tags.insert(line);
+    if (victim !== 0) routes?.evicted(victim, tile);
   }
 
   receive(message: Message): void {
     const { filled, parts } = this;
-    parts.tags.insert(message.line);
+    this.insert(message.line);
+    parts.routes?.arrived(message.line, parts.tile, message.count);
     parts.l2Tags?.insert(message.line);
     parts.fabric.recycle(message);
     this.filled = undefined;

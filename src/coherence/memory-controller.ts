@@ -16,8 +16,11 @@ export class MemoryController implements Receiver {
 
   receive(message: Message): void {
     const { fabric, counters } = this;
-    const queueCycles = this.channel.book(this.cyclesPerLine);
-    if (message.type === COMMON.writeMemory) {
+    const { answeredBy } = message.type;
+    const queueCycles = this.channel.book(answeredBy === null ? this.cyclesPerLine : 0);
+    if (answeredBy !== null) {
+      fabric.send(fabric.compose(answeredBy, message.line, message.destination, message.source), queueCycles + 1);
+    } else if (message.type === COMMON.writeMemory) {
       counters[Count.dramWrites]++;
       this.contents.write(message.line, message.data);
     } else if (message.type.carriesWords) {

@@ -12,6 +12,7 @@ import type { CacheParts } from './cache-controller.ts';
 import type { Coverage } from './coverage.ts';
 import { type FabricOptions, MeshFabric } from './fabric.ts';
 import { wordsOf } from './fields.ts';
+import type { HomeParts } from './home-controller.ts';
 import { InstructionCache } from './instruction-cache.ts';
 import { MemoryController } from './memory-controller.ts';
 import { Endpoint } from './message.ts';
@@ -34,7 +35,6 @@ export interface MemorySystemOptions extends FabricOptions {
   readonly directory: Level | undefined;
   /** For a protocol that has them. */
   readonly attractionMemory: Level;
-  readonly width: number;
   /** Whether a store brings its line into an L1-D that is before a private L2. */
   readonly allocatesStores: boolean;
   readonly evictionBuffers: number;
@@ -76,11 +76,12 @@ export class MemorySystem {
   readonly fetchPorts: InstructionCache[] = [];
   readonly caches: RunningCache[] = [];
   readonly homes: RunningController[] = [];
+  readonly replicas: RunningController[] = [];
   readonly missLogs: MissLog[] = [];
   readonly lineBytes: number;
   private readonly curve: readonly number[];
   private readonly cacheMarks: Uint8Array | undefined;
-  private readonly homeMarks: Uint8Array | undefined;
+  private readonly marks: ReadonlyMap<Controllers['replica'], Uint8Array | undefined>;
 
   constructor(
     private readonly controllers: Controllers,
@@ -98,11 +99,13 @@ export class MemorySystem {
     this.curve = mortonOrder(options.tiles, options.width);
     this.lineBytes = options.lineBytes;
     this.cacheMarks = options.coverage?.marksFor(controllers.cache.table);
-    this.homeMarks = options.coverage?.marksFor(controllers.home.table);
+    this.marks = new Map(
+      [controllers.home, controllers.replica].map((kind) => [kind, kind && options.coverage?.marksFor(kind.table)]),
+    );
     clock.network = this.fabric.mesh;
     for (const [tile, tileCounters] of counters.entries()) {
       this.dataPorts.push(this.buildDataPort(tile, tileCounters, allocate));
-      this.buildHome(tile, tileCounters);
+      this.buildSlice(tile, tileCounters);
       this.buildFetchPort(tile, tileCounters);
     }
     const contents = new DramContents(image, options.lineBytes);
@@ -129,10 +132,15 @@ export class MemorySystem {
     const holders = caches.flatMap((cache, tile) =>
       cache.stateOf(line) === absent ? [] : `${cache.stateOf(line)} in cache ${tile}`,
     );
-    const directories = this.controllers.directories
-      ? homes.flatMap((home, tile) => (home.array.find(line) < 0 ? [] : `${home.stateOf(line)} in directory ${tile}`))
-      : [`${homes[fabric.homeOf(line, 0)].stateOf(line)} at its home`];
-    const states = [...directories, ...holders].join(', ');
+    const listed = (controllers: readonly RunningController[], kind: string): string[] =>
+      controllers.flatMap((each, tile) =>
+        each.array.find(line) < 0 ? [] : `${each.stateOf(line)} in ${kind} ${tile}`,
+      );
+    const directories =
+      this.controllers.directories || this.controllers.hasLocalHomes
+        ? listed(homes, 'directory')
+        : [`${homes[fabric.homeOf(line, 0)].stateOf(line)} at its home`];
+    const states = [...directories, ...listed(this.replicas, 'replica'), ...holders].join(', ');
     throw new MachineError(
       `the protocol is stuck: no message is in flight, and a request waits for a line that is ${states}`,
       line,
@@ -141,7 +149,8 @@ export class MemorySystem {
 
   /** A line for which some controller waits. */
   get awaitedLine(): number | undefined {
-    return [...this.homes, ...this.caches].find(({ awaitedLine }) => awaitedLine !== undefined)?.awaitedLine;
+    return [...this.homes, ...this.replicas, ...this.caches].find(({ awaitedLine }) => awaitedLine !== undefined)
+      ?.awaitedLine;
   }
 
   private buildCache(
@@ -222,30 +231,42 @@ export class MemorySystem {
     );
   }
 
-  private buildHome(tile: number, counters: Counters): void {
+  private buildSlice(tile: number, counters: Counters): void {
     const { fabric, options } = this;
-    const { tiles, directory, l2 } = options;
-    const kind = this.controllers.home;
-    const level = directory ?? l2;
-    const array = new CacheArray(shapeOf(level, kind, options), allocateOnHeap, options.homes.indexAtHome);
-    const { latencyCycles } = level;
-    const home = kind.build({
-      tile,
+    const { home, replica, holdsAnyLine } = this.controllers;
+    const { directory, l2, homes } = options;
+    const level = directory ?? { ...l2, ways: l2.ways + (home.extraTags ?? 0) };
+    const indexOf = holdsAnyLine ? homes.indexAnywhere(level.sets) : homes.indexAtHome;
+    const { homeOccupancyCycles: occupancyCycles } = options;
+    this.homes.push(this.buildDirectory(home, level, { tile, counters, occupancyCycles }, indexOf));
+    fabric.attach(tile, Endpoint.home, this.homes[tile]);
+    if (replica === undefined) return;
+    const unbounded = { sets: Infinity, ways: 1, latencyCycles: 1 };
+    this.replicas.push(this.buildDirectory(replica, unbounded, { tile, counters, occupancyCycles: 0 }));
+    fabric.attach(tile, Endpoint.replica, this.replicas[tile]);
+  }
+
+  private buildDirectory(
+    kind: Controllers['home'],
+    level: Level,
+    parts: Pick<HomeParts, 'tile' | 'counters' | 'occupancyCycles'>,
+    indexOf?: (line: number) => number,
+  ): RunningController {
+    const { fabric, options } = this;
+    const { tiles, directory } = options;
+    return kind.build({
+      ...parts,
       fabric,
-      array,
-      latencyCycles,
+      array: new CacheArray(shapeOf(level, kind, options), allocateOnHeap, indexOf),
+      latencyCycles: level.latencyCycles,
       tiles,
       caches: tiles,
       curve: this.curve,
-      counters,
       keepsData: !directory,
-      marks: this.homeMarks,
+      marks: this.marks.get(kind),
       image: this.image,
-      occupancyCycles: options.homeOccupancyCycles,
       server: new TimedServer(fabric),
     });
-    this.homes.push(home);
-    fabric.attach(tile, Endpoint.home, home);
   }
 
   private buildFetchPort(tile: number, counters: Counters): void {
@@ -253,7 +274,8 @@ export class MemorySystem {
     const { l1i, l2, directory } = this.options;
     const l2Tags = directory && new TagArray(l2);
     const missCycles = l1i.latencyCycles + (directory ? l2.latencyCycles : 0);
-    const cache = new InstructionCache({ tile, fabric, counters, tags: new TagArray(l1i), l2Tags, missCycles });
+    const routes = this.controllers.codeRoutes;
+    const cache = new InstructionCache({ tile, fabric, counters, tags: new TagArray(l1i), l2Tags, missCycles, routes });
     this.fetchPorts.push(cache);
     fabric.attach(tile, Endpoint.instructionCache, cache);
   }

@@ -6,6 +6,8 @@ import type { Event } from '../support/clock.ts';
 export const enum Endpoint {
   cache,
   home,
+  /** The side of an L2 slice that keeps replicas of other homes' lines. */
+  replica,
   memory,
   instructionCache,
   count,
@@ -55,6 +57,8 @@ export interface MessageSpec {
   readonly passes?: boolean;
   /** It goes to every cache, and keeps its place among the others of its class, which must be ordered. */
   readonly isBroadcast?: boolean;
+  /** For one to DRAM that only waits behind its sender's writes: what comes back. */
+  readonly answeredBy?: MessageType | null;
 }
 
 export interface MessageType extends Required<MessageSpec> {
@@ -100,6 +104,7 @@ function numberFrom<Name extends string>(
         evicts,
         passes,
         isBroadcast,
+        answeredBy: spec.answeredBy ?? null,
         isRequest: isRequest && !passes,
         isForward,
       },

@@ -81,8 +81,8 @@ export class FrontCache implements CachePort, CacheObserver {
       behind && {
         array: behind.array,
         slotFor: (address, writes) => (tags.has(address >>> lineShift) ? behind.slotFor(address, writes) : NO_SLOT),
-        touch: (slot) => {
-          behind.touch(slot);
+        touch: (slot, writes, times) => {
+          behind.touch(slot, writes, times);
           tags.use(behind.array.tags[slot]);
         },
       }
@@ -111,8 +111,8 @@ export class FrontCache implements CachePort, CacheObserver {
     this.missL1(access, line, hasCopy && this.parts.tags.use(line));
   }
 
-  filled(access: Access, line: number): void {
-    if (!this.bypasses(access)) this.insert(line);
+  filled(access: Access, line: number, isElsewhere = false): void {
+    if (!isElsewhere && !this.bypasses(access)) this.insert(line);
     this.parts.log.filled(access);
   }
 

@@ -6,6 +6,7 @@ import type { CacheParts } from './cache-controller.ts';
 import type { Receiver } from './fabric.ts';
 import type { FieldKind } from './fields.ts';
 import type { HomeParts } from './home-controller.ts';
+import type { CodeRoutes } from './instruction-cache.ts';
 import type { MessageType } from './message.ts';
 import type { RemoteAccessOptions } from './remote-access-cache.ts';
 import type { RequestBufferOptions } from './request-buffers.ts';
@@ -14,6 +15,7 @@ import type { StateReader, StateWriter } from './snapshot.ts';
 import type { TableView } from './table.ts';
 
 export interface RunningController extends Receiver {
+  readonly tile: number;
   readonly peakQueue: number;
   readonly awaitedLine: number | undefined;
   readonly array: CacheArray;
@@ -40,7 +42,32 @@ export interface ControllerKind<Parts, Built> {
   readonly directoryBits?: (tiles: number) => number;
   /** What a home has besides its lines. */
   readonly poolBits?: (tiles: number) => number;
+  /** A home's tags in each set beyond its ways of data, and the ways that it gives up to pay for them. */
+  readonly extraTags?: number;
+  readonly droppedWays?: number;
   build(parts: Parts): Built;
+}
+
+/** Figures, or named groups of them. One is null where its divisor is zero. */
+export interface Figures {
+  [name: string]: number | null | Figures;
+}
+
+/** What a protocol's measurements may use of a span's own counts. */
+export interface SpanCounts {
+  readonly cycles: number;
+  readonly instructions: number;
+  readonly time: { readonly compute: number };
+  readonly l1d: Readonly<Record<'loads' | 'stores' | 'atomics' | 'misses', number>>;
+}
+
+/** Counters that follow the tallies, and that only the protocol can read. */
+export interface Gauges {
+  readonly count: number;
+  /** Called before the counters are read. */
+  settle?(): void;
+  /** `totals` has the tallies and then the gauges, summed over the tiles. */
+  figuresOf(totals: Float64Array, span: SpanCounts): Figures;
 }
 
 /** A protocol's controllers and the messages between them. */
@@ -66,11 +93,30 @@ export interface Controllers {
   readonly requestBuffers?: RequestBufferOptions;
   /** Figures that follow from the tallies. One is null where its divisor is zero. */
   readonly ratiosOf?: (tallies: Readonly<Record<string, number>>) => Record<string, number | null>;
+  readonly gauges?: Gauges;
+  /** Accesses to arrays that no message stands for. */
+  readonly arrayAccessesOf?: (
+    tallies: Readonly<Record<string, number>>,
+  ) => Partial<Record<'l1dAccess' | 'l1dFill' | 'l2Data', number>>;
+  /** Whether a slice may hold lines whose interleaved home is elsewhere. */
+  readonly holdsAnyLine?: boolean;
+  /** Whether a line's home can be the slice of a cache's own tile. In the search each cache then has one. */
+  readonly hasLocalHomes?: boolean;
+  /** What its controllers have in common, such as a page table. */
+  readonly shared?: Pick<RunningController, 'save' | 'load'>;
+  /** Where an L1-I does not simply ask the line's home. */
+  readonly codeRoutes?: CodeRoutes;
   /** What a user should know about a run with these tallies. */
   readonly warningsOf?: (tallies: Readonly<Record<string, number>>) => string[];
   readonly cache: ControllerKind<CacheParts, RunningCache>;
   readonly home: ControllerKind<HomeParts, RunningController>;
+  /** Between the caches and the homes. Its array is unbounded, and it borrows ways from its tile's slice. */
+  readonly replica?: ControllerKind<HomeParts, RunningController>;
 }
+
+/** How many counters a tile needs beyond the engine's. */
+export const ownCountersOf = (controllers: Controllers | undefined): number =>
+  Object.keys(controllers?.tallies ?? {}).length + (controllers?.gauges?.count ?? 0);
 
 export interface Protocol {
   readonly name: string;

@@ -7,6 +7,7 @@ import { FORWARDING_PROTOCOLS } from './forwarding/protocols.ts';
 import { GLASCO_PROTOCOLS } from './glasco/protocols.ts';
 import { HOME_CENTRED_PROTOCOLS } from './home-centred/protocols.ts';
 import { HOME_ORDERED_PROTOCOLS } from './home-ordered/protocols.ts';
+import { NUCA_PROTOCOLS } from './nuca/protocols.ts';
 import type { Protocol } from './protocol.ts';
 import { SCI } from './sci/protocol.ts';
 import { SDD } from './sdd/protocol.ts';
@@ -38,6 +39,7 @@ export const PROTOCOLS: readonly Protocol[] = [
   ...HOME_ORDERED_PROTOCOLS,
   ...SNOOPING_PROTOCOLS,
   ...DELEGATING_PROTOCOLS,
+  ...NUCA_PROTOCOLS,
 ];
 
 export const withPlugins = (plugins: readonly Protocol[]): Protocol[] => [

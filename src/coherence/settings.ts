@@ -1,5 +1,16 @@
 // The settings that only some protocols read. Each protocol names those that it does.
-import { automatic, choice, GiB, integer, KiB, MiB, orAuto, size, unboundedOr } from '../support/setting-types.ts';
+import {
+  automatic,
+  choice,
+  GiB,
+  integer,
+  KiB,
+  MiB,
+  orAuto,
+  real,
+  size,
+  unboundedOr,
+} from '../support/setting-types.ts';
 
 export const PROTOCOL_SETTINGS = {
   'amo.site': choice(
@@ -15,7 +26,7 @@ export const PROTOCOL_SETTINGS = {
     3,
     1,
     64,
-    'The pointers in an entry of `limited-nb`, `limited-b` and `ackwise`, which has 4 by default.',
+    'The pointers in an entry of `limited-nb`, `limited-b` and ACKwise, which has 4 by default.',
   ),
   'directory.vectorBits': integer(
     48,
@@ -169,6 +180,55 @@ export const PROTOCOL_SETTINGS = {
     'Whether a wrong prediction trains on the history at the next store, as the paper has it, or on the one that it was made from.',
   ),
 
+  'nuca.placement': choice(
+    ['static', 'reactive'],
+    'Under `s-nuca` and the protocols that are built on it: whether every line has its interleaved home, or a page that one core alone has used is at that core’s slice.',
+  ),
+  'nuca.pageSize': size(4 * KiB, 16, 4 * KiB, 'What reactive placement classifies as one. It is at least a line.'),
+  'nuca.rehomeCycles': integer(
+    500,
+    0,
+    1_000_000,
+    'The trap that a core takes on another’s private page, before the page is flushed.',
+  ),
+  'nuca.codeCluster': integer(
+    4,
+    0,
+    1024,
+    'Under reactive placement, the slices that share one copy of the code: a power of two, or 0 for code at its interleaved homes.',
+  ),
+  'nuca.sharers': choice(['ackwise', 'full-map'], 'How that family’s homes track sharers.'),
+  'nuca.runLengths': choice(
+    ['off', 'on'],
+    'Whether its homes measure run lengths by class of data. That takes host memory for every line.',
+  ),
+
+  'llc.replication': choice(
+    ['none', 'victim', 'migration', 'selective', 'locality'],
+    'Which lines get a replica in a core’s own slice: as under `victim-replication`, `victim-migration`, `asr` or `llc-replication`.',
+  ),
+  'llc.replacement': choice(
+    ['lru', 'fewest-copies'],
+    'Whether a slice evicts its least recently used line, or that among the lines with the fewest copies in L1s.',
+  ),
+  'llc.threshold': integer(3, 1, 255, 'RT: the reuse from which a core gets a replica.'),
+  'llc.classifier': choice(
+    ['limited', 'complete'],
+    'Whether a home follows the reuse of `llc.trackedCores` for each line, and lets them vote on the others, or of all.',
+  ),
+  'llc.trackedCores': integer(3, 1, 1024, 'The k of that limited classifier.'),
+  'llc.replicas': choice(['any', 'shared'], 'Whether a replica can be exclusive or modified too.'),
+  'llc.clusterCores': integer(1, 1, 1024, 'The neighbouring cores that share one replica: a power of two.'),
+  'llc.extraTags': integer(8, 1, 1024, 'Under victim migration, the tags without data that each set has.'),
+  'asr.level': real(0.5, 0, 1, 'The chance that a shared, read-only victim gets a replica.'),
+
+  'locality.classifier': choice(
+    ['none', 'complete', 'limited', 'majority'],
+    'Who is classified as a private or remote user of a line: nobody; every core; those in the `directory.pointers` slots of its entry; or `locality.trackedCores`, which vote on the others.',
+  ),
+  'locality.threshold': integer(4, 1, 255, 'PCT: the uses of a line from which a core may cache it.'),
+  'locality.trackedCores': integer(3, 1, 1024, 'The k of the `majority` classifier.'),
+
   'tardis.lease': integer(10, 0, 1_000_000, 'How far in logical time a read’s lease reaches.'),
   'tardis.fences': choice(
     ['coarse', 'merged', 'fine'],
@@ -219,4 +279,19 @@ export const PROTOCOL_SETTINGS = {
 export type ProtocolSettingName = keyof typeof PROTOCOL_SETTINGS;
 export type ProtocolSettings = {
   readonly [Name in ProtocolSettingName]: Exclude<(typeof PROTOCOL_SETTINGS)[Name]['default'], 'auto'>;
-} & { readonly 'cache.lineSize': number };
+} & MachineSettings;
+
+/** The settings of the machine that a protocol may read too. */
+type MachineSettings = Readonly<Record<MachineNumber, number>> & {
+  readonly 'l2.sharing': 'shared' | 'private';
+  readonly 'dram.gigabytesPerSecond': number | 'unbounded';
+} & Readonly<Record<`${'l1d' | 'l2'}.size`, number | 'unbounded'>>;
+
+type MachineNumber =
+  | 'cores'
+  | 'core.gigahertz'
+  | 'cache.lineSize'
+  | 'l2.ways'
+  | `${'l1d' | 'l2' | 'directory'}.latencyCycles`
+  | `mesh.${'width' | 'routerCycles' | 'linkCycles' | 'flitBits' | 'headerBits'}`
+  | `dram.${'controllers' | 'latencyNanoseconds'}`;

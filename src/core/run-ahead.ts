@@ -297,7 +297,7 @@ export class RunAhead {
         code.touch(looks[at + Look.slot]);
         fetcher.line = code.tags[looks[at + Look.slot]];
       } else if (looks[at + Look.instruction] < performed) {
-        hits?.touch(looks[at + Look.slot]);
+        hits?.touch(looks[at + Look.slot], kind === Kind.store, times);
         if (kind === Kind.load) loads += times;
         else stores += times;
       }

@@ -66,7 +66,9 @@ export function describeProtocol(
         : (controllers ? TIMED_SETTINGS : FUNCTIONAL_SETTINGS).test(name),
     ),
     controllers: controllers
-      ? [controllers.cache, controllers.home].map((kind) => describeController(kind, design.config.cores))
+      ? [controllers.cache, controllers.home, controllers.replica].flatMap((kind) =>
+          kind ? describeController(kind, design.config.cores) : [],
+        )
       : [],
     ...(controllers && {
       storage: storageOf(controllers, design.config),

@@ -1,7 +1,7 @@
 import type { Coverage } from '../coherence/coverage.ts';
 import { l1Bytes, MemorySystem } from '../coherence/memory-system.ts';
 import type { Message, MessageType } from '../coherence/message.ts';
-import type { Controllers, Protocol } from '../coherence/protocol.ts';
+import { type Controllers, ownCountersOf, type Protocol } from '../coherence/protocol.ts';
 import type { Core, CoreParts } from '../core/core.ts';
 import type { Environment } from '../core/environment.ts';
 import { FunctionalCore } from '../core/functional-core.ts';
@@ -101,7 +101,10 @@ export class Chip {
         ? new Translator(arena.memory, image.watched, options.hotInstructions)
         : undefined;
     this.code = new CodeCache(image, () => this.synchronise());
-    this.counters = Array.from({ length: config.cores }, () => new Float64Array(Count.total + this.tallies.length));
+    this.counters = Array.from(
+      { length: config.cores },
+      () => new Float64Array(Count.total + ownCountersOf(controllers)),
+    );
     this.memorySystem =
       controllers && new MemorySystem(controllers, memoryOptions, clock, image, this.counters, allocate);
     const { lineBytes } = memoryOptions;

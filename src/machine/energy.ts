@@ -44,6 +44,7 @@ export function countEnergyEvents(
   measures: Measures,
   types: readonly MessageType[],
   sharesL2: boolean,
+  further: Partial<Energy['events']> = {},
 ): Energy['events'] {
   const { instructions, l1d, l2, dram, messages, network } = measures;
   const received = (to: Endpoint, linesOnly: boolean): number =>
@@ -59,11 +60,11 @@ export function countEnergyEvents(
   const l2End = sharesL2 ? Endpoint.home : Endpoint.cache;
   return {
     l1iAccess: instructions,
-    l1dAccess: l1d.loads + l1d.stores + l1d.atomics,
+    l1dAccess: l1d.loads + l1d.stores + l1d.atomics + (further.l1dAccess ?? 0),
     l1dProbe: received(Endpoint.cache, false) + (sharesL2 ? snoops : 0),
-    l1dFill: sharesL2 ? received(Endpoint.cache, true) + snooped(true) : l1d.misses,
-    l2Tag: received(l2End, false) + (sharesL2 ? 0 : l2.accesses + snoops),
-    l2Data: received(l2End, true) + l2.accesses,
+    l1dFill: (sharesL2 ? received(Endpoint.cache, true) + snooped(true) : l1d.misses) + (further.l1dFill ?? 0),
+    l2Tag: received(l2End, false) + received(Endpoint.replica, false) + (sharesL2 ? 0 : l2.accesses + snoops),
+    l2Data: received(l2End, true) + l2.accesses + (further.l2Data ?? 0),
     directoryAccess: sharesL2 ? 0 : received(Endpoint.home, false),
     routerFlit: network.flitHops + network.flits,
     linkFlit: network.flitHops,

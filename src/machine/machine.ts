@@ -58,6 +58,7 @@ export class Machine implements Naming {
       tallies: chip.tallies,
       countsInvalidations: chip.controllers?.countsInvalidations ?? false,
       ratiosOf: chip.controllers?.ratiosOf,
+      gauges: chip.controllers?.gauges,
       fabric: chip.memorySystem?.fabric,
       totals: () => [clock.now, kernel.systemCalls, kernel.scheduler.contextSwitches],
     });

@@ -1,4 +1,5 @@
 // The JSON that the commands write. docs/results.md gives each field's meaning and unit. Fields are added, and never changed.
+import type { Figures } from '../coherence/protocol.ts';
 import type { Consistency, MemoryModel } from '../memory-model/consistency.ts';
 import type { Config } from './settings.ts';
 
@@ -50,6 +51,8 @@ export interface Measures extends CoreMeasures {
   invalidationsPerWrite?: Record<string, number>;
   /** Figures that follow from `protocolEvents`. Only where the protocol has any. */
   protocolRatios?: Record<string, number | null>;
+  /** What the protocol's paper measured, and its model's estimates. Only where the protocol has any. */
+  protocolMeasures?: Figures;
   /** Absent without caches. */
   energy?: Energy;
   perCore: CoreMeasures[];

@@ -71,8 +71,9 @@ export async function runSimulation(
   const peakMemoryBytes = kernel.space.frames.peakInUse * PAGE_BYTES;
   Arena.noteGarbage(peakMemoryBytes);
   const withEnergy = <Span extends Measures>(span: Span): Span => {
+    const further = controllers?.arrayAccessesOf?.(span.protocolEvents);
     const events =
-      memorySystem && countEnergyEvents(span, memorySystem.fabric.types, config['l2.sharing'] === 'shared');
+      memorySystem && countEnergyEvents(span, memorySystem.fabric.types, config['l2.sharing'] === 'shared', further);
     return events ? { ...span, energy: priceEnergy(events, energyTable) } : span;
   };
   const measures = withEnergy(statistics.measures(statistics.snapshot()));

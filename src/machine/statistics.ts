@@ -22,6 +22,7 @@ export interface StatisticsSource {
   readonly tallies: readonly string[];
   readonly countsInvalidations: boolean;
   readonly ratiosOf: Controllers['ratiosOf'];
+  readonly gauges: Controllers['gauges'];
   readonly fabric: MeshFabric | undefined;
 }
 
@@ -35,7 +36,7 @@ export class Statistics {
 
   constructor(private readonly source: StatisticsSource) {
     this.typeNames = source.fabric?.types.map(({ name }) => name) ?? [];
-    this.counterCount = Count.total + source.tallies.length;
+    this.counterCount = Count.total + source.tallies.length + (source.gauges?.count ?? 0);
     this.rowLength = this.counterCount + 3 * this.typeNames.length;
   }
 
@@ -48,6 +49,7 @@ export class Statistics {
     const types = this.typeNames.length;
     const snapshot = new Float64Array(Total.count + cores.length * this.rowLength);
     snapshot.set(this.source.totals());
+    this.source.gauges?.settle?.();
     for (const [tile, core] of cores.entries()) {
       const row = this.row(snapshot, tile);
       row.set(core.snapshot());
@@ -62,9 +64,12 @@ export class Statistics {
     const rows = this.source.cores.map((_, tile) => this.row(snapshot, tile));
     const total = rows[0].map((_, index) => sum(rows.map((row) => row[index])));
     const sums = this.describe(total);
+    const cycles = snapshot[Total.cycles];
+    const protocolMeasures = this.source.gauges?.figuresOf(total.subarray(Count.total), { cycles, ...sums });
     return {
-      cycles: snapshot[Total.cycles],
+      cycles,
       ...sums,
+      ...(protocolMeasures && { protocolMeasures }),
       ...(this.source.ratiosOf && { protocolRatios: this.source.ratiosOf(sums.protocolEvents) }),
       ...(this.source.countsInvalidations && {
         invalidationsPerWrite: Object.fromEntries(

@@ -12,6 +12,17 @@ function coherentLines({ attractionMemory }: Controllers, config: Config): numbe
   return linesOf(config, attractionMemory ? 'coma' : config['l2.sharing'] === 'shared' ? 'l1d' : 'l2');
 }
 
+const ADDRESS_BITS = 48;
+
+/** What a home's further tags cost, less its dropped ways of data. */
+function reshapedBits({ extraTags = 0, droppedWays = 0, storageBits }: Controllers['home'], config: Config): number {
+  if (extraTags + droppedWays === 0) return 0;
+  const { sets } = geometryOf(config, 'l2');
+  const { cores, 'cache.lineSize': lineBytes } = config;
+  const tagBits = ADDRESS_BITS - Math.floor(Math.log2(lineBytes * sets * cores));
+  return sets * (extraTags * (tagBits + storageBits(cores)) - droppedWays * 8 * lineBytes);
+}
+
 /** What it adds to a tile's caches on the simulated machine. */
 export function storageOf(controllers: Controllers, config: Config): Storage {
   const { cache, home } = controllers;
@@ -19,7 +30,8 @@ export function storageOf(controllers: Controllers, config: Config): Storage {
   const bits =
     cacheBitsPerLine * coherentLines(controllers, config) +
     homeBitsPerLine * linesOf(config, config['l2.sharing'] === 'shared' ? 'l2' : 'directory') +
-    (home.poolBits?.(config.cores) ?? 0);
+    (home.poolBits?.(config.cores) ?? 0) +
+    reshapedBits(home, config);
   const dataBytes = (linesOf(config, 'l1d') + linesOf(config, 'l2')) * config['cache.lineSize'];
   const isBounded = Number.isFinite(bits + dataBytes);
   return {

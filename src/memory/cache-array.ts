@@ -123,8 +123,13 @@ export class CacheArray {
   }
 
   hasFreeWay(line: number): boolean {
+    return this.ways === 0 || this.freeWay(line) !== NO_SLOT;
+  }
+
+  freeWay(line: number): number {
     const first = this.setOf(line) * this.ways;
-    return this.ways === 0 || this.tags.subarray(first, first + this.ways).includes(0);
+    for (let slot = first; slot < first + this.ways; slot++) if (this.tags[slot] === 0) return slot;
+    return NO_SLOT;
   }
 
   /** Gives the line a free way of its set, with cleared fields, if there is one. */
@@ -170,6 +175,19 @@ export class CacheArray {
     return oldest;
   }
 
+  /** The least recently used of the ways that cost least to free. One that costs Infinity must stay. */
+  cheapest(line: number, costOf: (slot: number) => number): number {
+    const first = this.setOf(line) * this.ways;
+    let [best, least] = [NO_SLOT, Infinity];
+    for (let slot = first; slot < first + this.ways; slot++) {
+      const cost = this.tags[slot] === 0 ? Infinity : costOf(slot);
+      if (cost > least || cost === Infinity || (cost === least && this.lastUse[slot] > this.lastUse[best])) continue;
+      best = slot;
+      least = cost;
+    }
+    return best;
+  }
+
   /** An unbounded array has as many sets as it has lines. */
   get sets(): number {
     return this.ways > 0 ? this.setMask + 1 : this.sparesInUse;
@@ -201,6 +219,17 @@ export class CacheArray {
     states[slot] = 0;
   }
 
+  /** Moves a line from its spare slot to a way, and whatever is in that to the spare slot. */
+  moveToWay(spare: number, way: number): void {
+    swapRows(this.tags, spare, way, 1);
+    swapRows(this.states, spare, way, 1);
+    swapRows(this.fields, spare, way, this.fieldWords);
+    swapRows(this.words, spare, way, this.lineBytes >> 2);
+    swapRows(this.stamps, spare, way, this.stampCount);
+    this.touch(way);
+    if (this.tags[spare] === 0) this.release(spare);
+  }
+
   release(slot: number): void {
     if (this.isSpare(slot)) {
       this.sparesInUse--;
@@ -230,6 +259,14 @@ export class CacheArray {
 
   writeLine(slot: number, from: Int32Array): void {
     copyWords(from, 0, this.words, slot * from.length, from.length);
+  }
+}
+
+function swapRows(rows: Int32Array | Uint8Array | Float64Array, a: number, b: number, length: number): void {
+  for (let index = 0; index < length; index++) {
+    const kept = rows[a * length + index];
+    rows[a * length + index] = rows[b * length + index];
+    rows[b * length + index] = kept;
   }
 }
 

@@ -16,6 +16,12 @@ export class HomePlacement {
     const run = ((line >> this.runShift) / this.tiles) | 0;
     return (run << this.runShift) | (line & ((1 << this.runShift) - 1));
   };
+
+  /** For a slice of that many sets that may hold any line. It only rotates the sets of the slice's own lines. */
+  indexAnywhere(sets: number): (line: number) => number {
+    const stride = sets === Infinity ? 1 : Math.max(1, Math.floor(sets / this.tiles));
+    return (line) => this.indexAtHome(line) + stride * ((line >> this.runShift) % this.tiles);
+  }
 }
 
 /** Each run of lines goes to the tile that first asks for one of them. */
@@ -29,6 +35,25 @@ export class FirstTouchPlacement extends HomePlacement {
   }
 
   override readonly indexAtHome = (line: number): number => line;
+
+  override indexAnywhere(): (line: number) => number {
+    return this.indexAtHome;
+  }
+}
+
+export const hopsBetween = (from: number, to: number, width: number): number =>
+  Math.abs((from % width) - (to % width)) + Math.abs(((from / width) | 0) - ((to / width) | 0));
+
+/**
+ * Rotational interleaving, from Hardavellas and others, "Reactive NUCA": the nearest tile that holds each of that many
+ * parts of the lines. A tile holds the same part for all of its neighbours.
+ */
+export function rotationalCluster(tile: number, tiles: number, width: number, parts: number): number[] {
+  const partOf = (other: number): number => ((other % width) + Math.floor(other / width) * Math.log2(parts)) % parts;
+  const nearest = Array.from({ length: tiles }, (_, other) => other).sort(
+    (a, b) => hopsBetween(tile, a, width) - hopsBetween(tile, b, width),
+  );
+  return Array.from({ length: parts }, (_, part) => nearest.find((other) => partOf(other) === part) ?? part % tiles);
 }
 
 /** The tiles on the mesh's edge, clockwise from the top left. A mesh's last row may be short of tiles. */

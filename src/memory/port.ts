@@ -222,8 +222,8 @@ export interface DirectHits {
   readonly array: CacheArray;
   /** The slot of the address's line if the access would hit, or `NO_SLOT`. It changes nothing. */
   slotFor(address: number, writes: boolean): number;
-  /** Counts a hit as a use of its line. */
-  touch(slot: number): void;
+  /** Counts that many hits as uses of their line. */
+  touch(slot: number, writes: boolean, times: number): void;
 }
 
 /** How far an access would have to go. */

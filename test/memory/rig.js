@@ -1,4 +1,5 @@
 import { MemorySystem } from '../../src/coherence/memory-system.ts';
+import { ownCountersOf } from '../../src/coherence/protocol.ts';
 import { designOf } from '../../src/machine/design.ts';
 import { memorySystemOf } from '../../src/machine/part-options.ts';
 import { allocateOnHeap } from '../../src/memory/arena.ts';
@@ -15,8 +16,9 @@ export class Rig {
     this.clock = new Clock(this.config.cores);
     this.image = new Image(1 << 20, allocateOnHeap);
     const controllers = protocol.controllers(config);
+    this.controllers = controllers;
     this.tallies = Object.keys(controllers.tallies ?? {});
-    const counts = Count.total + this.tallies.length;
+    const counts = Count.total + ownCountersOf(controllers);
     this.counters = Array.from({ length: this.config.cores }, () => new Float64Array(counts));
     this.system = new MemorySystem(
       controllers,

@@ -39,14 +39,15 @@ function* mutantsOfEntry(table, state, event) {
 
 /** Each has a name, and the protocol with that one entry changed. */
 export function* tableMutants(protocol, config) {
-  for (const side of ['cache', 'home']) {
-    const { table } = protocol.controllers(config)[side];
-    for (const { name: stateName, number: state } of table.reachableStates()) {
+  for (const side of ['cache', 'home', 'replica']) {
+    const { table } = protocol.controllers(config)[side] ?? {};
+    for (const { name: stateName, number: state } of table?.reachableStates() ?? []) {
       for (const [event, eventName] of table.events.entries()) {
         if (table.entry(state, event).impossible !== undefined) continue;
         for (const [change, entry] of mutantsOfEntry(table, state, event)) {
           const controllers = (settings) => {
             const built = protocol.controllers(settings);
+            if (built[side] === undefined) return built;
             const { entries, events } = built[side].table;
             // Settings may rule the entry out, and then there is nothing to break.
             if (entries[state * events.length + event].impossible === undefined)

@@ -1,4 +1,5 @@
 // Everything that can happen next in a world.
+import type { RunningController } from '../../coherence/protocol.ts';
 import { Op } from '../../memory/port.ts';
 import type { SearchStep } from '../options.ts';
 import { AGENT_OP_NAMES, type AgentOp } from './agent.ts';
@@ -13,7 +14,7 @@ const enum Kind {
   fetchCode,
 }
 
-/** A kind, its subject (a message, timer or tile), a line's index, an `Op` and a script of random choices, packed. */
+/** A kind, its subject (a message, timer, tile or evictor), a line's index, an `Op` and a script of random choices, packed. */
 export type Move = number;
 
 const SCRIPT_SHIFT = 15;
@@ -27,7 +28,7 @@ const opOf = (move: Move): AgentOp => (move >> 3) & 7;
 
 export const isSettling = (move: Move): boolean => kindOf(move) <= Kind.expire;
 
-export function movesOf({ fabric, agents, lines, homeTile, ops, mayFetchCode, evictsAtHome }: World): Move[] {
+export function movesOf({ fabric, agents, lines, homeTile, ops, mayFetchCode, evictors }: World): Move[] {
   const moves: Move[] = [];
   for (let index = 0; index < fabric.inFlight.length; index++)
     if (fabric.isDeliverable(index)) moves.push(pack(Kind.deliver, index));
@@ -40,7 +41,7 @@ export function movesOf({ fabric, agents, lines, homeTile, ops, mayFetchCode, ev
       for (const op of ops) moves.push(pack(Kind.issue, tile, line, op));
       if (agent.linkedLine === lines[line]) moves.push(pack(Kind.issue, tile, line, Op.storeConditional));
     }
-    for (let tile = 0; tile < homeTile + Number(evictsAtHome); tile++) moves.push(pack(Kind.evict, tile, line));
+    for (let index = 0; index < evictors.length; index++) moves.push(pack(Kind.evict, index, line));
     if (mayFetchCode) moves.push(pack(Kind.fetchCode, homeTile, line));
   }
   return moves;
@@ -52,7 +53,7 @@ export function makeMove(world: World, move: Move): boolean {
   const kind = kindOf(move);
   world.fabric.follow(move >> SCRIPT_SHIFT);
   if (kind === Kind.evict) {
-    if (!world.controllerAt(subject).evict(lineOf(world, move))) return false;
+    if (!world.evictors[subject].evict(lineOf(world, move))) return false;
   } else if (kind === Kind.deliver) world.deliver(subject);
   else if (kind === Kind.expire) world.fabric.timers[subject].expire();
   else if (kind === Kind.issue) world.agents[subject].issue(opOf(move), lineOf(world, move));
@@ -75,26 +76,28 @@ export const lineName = ({ lines }: World, line: number): string => 'AB'[lines.i
 export function describeMove(world: World, move: Move): () => SearchStep {
   const { homeTile } = world;
   const subject = subjectOf(move);
-  const nameOf = (tile: number): string =>
-    tile < homeTile ? `cache ${tile}` : tile === homeTile ? 'home' : `home ${tile - homeTile}`;
-  const step = (from: string | null, tile: number, event: string, line: number) => (): SearchStep => {
-    const state = world.controllerAt(tile).stateOf(line);
-    return { from, to: nameOf(tile), event, line: lineName(world, line), state };
-  };
+  const step = (from: string | null, to: RunningController, event: string, line: number) => (): SearchStep => ({
+    from,
+    to: world.nameOf(to),
+    event,
+    line: lineName(world, line),
+    state: to.stateOf(line),
+  });
   const line = lineOf(world, move);
   switch (kindOf(move)) {
     case Kind.deliver: {
       const { type, source, destination, line } = world.fabric.inFlight[subject];
-      const from = type.name === 'memoryData' ? 'DRAM' : nameOf(source);
-      return step(from, destination, type.name, line);
+      const sender = source < homeTile ? `cache ${source}` : source === homeTile ? 'home' : `home ${source - homeTile}`;
+      const receiver = world.controllerAt(destination, type.to) ?? world.home;
+      return step(type.name === 'memoryData' ? 'DRAM' : sender, receiver, type.name, line);
     }
     case Kind.expire:
-      return step(null, subject, 'hold ends', world.agents[subject].linkedLine || line);
+      return step(null, world.caches[subject], 'hold ends', world.agents[subject].linkedLine || line);
     case Kind.issue:
-      return step(null, subject, AGENT_OP_NAMES[opOf(move)], line);
+      return step(null, world.caches[subject], AGENT_OP_NAMES[opOf(move)], line);
     case Kind.evict:
-      return step(null, subject, 'evict', line);
+      return step(null, world.evictors[subject], 'evict', line);
     default:
-      return step('L1-I', homeTile, 'getCode', line);
+      return step('L1-I', world.home, 'getCode', line);
   }
 }

@@ -29,6 +29,7 @@ const NO_COURIER = { advance: (): void => {} };
 /** A network without time: what is sent stays in flight until the search delivers it. Home and DRAM share a tile. */
 export class SearchFabric implements Fabric {
   readonly triesEveryGuess = true;
+  readonly now = 0;
   caches: readonly Receiver[] = [];
   /** In the order sent. */
   readonly inFlight: Message[] = [];
@@ -55,6 +56,10 @@ export class SearchFabric implements Fabric {
 
   homeOf(): number {
     return this.homeTile;
+  }
+
+  hops(): number {
+    return 1;
   }
 
   memoryOf(): number {

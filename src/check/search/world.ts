@@ -58,7 +58,12 @@ export class World implements CodecWorld {
   readonly home: RunningController;
   /** The home, and then any directories of a hierarchy, on the tiles after the caches'. */
   private readonly homes: readonly RunningController[];
-  readonly evictsAtHome: boolean;
+  /** By `Endpoint`: what each cache's tile has besides its cache. */
+  private readonly local: (readonly RunningController[] | undefined)[] = [];
+  private readonly locals: readonly (readonly RunningController[])[];
+  /** What the search may make evict a line. */
+  readonly evictors: readonly RunningController[];
+  private readonly evictsAtHome: boolean;
   readonly homeTile: number;
   readonly hasLogicalTime: boolean;
   readonly isSequential: boolean;
@@ -72,6 +77,7 @@ export class World implements CodecWorld {
   private readonly versions: readonly Versions[];
   /** Ways to renumber the caches: the old number of each new one, and the new number of each old one. */
   private readonly renamings: readonly (readonly [order: number[], renamed: number[]])[];
+  private readonly fieldKinds = new Map<CacheArray, readonly FieldKind[]>();
   private readonly signatures: number[] = [];
   private readonly decoder: Decoder;
   private best: Encoder;
@@ -87,14 +93,15 @@ export class World implements CodecWorld {
     const counters = new Float64Array(Count.total);
     const fabric = new SearchFabric(options.caches, LINE_BYTES, controllers.requestBuffers !== undefined);
     const server = { book: (): number => 0 };
-    const partsOf = (tile: number, { fields, stamps, table }: Controllers['cache' | 'home']) => {
+    const partsOf = (tile: number, { fields, stamps, table }: Controllers['cache' | 'home'], sets?: number) => {
       const shape = {
-        sets: options.conflicts && (tile < options.caches || this.evictsAtHome) ? 1 : 2,
+        sets: sets ?? (options.conflicts && (tile < options.caches || this.evictsAtHome) ? 1 : 2),
         ways: 1,
         spareSlots: 1,
         lineBytes: LINE_BYTES,
       };
       const array = new CacheArray({ ...shape, fieldWords: wordsOf(fields, tiles), stampCount: stamps });
+      this.fieldKinds.set(array, fields);
       return {
         tile,
         tiles,
@@ -130,6 +137,12 @@ export class World implements CodecWorld {
       controllers.home.build({ ...partsOf(this.homeTile + index, controllers.home), keepsData }),
     );
     this.home = this.homes[0];
+    const besideCaches = (kind: Controllers['home'], sets?: number): RunningController[] =>
+      this.caches.map((_, tile) => kind.build({ ...partsOf(tile, kind, sets), keepsData }));
+    if (controllers.hasLocalHomes) this.local[Endpoint.home] = besideCaches(controllers.home);
+    if (controllers.replica) this.local[Endpoint.replica] = besideCaches(controllers.replica, 2);
+    this.locals = this.local.filter((kind) => kind !== undefined);
+    this.evictors = [...this.caches, ...(this.evictsAtHome ? [this.home] : []), ...this.locals.flat()];
     this.agents = this.caches.map((cache, tile) => new Agent(tile, cache, this, options.operations ?? -1));
     this.dram = new DramContents(image, LINE_BYTES);
     this.memory = new MemoryController(fabric, this.dram, server, 0, () => 1, counters);
@@ -150,21 +163,30 @@ export class World implements CodecWorld {
   }
 
   fieldsOf(array: CacheArray): readonly FieldKind[] {
-    return this.options.controllers[this.homes.some((home) => home.array === array) ? 'home' : 'cache'].fields;
+    return this.fieldKinds.get(array) ?? [];
   }
 
-  controllerAt(tile: number): RunningController {
-    return tile < this.homeTile ? this.caches[tile] : this.homes[tile - this.homeTile];
+  /** Nothing where the tile has no such part. */
+  controllerAt(tile: number, endpoint: Endpoint): RunningController | undefined {
+    if (endpoint === Endpoint.cache) return this.caches[tile];
+    return tile < this.homeTile ? this.local[endpoint]?.[tile] : this.homes[tile - this.homeTile];
+  }
+
+  nameOf(controller: RunningController): string {
+    const home = this.homes.indexOf(controller);
+    if (home >= 0) return home === 0 ? 'home' : `home ${home}`;
+    const isIn = (endpoint: Endpoint): boolean => this.local[endpoint]?.includes(controller) === true;
+    return `${isIn(Endpoint.home) ? 'slice' : isIn(Endpoint.replica) ? 'replica' : 'cache'} ${controller.tile}`;
   }
 
   deliver(index: number): void {
     const [message] = this.fabric.inFlight.splice(index, 1);
     const { type, destination, line } = message;
-    if ((type.to === Endpoint.cache) === destination >= this.homeTile)
-      throw new MachineError(`${type.name} was sent to a tile that cannot take it`, line);
+    const isOutside = type.to >= Endpoint.memory && destination >= this.homeTile;
+    const receiver = isOutside ? this.memory : this.controllerAt(destination, type.to);
+    if (receiver === undefined) throw new MachineError(`${type.name} was sent to a tile that cannot take it`, line);
     if (type.to === Endpoint.instructionCache) this.fetchingCode = false;
-    else if (type.to === Endpoint.memory) this.memory.receive(message);
-    else this.controllerAt(destination).receive(message);
+    else receiver.receive(message);
   }
 
   get mayFetchCode(): boolean {
@@ -176,11 +198,15 @@ export class World implements CodecWorld {
     this.home.receive(this.fabric.compose(COMMON.getCode, line, this.homeTile, this.homeTile));
   }
 
-  /** DRAM and the L1-I get their messages at once. That hides no order, since DRAM's answer can still take any time. */
+  /**
+   * DRAM and the L1-I get their messages at once. That hides no order, since DRAM's answer can still take any time,
+   * unless a line has several homes, whose messages may pass each other.
+   */
   finishMove(): void {
     const { inFlight } = this.fabric;
+    const first = this.options.controllers.hasLocalHomes ? Endpoint.instructionCache : Endpoint.memory;
     for (let index = 0; index < inFlight.length; ) {
-      if (inFlight[index].type.to >= Endpoint.memory) this.deliver(index);
+      if (inFlight[index].type.to >= first) this.deliver(index);
       else index++;
     }
     for (const agent of this.agents) agent.checkValue();
@@ -192,6 +218,7 @@ export class World implements CodecWorld {
       this.fabric.inFlight.length === 0 &&
       !this.fetchingCode &&
       this.homes.every(({ awaitedLine }) => awaitedLine === undefined) &&
+      this.locals.every((kind) => kind.every(({ awaitedLine }) => awaitedLine === undefined)) &&
       this.agents.every((agent, tile) => !agent.isWaiting && this.caches[tile].awaitedLine === undefined)
     );
   }
@@ -202,6 +229,8 @@ export class World implements CodecWorld {
     for (const tile of order) this.agents[tile].save(out);
     for (const tile of order) this.caches[tile].save(out);
     for (const home of this.homes) home.save(out);
+    for (const kind of this.locals) for (const tile of order) kind[tile].save(out);
+    this.options.controllers.shared?.save(out);
     for (const line of this.lines) {
       this.dram.read(line, this.scratch);
       out.data(line, this.scratch, 0);
@@ -248,6 +277,8 @@ export class World implements CodecWorld {
     for (const agent of this.agents) agent.load(from);
     for (const cache of this.caches) cache.load(from);
     for (const home of this.homes) home.load(from);
+    for (const kind of this.locals) for (const controller of kind) controller.load(from);
+    this.options.controllers.shared?.load(from);
     for (const line of this.lines) {
       from.data(line, this.scratch, 0);
       this.dram.write(line, this.scratch);

@@ -2,10 +2,10 @@
 import { busy, CORE_EVENTS, commonCacheActions, hit, isLoad, request, tellHome } from '../cache-actions.ts';
 import { CacheController } from '../cache-controller.ts';
 import { LOCAL, type Message } from '../message.ts';
-import { impossible, named, numbered, type TableSpec } from '../table.ts';
+import { impossible, named, numbered, type TableSpec, when } from '../table.ts';
 import { MESSAGE } from './messages.ts';
 
-const STATES = {
+export const STATES = {
   invalid: { description: 'I: no copy' },
   shared: { description: 'S: a readable copy', permission: 'read' },
   exclusive: { description: 'E: the only copy, unwritten', permission: 'read' },
@@ -15,7 +15,7 @@ const STATES = {
   upgrading: { description: 'has a shared copy, and waits for ownership', permission: 'read' },
 } as const;
 
-const EVENTS = {
+export const EVENTS = {
   ...CORE_EVENTS,
   downgrade: 'another core reads the line',
   invalidate: 'another core writes the line, or the home evicts it',
@@ -31,7 +31,7 @@ export class AckwiseCache extends CacheController<AckwiseCache> {
     return type !== LOCAL.access;
   }
 
-  protected eventOf(message: Message): number {
+  protected eventOf(message: Message, _slot: number): number {
     switch (message.type) {
       case LOCAL.access:
         return isLoad(message) ? EVENT.load : EVENT.store;
@@ -70,7 +70,9 @@ const unwritten = {
   invalidate: { run: [acknowledge], next: 'invalid' },
 } as const;
 
-export const CACHE_TABLE: TableSpec<AckwiseCache, keyof typeof STATES, keyof typeof EVENTS> = {
+export const cacheTable = (
+  hasExclusive: boolean,
+): TableSpec<AckwiseCache, keyof typeof STATES, keyof typeof EVENTS> => ({
   name: 'cache',
   states: STATES,
   events: EVENTS,
@@ -104,7 +106,7 @@ export const CACHE_TABLE: TableSpec<AckwiseCache, keyof typeof STATES, keyof typ
       ...busy,
       ...withoutCopy,
       sharedData: { run: [fill, finishMiss], next: 'shared' },
-      exclusiveData: { run: [fill, finishMiss], next: 'exclusive' },
+      exclusiveData: when(hasExclusive, { run: [fill, finishMiss], next: 'exclusive' }),
       otherwise: impossible('a reader is sent the line'),
     },
     fetchingForWrite: {
@@ -122,4 +124,4 @@ export const CACHE_TABLE: TableSpec<AckwiseCache, keyof typeof STATES, keyof typ
       otherwise: impossible('a listed sharer is granted ownership without data'),
     },
   },
-};
+});

@@ -15,12 +15,12 @@ import {
 import { NO_TILE } from '../fields.ts';
 import { COMMON, LOCAL, type Message, type MessageType } from '../message.ts';
 import type { LimitedPointers } from '../sharers/pointers.ts';
-import { type Action, impossible, named, numbered, type TableSpec } from '../table.ts';
+import { type Action, impossible, named, numbered, type TableSpec, when } from '../table.ts';
 import { TrackingHome, trackingActions } from '../tracking-home.ts';
 import { MESSAGE, TALLY } from './messages.ts';
 
 const isBusy = true;
-const STATES = {
+export const STATES = {
   absent: { description: 'on no cache of the chip' },
   clean: { description: 'exactly the listed or counted caches, if any, have copies' },
   exclusive: { description: 'one cache owns the line, and may have written it' },
@@ -31,7 +31,7 @@ const STATES = {
   recalling: { description: 'is being evicted, and waits for the caches to give up their copies', isBusy },
 } as const;
 
-const EVENTS = {
+export const EVENTS = {
   ...ENTRY_EVENTS,
   replaceShared: 'the same, and caches have copies',
   loneRead: 'a cache asks for a readable copy, and no other has one',
@@ -42,9 +42,11 @@ const EVENTS = {
   sharedUpgrade: 'one of several listed sharers does',
   downgraded: 'the owner answers, and keeps a copy',
   gone: 'a cache has given up its copy',
+  goneToMemory: 'the same for an owner whose line a reader wants, at a home that keeps no bytes',
   lastGone: 'the same, and it was the last that the home waited for',
 };
 
+const STATE = numbered(STATES);
 const EVENT = numbered(EVENTS);
 
 export class AckwiseHome extends TrackingHome<AckwiseHome> {
@@ -52,28 +54,33 @@ export class AckwiseHome extends TrackingHome<AckwiseHome> {
     const { sharers } = this;
     if (type === COMMON.memoryData) return EVENT.memoryData;
     if (type === MESSAGE.downgradeAck || type === MESSAGE.downgradeData) return EVENT.downgraded;
+    if (type.passes && !this.keepsData && this.array.states[slot] === STATE.downgrading) return EVENT.goneToMemory;
     if (type.passes) return this.isLastAnswer(slot) ? EVENT.lastGone : EVENT.gone;
     if (type === LOCAL.replace) return this.isBusy(slot) || sharers.isEmpty(slot) ? EVENT.replace : EVENT.replaceShared;
     if (this.isBusy(slot)) return EVENT.mustWait;
-    if (type === MESSAGE.getModified && slot !== NO_SLOT && sharers.lists(slot, source))
+    const isWrite = this.wantsOwnership(type);
+    if (isWrite && slot !== NO_SLOT && sharers.lists(slot, source))
       return sharers.hasOthers(slot, source) ? EVENT.sharedUpgrade : EVENT.upgrade;
     if (this.lacksBytes(slot)) return EVENT.needsMemory;
     if (type === COMMON.getCode) return EVENT.getCode;
     const isAlone = sharers.isEmpty(slot) && this.owner(slot) === NO_TILE;
-    if (type === MESSAGE.getShared) return isAlone ? EVENT.loneRead : EVENT.read;
-    return isAlone ? EVENT.write : EVENT.sharedWrite;
+    if (isWrite) return isAlone ? EVENT.write : EVENT.sharedWrite;
+    return isAlone && this.keepsData ? EVENT.loneRead : EVENT.read;
+  }
+
+  protected wantsOwnership(type: MessageType): boolean {
+    return type === MESSAGE.getModified;
   }
 
   /** Tells the sharers, but for a listed requester, to give up their copies. Returns how many caches are told. */
   takeCopies(slot: number, unicast: MessageType, broadcast: MessageType, requester: number): number {
-    const sharers = this.sharers as LimitedPointers;
-    const holders = sharers.unnamed(slot);
+    const holders = this.sharers.unnamed?.(slot) ?? 0;
     if (holders === 0) {
       const told = this.clearSharers(slot, unicast, requester);
       this.expectAnswers(slot, told);
       return told;
     }
-    sharers.clear(slot);
+    (this.sharers as LimitedPointers).clear(slot);
     this.broadcast(broadcast, this.array.tags[slot]);
     this.expectAnswers(slot, holders);
     this.tally(TALLY.broadcasts);
@@ -85,7 +92,7 @@ export class AckwiseHome extends TrackingHome<AckwiseHome> {
 const { fill, takeData, writeBackIfDirty, setOwner, clearOwner, noteRequester, makeRequesterOwner } = entryActions;
 const { expectAnswer, countAnswer, countLoneWrite, countHandOver } = entryActions;
 const { addSharer, addRequester, removeSharer, forgetSharers, countEviction } = trackingActions;
-const actions = named({
+export const ackwiseActions = named({
   sendShared: replyWith(MESSAGE.sharedData),
   sendExclusive: replyWith(MESSAGE.exclusiveData),
   grant: replyWith(MESSAGE.grant),
@@ -99,19 +106,20 @@ const actions = named({
     home.countWrite(home.takeCopies(slot, MESSAGE.invalidate, MESSAGE.broadcast, source)),
   recallSharers: (home, slot) => void home.takeCopies(slot, MESSAGE.recall, MESSAGE.broadcastRecall, NO_TILE),
 } satisfies Record<string, Action<AckwiseHome>>);
-const { sendShared, sendExclusive, grant, passShared, passExclusive, passGrant } = actions;
-const { downgradeOwner, invalidateOwner, recallOwner, invalidateSharers, recallSharers } = actions;
+const { sendShared, sendExclusive, grant, passShared, passExclusive, passGrant } = ackwiseActions;
+const { downgradeOwner, invalidateOwner, recallOwner, invalidateSharers, recallSharers } = ackwiseActions;
 
-export const HOME_TABLE: TableSpec<AckwiseHome, keyof typeof STATES, keyof typeof EVENTS> = {
+/** A home that keeps no bytes grants no unwritten line to own, since the owner's answer would not bring them. */
+export const homeTable = (keepsData: boolean): TableSpec<AckwiseHome, keyof typeof STATES, keyof typeof EVENTS> => ({
   name: 'home',
   states: STATES,
   events: EVENTS,
   rows: {
     absent: { needsMemory: fetch, otherwise: impossible('the home has no bytes, and no cache has a copy') },
     clean: {
-      needsMemory: fetch,
+      needsMemory: when(!keepsData, fetch),
       getCode: serveCode,
-      loneRead: { run: [sendExclusive, setOwner], next: 'exclusive' },
+      loneRead: when(keepsData, { run: [sendExclusive, setOwner], next: 'exclusive' }),
       read: { run: [sendShared, addSharer] },
       write: { run: [sendExclusive, setOwner, countLoneWrite], next: 'exclusive' },
       upgrade: { run: [grant, forgetSharers, setOwner, countLoneWrite], next: 'exclusive' },
@@ -132,14 +140,15 @@ export const HOME_TABLE: TableSpec<AckwiseHome, keyof typeof STATES, keyof typeo
     },
     fetching: {
       ...occupied,
-      gone: { run: [removeSharer] },
+      gone: when(!keepsData, { run: [removeSharer] }),
       memoryData: { run: [fill], next: 'clean' },
       otherwise: impossible('only DRAM is outstanding'),
     },
     downgrading: {
       ...occupied,
       downgraded: { run: [takeData, addSharer, clearOwner, addRequester, passShared], next: 'clean' },
-      gone: { run: [takeData, makeRequesterOwner, passExclusive], next: 'exclusive' },
+      gone: when(keepsData, { run: [takeData, makeRequesterOwner, passExclusive], next: 'exclusive' }),
+      goneToMemory: when(!keepsData, { run: [takeData, clearOwner, addRequester, passShared], next: 'clean' }),
       otherwise: impossible('only the owner is outstanding'),
     },
     invalidating: {
@@ -161,4 +170,4 @@ export const HOME_TABLE: TableSpec<AckwiseHome, keyof typeof STATES, keyof typeo
       otherwise: impossible('only the copies are outstanding'),
     },
   },
-};
+});

@@ -4,9 +4,17 @@ import type { Protocol } from '../protocol.ts';
 import { limitedPointers } from '../sharers/policies.ts';
 import { Table } from '../table.ts';
 import { trackingFields } from '../tracking-home.ts';
-import { AckwiseCache, CACHE_TABLE } from './cache.ts';
-import { AckwiseHome, HOME_TABLE } from './home.ts';
+import { AckwiseCache, cacheTable } from './cache.ts';
+import { AckwiseHome, homeTable } from './home.ts';
 import { MESSAGE, TALLIES } from './messages.ts';
+
+/** A dirty bit, and one of three stable states. */
+export const ENTRY_BITS = 1 + bitsFor(3);
+const GLOBAL_BIT = 1;
+
+/** An exact count of sharers says which pointers are in use, and so stands for their valid bits. */
+export const ackwiseBits = (pointers: number, tiles: number): number =>
+  pointers * bitsFor(tiles) + bitsFor(pointers + 1) + GLOBAL_BIT;
 
 export const ACKWISE: Protocol = {
   name: 'ackwise',
@@ -15,10 +23,10 @@ export const ACKWISE: Protocol = {
   defaults: { 'directory.pointers': 4 },
   settings: { 'directory.pointers': [1, 2, 4] },
   search: { settings: { 'directory.pointers': 1 } },
-  controllers: ({ 'directory.pointers': pointers }) => {
+  controllers: ({ 'directory.pointers': pointers, 'l2.sharing': sharing }) => {
     const tracking = limitedPointers(pointers, 'count');
-    const [cache, home] = [new Table<AckwiseCache>(CACHE_TABLE), new Table<AckwiseHome>(HOME_TABLE)];
-    const [globalBit, dirtyBit] = [1, 1];
+    const cache = new Table<AckwiseCache>(cacheTable(sharing === 'shared'));
+    const home = new Table<AckwiseHome>(homeTable(sharing === 'shared'));
     return {
       messages: Object.values(MESSAGE),
       tallies: TALLIES,
@@ -32,8 +40,7 @@ export const ACKWISE: Protocol = {
       home: {
         table: home,
         fields: trackingFields(tracking),
-        // An exact count of sharers says which pointers are in use, and so stands for their valid bits.
-        storageBits: (tiles) => pointers * bitsFor(tiles) + bitsFor(pointers + 1) + globalBit + dirtyBit + bitsFor(3),
+        storageBits: (tiles) => ackwiseBits(pointers, tiles) + ENTRY_BITS,
         build: (parts) => new AckwiseHome(home, parts, tracking),
       },
     };

@@ -139,7 +139,7 @@ export class ListCache extends GlascoCache<ListCache> {
   orderOwn(slot: number, write: Write): void {
     write.phase = Phase.sent;
     write.acksDue = 1;
-    this.touch(slot);
+    this.array.touch(slot);
     this.order(slot, write.access, this.tile);
   }
 

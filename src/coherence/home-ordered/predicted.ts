@@ -76,7 +76,7 @@ export class PredictingCache extends HomeOrderedCache {
       const slot = this.slotFor(address, writes);
       return slot === NO_SLOT || this.perceptrons[slot] !== undefined ? NO_SLOT : slot;
     };
-    return { array: this.array, slotFor, touch: (slot) => this.touch(slot) };
+    return { array: this.array, slotFor, touch: (slot) => this.array.touch(slot) };
   }
 
   protected override perform(slot: number, access: Access): void {

@@ -49,7 +49,7 @@ export class SharerMap {
     return tiles;
   }
 
-  private first(slot: number): number {
+  first(slot: number): number {
     const start = this.start(slot);
     for (let word = 0; word < this.words; word++) {
       const bits = this.array.fields[start + word];

@@ -48,6 +48,15 @@ export class LimitedPointers implements Sharers {
     return this.pointers > 1 && fields[first + 1] !== ~NO_TILE;
   }
 
+  count(slot: number): number {
+    const free = this.find(slot, NO_TILE);
+    return this.unnamed(slot) || (free < 0 ? this.pointers : free - this.at(slot) - 1);
+  }
+
+  any(slot: number): number {
+    return ~this.host.array.fields[this.at(slot) + 1];
+  }
+
   hasRoomFor(slot: number, tile: number): boolean {
     return this.overflow !== 'displace' || this.find(slot, NO_TILE) >= 0 || this.lists(slot, tile);
   }

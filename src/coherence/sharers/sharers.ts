@@ -17,6 +17,11 @@ export interface Sharers {
   remove(slot: number, tile: number): void;
   /** Empties the entry into `tiles`, and returns how many caches may have had a copy. */
   takeAll(slot: number, tiles: Int32Array): number;
+  /** Only a policy that names its sharers can say how many there are, and give one of them, or `NO_TILE`. */
+  count?(slot: number): number;
+  any?(slot: number): number;
+  /** Only where its sharers are counted, and 0 while they are known by name. */
+  unnamed?(slot: number): number;
   /** Only where lines share a store of pointers. */
   readonly pool?: Pool;
 }

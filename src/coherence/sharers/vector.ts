@@ -38,6 +38,14 @@ export class SharerVector implements Sharers {
     return isAlone ? groups.hasOthers(slot, group) : !groups.isEmpty(slot);
   }
 
+  count(slot: number): number {
+    return this.groups.list(slot).length << this.shift;
+  }
+
+  any(slot: number): number {
+    return this.shift === 0 ? this.groups.first(slot) : NO_TILE;
+  }
+
   hasRoomFor(): boolean {
     return true;
   }
