@@ -361,6 +361,7 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
     }
     array.moveToWay(spare, way);
     if (this.hasWaiters(victim)) this.retryWaiters(victim);
+    this.retryWaiters(line);
   }
 
   /** Replaces a line as if some other needed its way, if it can go. */

@@ -40,7 +40,7 @@ export interface ControllerKind<Parts, Built> {
   storageBits(tiles: number): number;
   /** How many of a cache's are part of the directory, as the pointers of a list are. */
   readonly directoryBits?: (tiles: number) => number;
-  /** What a home has besides its lines. */
+  /** What it has besides its lines. */
   readonly poolBits?: (tiles: number) => number;
   /** A home's tags in each set beyond its ways of data, and the ways that it gives up to pay for them. */
   readonly extraTags?: number;

@@ -2,6 +2,7 @@ import { unknownName } from '../support/errors.ts';
 import { ACKWISE } from './ackwise/protocol.ts';
 import { COMA_PROTOCOLS } from './coma/protocols.ts';
 import { DELEGATING_PROTOCOLS } from './delegation/protocols.ts';
+import { DIRECT_PROTOCOLS } from './direct/protocols.ts';
 import { DIRECTORY_PROTOCOLS } from './directory/protocols.ts';
 import { FORWARDING_PROTOCOLS } from './forwarding/protocols.ts';
 import { GLASCO_PROTOCOLS } from './glasco/protocols.ts';
@@ -40,6 +41,7 @@ export const PROTOCOLS: readonly Protocol[] = [
   ...SNOOPING_PROTOCOLS,
   ...DELEGATING_PROTOCOLS,
   ...NUCA_PROTOCOLS,
+  ...DIRECT_PROTOCOLS,
 ];
 
 export const withPlugins = (plugins: readonly Protocol[]): Protocol[] => [

@@ -229,6 +229,25 @@ export const PROTOCOL_SETTINGS = {
   'locality.threshold': integer(4, 1, 255, 'PCT: the uses of a line from which a core may cache it.'),
   'locality.trackedCores': integer(3, 1, 1024, 'The k of the `majority` classifier.'),
 
+  'armco.predictor': choice(
+    ['table', 'ideal'],
+    'Under `armco` and `ddcache`, whether a miss asks the L1 that its table names, or the nearest that could serve it at that moment.',
+  ),
+  'armco.entries': integer(1024, 1, 1 << 20, 'The entries of that table, in 8 ways.'),
+  'armco.maxHops': integer(2, 0, 2048, 'How far away a predicted L1 may be. `ddcache` has no limit by default.'),
+  'armco.forwardLimit': integer(
+    3,
+    0,
+    15,
+    'How often a request follows a line from owner to owner before the home takes the line back for it.',
+  ),
+  'ddcache.pushes': choice(
+    ['on', 'off'],
+    'Whether a keeper sends a line to all its last readers when one of them asks.',
+  ),
+  'ddcache.extraTags': integer(4, 0, 1024, 'The tags of each set of its L2 beyond `l2.ways`.'),
+  'ddcache.droppedWays': integer(0, 0, 1023, 'The ways of data that each set gives up to pay for them.'),
+
   'tardis.lease': integer(10, 0, 1_000_000, 'How far in logical time a read’s lease reaches.'),
   'tardis.fences': choice(
     ['coarse', 'merged', 'fine'],

@@ -30,6 +30,7 @@ export function storageOf(controllers: Controllers, config: Config): Storage {
   const bits =
     cacheBitsPerLine * coherentLines(controllers, config) +
     homeBitsPerLine * linesOf(config, config['l2.sharing'] === 'shared' ? 'l2' : 'directory') +
+    (cache.poolBits?.(config.cores) ?? 0) +
     (home.poolBits?.(config.cores) ?? 0) +
     reshapedBits(home, config);
   const dataBytes = (linesOf(config, 'l1d') + linesOf(config, 'l2')) * config['cache.lineSize'];

@@ -257,6 +257,11 @@ export class CacheArray {
     return slot * this.lineBytes + (address & (this.lineBytes - 1));
   }
 
+  /** So that a controller which has given up a line's bytes cannot use them by mistake. */
+  clearLine(slot: number): void {
+    this.words.fill(0, (slot * this.lineBytes) >> 2, ((slot + 1) * this.lineBytes) >> 2);
+  }
+
   writeLine(slot: number, from: Int32Array): void {
     copyWords(from, 0, this.words, slot * from.length, from.length);
   }

@@ -6,12 +6,13 @@ import type { CacheParts, Hub } from '../cache-controller.ts';
 import { type FieldKind, NO_TILE } from '../fields.ts';
 import { CACHE_EVENTS, CACHE_FIELDS, type ForwardingCache } from '../forwarding/cache.ts';
 import { ACK_TO_WRITER, MESSAGE, type Variant } from '../forwarding/messages.ts';
+import { geometryOf } from '../line-table.ts';
 import { LOCAL, type Message, type MessageType } from '../message.ts';
 import { SharerMap } from '../sharers/map.ts';
 import { type Action, named, numbered, type Table } from '../table.ts';
 import { HubCache } from './hub-cache.ts';
 import { DELEGATION, TALLY } from './messages.ts';
-import { ConsumerTable, geometryOf } from './tables.ts';
+import { ConsumerTable } from './tables.ts';
 
 export const PRODUCER_EVENTS = {
   delegate: 'this node is made the acting home, and no other copy is left',

@@ -5,6 +5,7 @@ import { bitsFor } from '../fields.ts';
 import type { ForwardingCache } from '../forwarding/cache.ts';
 import type { ForwardingHome } from '../forwarding/home.ts';
 import { forwardingControllers, variantOf } from '../forwarding/protocols.ts';
+import { geometryOf } from '../line-table.ts';
 import type { Controllers, Protocol } from '../protocol.ts';
 import type { ProtocolSettings } from '../settings.ts';
 import { Table } from '../table.ts';
@@ -13,7 +14,6 @@ import { delegatingCacheTable } from './cache-table.ts';
 import { DelegatingHome, delegatingHomeTable } from './home.ts';
 import { HubCache } from './hub-cache.ts';
 import { DELEGATION, DELEGATION_TALLIES, RAC_TALLIES, TALLY } from './messages.ts';
-import { geometryOf } from './tables.ts';
 
 const racLinesOf = (settings: ProtocolSettings): number => settings['rac.size'] / settings['cache.lineSize'];
 const racGeometryOf = (settings: ProtocolSettings): Geometry => geometryOf(racLinesOf(settings), settings['rac.ways']);

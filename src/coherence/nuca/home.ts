@@ -233,8 +233,7 @@ export class NucaHome extends AckwiseHome {
 
   /** Under victim migration. The bytes are really gone, though the entry still says whether DRAM has them. */
   dropBytes(slot: number): void {
-    const lineWords = this.array.lineBytes >> 2;
-    this.array.words.fill(0, slot * lineWords, (slot + 1) * lineWords);
+    this.array.clearLine(slot);
     this.set(slot, Field.isElsewhere, true);
     this.tally(TALLY.migrations);
   }

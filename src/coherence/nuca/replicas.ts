@@ -268,8 +268,7 @@ export class Replicas extends TrackingHome<Replicas> {
     const { movesReplicas, replicasOwn } = this.policies;
     if (movesReplicas || (isWrite && !replicasOwn)) this.dropWay(slot);
     if (this.has(slot, Flag.isReplica)) return;
-    const lineWords = this.array.lineBytes >> 2;
-    this.array.words.fill(0, slot * lineWords, (slot + 1) * lineWords);
+    this.array.clearLine(slot);
     this.setBytes(slot, Bytes.missing);
   }
 
