@@ -36,7 +36,9 @@ BUILD = $(RISCV_CC) $(TARGET_FLAGS) $(WARNING_FLAGS) $(FREESTANDING_FLAGS) $(TRI
 all: $(KERNELS) $(EXPLICIT_FORMS) $(SYNC_BENCHMARKS) $(BIN)/runtime-check
 
 $(KERNELS): $(BIN)/%: kernels/%.c $(SCAFFOLDING) $(RUNTIME) Makefile | $(BIN)
-	$(BUILD) -o $@ $(filter %.c,$^)
+	$(BUILD) -o $@ $< $(filter %.c,$(SCAFFOLDING) $(RUNTIME))
+
+$(BIN)/lu-noncontiguous: kernels/lu.c
 
 $(EXPLICIT_FORMS): $(BIN)/%-explicit: kernels/%.c $(SCAFFOLDING) $(RUNTIME) $(wildcard $(FIRMWARE)/sync/*.h) Makefile | $(BIN)
 	$(BUILD) -DEXPLICIT -o $@ $(filter %.c,$^)

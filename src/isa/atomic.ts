@@ -7,6 +7,10 @@ export const RELEASE_BIT = 1 << 25;
 // Sign extension keeps the unsigned order of words, so one comparison serves both widths.
 const isBelow = (a: bigint, b: bigint): boolean => BigInt.asUintN(64, a) < BigInt.asUintN(64, b);
 
+/** Without a branch: Node 20's optimiser aborts the process where one chooses between two 64-bit BigInts. */
+const pick = (isFirst: boolean, first: bigint, second: bigint): bigint =>
+  second ^ ((first ^ second) & BigInt(isFirst ? -1 : 0));
+
 const OPERATIONS: readonly (readonly [name: string, funct5: string, kind: AtomicKind])[] = [
   ['lr', '00010', 'loadReserved'],
   ['sc', '00011', 'storeConditional'],
@@ -15,10 +19,10 @@ const OPERATIONS: readonly (readonly [name: string, funct5: string, kind: Atomic
   ['amoxor', '00100', (old, operand) => old ^ operand],
   ['amoand', '01100', (old, operand) => old & operand],
   ['amoor', '01000', (old, operand) => old | operand],
-  ['amomin', '10000', (old, operand) => (old < operand ? old : operand)],
-  ['amomax', '10100', (old, operand) => (old < operand ? operand : old)],
-  ['amominu', '11000', (old, operand) => (isBelow(old, operand) ? old : operand)],
-  ['amomaxu', '11100', (old, operand) => (isBelow(old, operand) ? operand : old)],
+  ['amomin', '10000', (old, operand) => pick(old < operand, old, operand)],
+  ['amomax', '10100', (old, operand) => pick(old < operand, operand, old)],
+  ['amominu', '11000', (old, operand) => pick(isBelow(old, operand), old, operand)],
+  ['amomaxu', '11100', (old, operand) => pick(isBelow(old, operand), operand, old)],
 ];
 
 const WIDTHS = [

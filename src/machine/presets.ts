@@ -42,6 +42,46 @@ const TWO_LEVEL_DEPARTURES = [
   'Private data is simulated too.',
 ];
 
+/** The mesh and the blocking cores of both of Kurian's papers. */
+const KURIAN_CHIP: Settings = { 'core.storeBufferEntries': 0, 'mesh.flitBits': 64 };
+
+const KURIAN_DEPARTURES = [
+  'An L2 takes as long for its tags alone as for its data.',
+  'Routers have finite buffers, where the paper’s simulator estimates contention.',
+];
+
+/** The chip of both of Hossain's papers, but for its L2. */
+const HOSSAIN_CHIP: Settings = {
+  'core.gigahertz': 3,
+  'core.storeBufferEntries': 0,
+  'core.multiplyCycles': 1,
+  'core.divideCycles': 1,
+  'core.floatCycles': 1,
+  'core.floatDivideCycles': 1,
+  'l1i.size': '64KB',
+  'l1i.ways': 2,
+  'l1d.size': '64KB',
+  'l1d.ways': 2,
+  'l1d.latencyCycles': 2,
+  'l2.ways': 16,
+  'l2.latencyCycles': 14,
+  'nuca.sharers': 'full-map',
+  'dram.latencyNanoseconds': 100,
+  'dram.gigabytesPerSecond': 'unbounded',
+  'dram.controllers': 1,
+  'mesh.switching': 'cut-through',
+  'mesh.routerCycles': 2,
+  'mesh.linkCycles': 4,
+  'mesh.vcFlits': 10,
+};
+
+const HOSSAIN_DEPARTURES = [
+  'Programs are RISC-V Linux processes, and no operating system runs.',
+  'A link carries one flit at a time, where two of the paper’s 8-byte messages can share it.',
+  'A controller is joined to its router without a link, so each message takes 10 cycles less than in the paper’s model.',
+  'Replacement is least recently used, not pseudo-LRU.',
+];
+
 export const PRESETS: Readonly<Record<string, Preset>> = {
   default: {
     description:
@@ -230,6 +270,46 @@ export const PRESETS: Readonly<Record<string, Preset>> = {
       'mesh.switching': 'circuit',
       'mesh.flitBits': 5,
     },
+  },
+  'kurian-adaptive': {
+    description:
+      'The chip of Kurian, Khan and Devadas, "A Case for Fine-Grain Adaptive Cache Coherence": 32 KB L1s, 128 KB of L2 a tile, and 64-bit flits.',
+    departures: [
+      ...KURIAN_DEPARTURES,
+      'The report’s directory of 16 KB a tile would track fewer lines than the L2s hold. Ours tracks twice as many as they do.',
+      'Private L2s have an L1-D that writes through.',
+    ],
+    settings: {
+      ...KURIAN_CHIP,
+      'l1i.size': '32KB',
+      'l2.size': '128KB',
+      'l2.latencyCycles': 8,
+      'directory.entries': 4096,
+      'directory.latencyCycles': 1,
+      'dram.latencyNanoseconds': 100,
+    },
+  },
+  'kurian-replication': {
+    description:
+      'The chip of Kurian, Devadas and Khan, "Locality-Aware Data Replication in the Last-Level Cache": the default caches, with 64-bit flits.',
+    departures: [
+      ...KURIAN_DEPARTURES,
+      'A line that a slice only passes on to its L1 takes 2 cycles more.',
+      'The paper gives no size of page, cost of reclassification or costs of energy, so they are the defaults.',
+    ],
+    settings: { ...KURIAN_CHIP, 'nuca.runLengths': 'on' },
+  },
+  'hossain-armco': {
+    description:
+      'The chip of Hossain, Dwarkadas and Huang, "Improving Support for Locality and Fine-Grain Sharing in Chip Multiprocessors": 3 GHz, 64 KB L1s, 1 MB of L2 a tile, and 6 cycles a hop.',
+    departures: HOSSAIN_DEPARTURES,
+    settings: { ...HOSSAIN_CHIP, 'l2.size': '1MB' },
+  },
+  'hossain-ddcache': {
+    description:
+      'The chip of Hossain, Dwarkadas and Huang, "DDCache: Decoupled and Delegable Cache Data and Metadata": the same with 256 KB of L2 a tile, where `ddcache` has 20 tags and 15 ways of data in a set.',
+    departures: [...HOSSAIN_DEPARTURES, 'Any tag may have any of its set’s ways of data, where the paper pairs them.'],
+    settings: { ...HOSSAIN_CHIP, 'l2.size': '256KB', 'llc.extraTags': 16, 'ddcache.droppedWays': 1 },
   },
   tardis: {
     description:

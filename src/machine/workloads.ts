@@ -38,6 +38,13 @@ const PLAIN: readonly Workload[] = [
     options: '-n RECORDS -s STEPS',
   },
   { name: 'producer-consumer', summary: 'Records that one thread writes and two read', options: '-n RECORDS -s STEPS' },
+  { name: 'bfs', summary: 'Breadth-first search: any thread may claim any vertex', options: '-n VERTICES -s SEARCHES' },
+  { name: 'blackscholes', summary: 'Option pricing: private lines in shared pages', options: '-n OPTIONS -s STEPS' },
+  { name: 'connected-components', summary: 'Hooking and pointer jumping: scattered AMOs', options: '-n VERTICES' },
+  { name: 'lu-noncontiguous', summary: 'lu on a plain matrix: blocks share lines and pages', options: '-n ORDER' },
+  { name: 'pagerank', summary: 'PageRank: scattered reads, a word to a line', options: '-n VERTICES -s STEPS' },
+  { name: 'streamcluster', summary: 'Clustering by local search: streams and barriers', options: '-n POINTS -s STEPS' },
+  { name: 'tsp', summary: 'Branch and bound: a shared counter and best tour', options: '-n CITIES' },
   {
     name: 'barrier',
     summary: 'Consecutive barriers: sense, ownership, tree, tournament or dissemination',

@@ -119,7 +119,7 @@ export class Access {
 
   /** Sign-extended from 4 or 8 bytes. */
   get value(): bigint {
-    return this.bytes === 8 ? (BigInt(this.high) << 32n) | BigInt(this.low >>> 0) : BigInt(this.low);
+    return (BigInt(this.bytes === 8 ? this.high : this.low >> 31) << 32n) | BigInt(this.low >>> 0);
   }
 
   set value(value: bigint) {

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { simulate, workloads } from '../../dist/index.js';
 import { SMALL_KERNELS } from '../support/machines.js';
-import { bundled, execute, newDirectory, qemu, referenceOutput, root } from '../support/programs.js';
+import { bundled, execute, hartmesh, newDirectory, qemu, referenceOutput, root } from '../support/programs.js';
 import { hasTools } from '../support/tools.js';
 
 test('every bundled workload has a size for these tests', () => {
@@ -13,6 +13,12 @@ test('the runtime passes its own checks, with more threads than cores', async ()
   const { stdout, exitCode } = await simulate({ program: bundled('runtime-check'), args: ['-p', '5'], cores: 2 });
   expect(exitCode).toBe(0);
   expect(stdout.match(/ok$/gm)).toHaveLength(8);
+});
+
+// Only a fresh process optimises as a user's does. Node 20 aborted in this one's hot `amomaxu`.
+test('a program outlives the host’s optimisation of its AMOs', () => {
+  const { status, stdout } = hartmesh(['run', '--protocol', 'none', '--cores', '1', 'connected-components']);
+  expect({ status, verdict: stdout.slice(-3) }).toEqual({ status: 0, verdict: 'ok\n' });
 });
 
 test('a thousand cores run a program', async () => {

@@ -14,6 +14,14 @@ export const LITTLE_ROOM = {
   'rac.ways': 2,
   'delegate.entries': 2,
   'delegate.repeats': 1,
+  'nuca.pageSize': 128,
+  'nuca.rehomeCycles': 20,
+  'llc.threshold': 2,
+  'llc.trackedCores': 2,
+  'llc.extraTags': 1,
+  'locality.threshold': 2,
+  'armco.entries': 8,
+  'ddcache.extraTags': 1,
 };
 
 export const FEW_LINES = {
@@ -43,6 +51,13 @@ const SMALL_PLAIN = {
   multigrid: ['-n', '8', '-s', '1'],
   migratory: ['-n', '4', '-s', '2'],
   'producer-consumer': ['-n', '24', '-s', '6'],
+  bfs: ['-n', '256', '-s', '1'],
+  blackscholes: ['-n', '64', '-s', '2'],
+  'connected-components': ['-n', '256'],
+  'lu-noncontiguous': ['-n', '32'],
+  pagerank: ['-n', '128', '-s', '4'],
+  streamcluster: ['-n', '64', '-s', '6'],
+  tsp: ['-n', '7'],
   barrier: ['-n', '4'],
   counter: ['-n', '10', '-f', 'lrsc'],
   lock: ['-n', '4'],

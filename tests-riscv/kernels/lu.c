@@ -21,12 +21,27 @@ static long order, blocks_per_side;
 static Block *blocks;
 static double *probe, *upper_times_probe;
 
+#ifdef NONCONTIGUOUS
+#define NAME "lu-noncontiguous"
+// Room for the matrix to begin half a block's row into a line. A block is then only the address of its first element.
+#define SPARE_BLOCKS 1
+#define ROW(block, row) ((double *)(block) + (row) * order)
+
+static Block *block_at(long block_row, long block_column) {
+  return (Block *)(ROW(blocks, block_row * BLOCK_SIDE) + block_column * BLOCK_SIDE + BLOCK_SIDE / 2);
+}
+#else
+#define NAME "lu"
+#define SPARE_BLOCKS 0
+#define ROW(block, row) (block)->at[row]
+
 static Block *block_at(long block_row, long block_column) {
   return &blocks[block_row * blocks_per_side + block_column];
 }
+#endif
 
 static double *element_at(unsigned long row, unsigned long column) {
-  return &block_at(row / BLOCK_SIDE, column / BLOCK_SIDE)->at[row % BLOCK_SIDE][column % BLOCK_SIDE];
+  return &ROW(block_at(row / BLOCK_SIDE, column / BLOCK_SIDE), row % BLOCK_SIDE)[column % BLOCK_SIDE];
 }
 
 static inline double original_element(long row, long column) {
@@ -41,7 +56,7 @@ static long first_owned_after(long k, int position, int period) {
 static void allocate(const Options *options) {
   order = options->size;
   blocks_per_side = order / BLOCK_SIDE;
-  blocks = allocate_array(blocks_per_side * blocks_per_side, sizeof(Block));
+  blocks = allocate_array(blocks_per_side * blocks_per_side + SPARE_BLOCKS, sizeof(Block));
   probe = allocate_array(order, sizeof(double));
   upper_times_probe = allocate_array(order, sizeof(double));
 }
@@ -50,7 +65,7 @@ static void fill_block(long block_row, long block_column) {
   Block *block = block_at(block_row, block_column);
   for (int i = 0; i < BLOCK_SIDE; i++) {
     for (int j = 0; j < BLOCK_SIDE; j++) {
-      block->at[i][j] = original_element(block_row * BLOCK_SIDE + i, block_column * BLOCK_SIDE + j);
+      ROW(block, i)[j] = original_element(block_row * BLOCK_SIDE + i, block_column * BLOCK_SIDE + j);
     }
   }
 }
@@ -72,14 +87,14 @@ static inline void eliminate(double *row, const double *pivot_row, int pivot) {
 
 static void factor_diagonal(Block *diagonal) {
   for (int i = 1; i < BLOCK_SIDE; i++) {
-    for (int k = 0; k < i; k++) eliminate(diagonal->at[i], diagonal->at[k], k);
+    for (int k = 0; k < i; k++) eliminate(ROW(diagonal, i), ROW(diagonal, k), k);
   }
 }
 
 // block = block U^-1, where U is the diagonal block's upper triangle.
 static void solve_below_diagonal(Block *block, const Block *diagonal) {
   for (int i = 0; i < BLOCK_SIDE; i++) {
-    UNROLLED for (int k = 0; k < BLOCK_SIDE; k++) eliminate(block->at[i], diagonal->at[k], k);
+    UNROLLED for (int k = 0; k < BLOCK_SIDE; k++) eliminate(ROW(block, i), ROW(diagonal, k), k);
   }
 }
 
@@ -88,18 +103,18 @@ static inline void subtract_rows(double *row, const double *multipliers, const B
   double sums[BLOCK_SIDE];
   UNROLLED for (int j = 0; j < BLOCK_SIDE; j++) sums[j] = row[j];
   for (int k = 0; k < count; k++) {
-    UNROLLED for (int j = 0; j < BLOCK_SIDE; j++) sums[j] -= multipliers[k] * block->at[k][j];
+    UNROLLED for (int j = 0; j < BLOCK_SIDE; j++) sums[j] -= multipliers[k] * ROW(block, k)[j];
   }
   UNROLLED for (int j = 0; j < BLOCK_SIDE; j++) row[j] = sums[j];
 }
 
 // block = L^-1 block, where L is the diagonal block's unit lower triangle.
 static void solve_right_of_diagonal(Block *block, const Block *diagonal) {
-  for (int i = 1; i < BLOCK_SIDE; i++) subtract_rows(block->at[i], diagonal->at[i], block, i);
+  for (int i = 1; i < BLOCK_SIDE; i++) subtract_rows(ROW(block, i), ROW(diagonal, i), block, i);
 }
 
 static void subtract_product(Block *block, const Block *left, const Block *above) {
-  for (int i = 0; i < BLOCK_SIDE; i++) subtract_rows(block->at[i], left->at[i], above, BLOCK_SIDE);
+  for (int i = 0; i < BLOCK_SIDE; i++) subtract_rows(ROW(block, i), ROW(left, i), above, BLOCK_SIDE);
 }
 
 static void compute(Worker *worker) {
@@ -158,7 +173,7 @@ static bool is_whole_blocks(long value) {
 }
 
 static const Kernel LU = {
-    .usage.name = "lu",
+    .usage.name = NAME,
     .usage.summary = "Blocked dense LU factorisation.",
     .usage.size = {"rows of the matrix", 192, BLOCK_SIDE, 8192, is_whole_blocks, "a multiple of 8"},
     .checks = {[RESIDUAL] = {"residual", 1e-12}},
