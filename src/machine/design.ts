@@ -64,14 +64,14 @@ export function designOf(choice: MachineChoice, { plugins, routes }: Parts, sugg
     chosen,
     protocol.fixed ?? {},
   );
-  const refusal = protocol.refusal?.(config);
-  if (refusal) throw new InputError(`${protocol.name} ${refusal}`);
-  checkNetwork(config, routes);
-  routes?.requireRoutes(pairsOf(config.cores));
   if (protocol.needsSharedL2 && config['l2.sharing'] === 'private')
     throw new InputError(
       `${protocol.name} keeps each line at its home, so it cannot have private L2s; set l2.sharing=shared`,
     );
+  const refusal = protocol.refusal?.(config);
+  if (refusal) throw new InputError(`${protocol.name} ${refusal}`);
+  checkNetwork(config, routes);
+  routes?.requireRoutes(pairsOf(config.cores));
   return { protocol, config, routes };
 }
 

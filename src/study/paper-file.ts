@@ -33,13 +33,14 @@ function probeOf(place: YamlValue, fields: Fields, { keys, optional, metrics }: 
   if (metric) oneOf(metric, 'metric', metrics, metric.text().split('.')[0]);
   const where = Object.entries(keys).map(([key, known]) => {
     const value = fields[key];
-    if (value) return [key, oneOf(value, key, known)];
+    if (value) return [key, oneOf(key === 'program' ? (value.items()[0] ?? value) : value, key, known)];
     if (optional.includes(key)) return [key, undefined];
     if (known.length === 1) return [key, known[0]];
     throw place.error(`the study has more than one ${key}; say which, as in "${key}: ${known[0]}"`);
   });
   return {
     where: Object.fromEntries(where),
+    programs: fields.program?.items().map((item) => oneOf(item, 'program', keys.program)),
     metric: metric?.text() ?? metrics[0],
     per: per?.number(Number.MIN_VALUE) ?? 1,
   };

@@ -9,6 +9,8 @@ export interface Probe {
   readonly where: Readonly<Record<string, string | undefined>>;
   /** A dotted path into their figures. Where it ends at a group, the group is summed. */
   readonly metric: string;
+  /** Where it is the geometric mean over several programs, of which `where` has the first. */
+  readonly programs?: readonly string[];
   /** What to divide it by. */
   readonly per: number;
 }

@@ -6,7 +6,7 @@ import { loadEnergyTable } from '../machine/simulate.ts';
 import { InputError } from '../support/errors.ts';
 import { groupBy } from '../support/lists.ts';
 import { Campaign, type SweepProgress } from './campaign.ts';
-import { arithmeticMean } from './estimate.ts';
+import { arithmeticMean, geometricMean } from './estimate.ts';
 import { runLocally } from './local.ts';
 import { type Column, comparePaper, type PaperComparison, type PaperSpec, valueAt } from './paper.ts';
 import { readPaper } from './paper-file.ts';
@@ -106,9 +106,15 @@ function paperOf(study: Study, chosenCores: readonly Column[] | undefined): Pape
 function compareWith(paper: PaperSpec, runs: readonly SweptRun[], baseline: string): PaperComparison {
   const finished = runs.filter(({ spanCycles }) => spanCycles !== null);
   const points = groupBy(finished, (run) => keyOf(run.program, run.variant, run.machine, run.cores));
-  return comparePaper(paper, ({ where: { program = '', variant = '', protocol = baseline }, metric }, cores) => {
-    const seeds = points.get(keyOf(program, variant, protocol, cores)) ?? [];
-    return arithmeticMean(seeds.flatMap((run) => valueAt(measuresOf(run, run.span) ?? {}, metric) ?? []))?.value;
+  return comparePaper(paper, ({ where, programs = [where.program ?? ''], metric }, cores) => {
+    const values = programs.flatMap((program) => {
+      const seeds = points.get(keyOf(program, where.variant ?? '', where.protocol ?? baseline, cores)) ?? [];
+      return (
+        arithmeticMean(seeds.flatMap((run) => valueAt(measuresOf(run, run.span) ?? {}, metric) ?? []))?.value ?? []
+      );
+    });
+    if (values.length < programs.length) return undefined;
+    return values.length > 1 && values.includes(0) ? 0 : geometricMean(values)?.value;
   });
 }
 

@@ -41,3 +41,16 @@ export const inOneStep = (protocol, settings) => ({ protocol, 'update.order': 'p
 export const lengthsOf = (...steps) => steps.map((step) => step().length);
 
 export const stateAt = (rig, tile, address = X) => rig.system.caches[tile].stateOf(address / rig.system.lineBytes);
+
+/** The flits that enter the mesh during these steps, but for those to and from DRAM. */
+export function flitsOf(rig, ...steps) {
+  const { flits, types } = rig.system.fabric;
+  const total = () =>
+    flits.reduce((sum, count, account) => sum + (/memory/i.test(types[account % types.length].name) ? 0 : count), 0);
+  const before = total();
+  for (const step of steps) step();
+  return total() - before;
+}
+
+/** Without those within a tile. */
+export const onMesh = (arrivals) => arrivals.filter((arrival) => !/ (\d+)>\1$/.test(arrival));

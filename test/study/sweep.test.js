@@ -244,6 +244,15 @@ test('a paper’s figures and rankings are set beside ours', async () => {
   expect((await sweep({ ...options, cores: [1] })).paper.rankings.map(({ agrees }) => agrees)).toEqual([null, null]);
 });
 
+test('a figure over several programs is their geometric mean', async () => {
+  const programs =
+    'programs: [{ program: lu, args: -n 8 }, { program: fft, args: -n 16 }]\nprotocols: [mesi]\ncores: [2]\n';
+  const { runs, paper } = await sweep(
+    newStudy(`${programs}paper:\n  citation: Nobody\n  figures: [{ name: Mean, program: [lu, fft] }]\n`).options,
+  );
+  expect(paper.figures[0].points[0].ours).toBeCloseTo(Math.sqrt(runs[0].spanCycles * runs[1].spanCycles));
+});
+
 test.each(readdirSync(join(root, 'studies')).filter((name) => name.endsWith('.yaml')))(
   'the bundled study %s plans, and docs/fidelity.md has its claims',
   (file) => {

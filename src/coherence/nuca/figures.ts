@@ -8,7 +8,7 @@ import type { Policies } from './policies.ts';
 
 export function figuresOf(totals: Float64Array, span: SpanCounts, policies: Policies): Figures {
   const { settings, replication } = policies;
-  const byUses = (part: Stay): Figures =>
+  const byUses = (part: Stay): Record<string, number> =>
     Object.fromEntries(
       upTo(MOST_USES).map((index) => [
         index + 1 < MOST_USES ? String(index + 1) : `${MOST_USES}+`,
@@ -22,6 +22,7 @@ export function figuresOf(totals: Float64Array, span: SpanCounts, policies: Poli
   };
   const runsOf = (dataClass: number): Figures =>
     Object.fromEntries(RUN_BINS.map((name, bin) => [name, totals[GAUGE.run(dataClass, bin)]]));
+  const writes = totals[GAUGE.invalidatingWrites];
   const isBaseline = settings['locality.classifier'] === 'none' && replication === 'none';
   // A miss that straddles the edge of a span has its parts on both sides.
   return {
@@ -36,6 +37,7 @@ export function figuresOf(totals: Float64Array, span: SpanCounts, policies: Poli
       ...atHome,
       rehoming: totals[GAUGE.rehomingCycles],
     },
+    meanSharers: writes > 0 ? sum(Object.values(byUses(Stay.invalidated))) / writes : null,
     usesAtInvalidation: byUses(Stay.invalidated),
     usesAtEviction: byUses(Stay.evicted),
     ...(settings['nuca.runLengths'] === 'on' && {

@@ -158,13 +158,13 @@ export class NucaHome extends AckwiseHome {
     if (gauge === GAUGE.offChipCycles) this.tally(GAUGE.offChipRequests);
     request.stamp = now;
     request.version = next === STATE.fetching ? GAUGE.offChipCycles : GAUGE.sharerCycles;
-    if (stalls) return;
     const wasShared = hasOwner || this.sharers.hasOthers(slot, source);
+    if (isWrite && wasShared && (!stalls || next === STATE.clearing)) this.tally(GAUGE.invalidatingWrites);
+    if (stalls) return;
     this.tally(GAUGE.homeRequests);
     this.tally(
       GAUGE.found(isWrite, hasOwner ? Found.modified : this.sharers.isEmpty(slot) ? Found.uncached : Found.shared),
     );
-    if (isWrite && wasShared) this.tally(GAUGE.invalidatingWrites);
     this.set(slot, Field.isWrite, isWrite);
     this.set(slot, Field.wasShared, wasShared);
     this.set(slot, Field.takenUpAt, now);

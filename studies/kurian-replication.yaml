@@ -1,0 +1,252 @@
+version: 1
+name: Replication in the last-level cache
+description: >-
+  The programs are ours and far smaller, so the L1-D, the L2 and the page are a sixteenth of the paper's. Means are
+  geometric and over seven programs, where the paper's are arithmetic and over 21. The paper takes the best of ASR's
+  five levels for each program; its level 0 is `s-nuca`.
+preset: kurian-replication
+settings: { l1d.size: 2KB, l2.size: 16KB, nuca.pageSize: 256 }
+cores: [64]
+protocols:
+  - s-nuca
+  - r-nuca
+  - { name: vr, protocol: victim-replication }
+  - { name: asr-half, protocol: asr, settings: { asr.level: 0.5 } }
+  - { name: asr, protocol: asr, settings: { asr.level: 1 } }
+  - { name: rt-1, protocol: llc-replication, settings: { llc.threshold: 1 } }
+  - { name: rt-3, protocol: llc-replication }
+  - { name: rt-8, protocol: llc-replication, settings: { llc.threshold: 8 } }
+  - { name: complete, protocol: llc-replication, settings: { llc.classifier: complete } }
+  - { name: k-1, protocol: llc-replication, settings: { llc.trackedCores: 1 } }
+  - { name: k-5, protocol: llc-replication, settings: { llc.trackedCores: 5 } }
+  - { name: cluster-4, protocol: llc-replication, settings: { llc.clusterCores: 4 } }
+  - { name: cluster-16, protocol: llc-replication, settings: { llc.clusterCores: 16 } }
+  - { name: cluster-64, protocol: llc-replication, settings: { llc.clusterCores: 64 } }
+  - { name: lru, protocol: llc-replication, settings: { llc.replacement: lru } }
+  - { name: shared-only, protocol: llc-replication, settings: { llc.replicas: shared } }
+programs:
+  - { program: barnes, args: -n 512 -s 2 }
+  - { program: lu-noncontiguous, args: -n 128 }
+  - { program: blackscholes, args: -n 2000 -s 6 }
+  - { program: streamcluster, args: -n 4096 -s 8 }
+  - { program: radix, args: -n 32768, protocols: &main [s-nuca, r-nuca, vr, asr-half, asr, rt-1, rt-3, rt-8] }
+  - { program: fft, args: -n 16384, protocols: *main }
+  - { program: connected-components, args: -n 16384, protocols: *main }
+
+paper:
+  citation: Kurian, Devadas and Khan, "Locality-Aware Data Replication in the Last-Level Cache".
+  figures:
+    - {
+        name: "Figure 7, time of RT-3 over VR's",
+        program: &all [barnes, lu-noncontiguous, blackscholes, streamcluster, radix, fft, connected-components],
+        protocol: rt-3,
+        over: { protocol: vr },
+        paper: { 64: 0.96 },
+        tolerance: 0.05,
+      }
+    - {
+        name: "The same over ASR's",
+        program: *all,
+        protocol: rt-3,
+        over: { protocol: asr },
+        paper: { 64: 0.91 },
+        tolerance: 0.05,
+      }
+    - {
+        name: "The same over R-NUCA's",
+        program: *all,
+        protocol: rt-3,
+        over: { protocol: r-nuca },
+        paper: { 64: 0.94 },
+        tolerance: 0.05,
+      }
+    - {
+        name: "The same over S-NUCA's",
+        program: *all,
+        protocol: rt-3,
+        over: { protocol: s-nuca },
+        paper: { 64: 0.87 },
+        tolerance: 0.05,
+      }
+    - {
+        name: "Figure 6, energy of RT-3 over VR's",
+        program: *all,
+        protocol: rt-3,
+        metric: energy.picojoules,
+        over: { protocol: vr },
+        paper: { 64: 0.84 },
+        tolerance: 0.05,
+      }
+    - {
+        name: "Its energy over ASR's",
+        program: *all,
+        protocol: rt-3,
+        metric: energy.picojoules,
+        over: { protocol: asr },
+        paper: { 64: 0.86 },
+        tolerance: 0.05,
+      }
+    - {
+        name: "Its energy over R-NUCA's",
+        program: *all,
+        protocol: rt-3,
+        metric: energy.picojoules,
+        over: { protocol: r-nuca },
+        paper: { 64: 0.87 },
+        tolerance: 0.05,
+      }
+    - {
+        name: "Its energy over S-NUCA's",
+        program: *all,
+        protocol: rt-3,
+        metric: energy.picojoules,
+        over: { protocol: s-nuca },
+        paper: { 64: 0.79 },
+        tolerance: 0.05,
+      }
+    - { name: "Time over S-NUCA's, ASR at level 0.5", program: *all, protocol: asr-half, over: { protocol: s-nuca } }
+    - { name: "Time over S-NUCA's, RT-1", program: *all, protocol: rt-1, over: { protocol: s-nuca } }
+    - { name: "Time over S-NUCA's, RT-8", program: *all, protocol: rt-8, over: { protocol: s-nuca } }
+    - {
+        name: "Figure 9, time over Complete's, Limited-1",
+        program: &reused [barnes, lu-noncontiguous, blackscholes, streamcluster],
+        protocol: k-1,
+        over: { protocol: complete },
+      }
+    - {
+        name: "Figure 9, time over Complete's, Limited-3",
+        program: *reused,
+        protocol: rt-3,
+        over: { protocol: complete },
+        paper: { 64: 1 },
+        tolerance: 0.02,
+      }
+    - {
+        name: "Figure 9, time over Complete's, Limited-5",
+        program: *reused,
+        protocol: k-5,
+        over: { protocol: complete },
+        paper: { 64: 1 },
+        tolerance: 0.02,
+      }
+    - {
+        name: "Figure 10, time with clusters of 4 over that with none",
+        program: *reused,
+        protocol: cluster-4,
+        over: { protocol: rt-3 },
+      }
+    - {
+        name: "Figure 10, time with clusters of 16 over that with none",
+        program: *reused,
+        protocol: cluster-16,
+        over: { protocol: rt-3 },
+      }
+    - {
+        name: "Figure 10, time with clusters of 64 over that with none",
+        program: *reused,
+        protocol: cluster-64,
+        over: { protocol: rt-3 },
+      }
+    - {
+        name: "Time over LRU's, blackscholes",
+        program: blackscholes,
+        protocol: rt-3,
+        over: { protocol: lru },
+        paper: { 64: 0.95 },
+        tolerance: 0.05,
+      }
+    - {
+        name: "Energy over LRU's, blackscholes",
+        program: blackscholes,
+        protocol: rt-3,
+        metric: energy.picojoules,
+        over: { protocol: lru },
+        paper: { 64: 0.85 },
+        tolerance: 0.05,
+      }
+    - {
+        name: "Figure 8, replica hits for each hit at a home, barnes",
+        program: barnes,
+        protocol: rt-3,
+        metric: protocolMeasures.misses.replica,
+        over: { metric: protocolMeasures.misses.home },
+      }
+    - {
+        name: "Figure 1, requests in runs of 10 or more to read-write data, over all, barnes",
+        program: barnes,
+        protocol: s-nuca,
+        metric: protocolMeasures.runLengths.sharedReadWrite.10+,
+        over: { metric: protocolMeasures.misses },
+        paper: { 64: 0.9 },
+      }
+    - {
+        name: The same for runs of 3 to 9,
+        program: barnes,
+        protocol: s-nuca,
+        metric: protocolMeasures.runLengths.sharedReadWrite.3-9,
+        over: { metric: protocolMeasures.misses },
+      }
+  rankings:
+    - claim: RT-3 is the fastest of the five schemes, or ties
+      program: *all
+      cores: [64]
+      ascending: [{ protocol: rt-3 }, { protocol: vr }]
+      within: 0.01
+    - claim: RT-3 beats R-NUCA, which beats S-NUCA
+      program: *all
+      cores: [64]
+      ascending: [{ protocol: rt-3 }, { protocol: r-nuca }, { protocol: s-nuca }]
+    - claim: RT-3 takes less energy than VR
+      program: *all
+      metric: energy.picojoules
+      cores: [64]
+      ascending: [{ protocol: rt-3 }, { protocol: vr }]
+    - claim: RT-3 takes less energy than R-NUCA, and that less than S-NUCA
+      program: *all
+      metric: energy.picojoules
+      cores: [64]
+      ascending: [{ protocol: rt-3 }, { protocol: r-nuca }, { protocol: s-nuca }]
+    - claim: On barnes replication saves energy over VR, and VR over S-NUCA
+      program: barnes
+      metric: energy.picojoules
+      cores: [64]
+      ascending: [{ protocol: rt-3 }, { protocol: vr }, { protocol: s-nuca }]
+    - claim: On barnes replication saves time
+      program: barnes
+      cores: [64]
+      ascending: [{ protocol: rt-3 }, { protocol: s-nuca }]
+    - claim: ASR and R-NUCA gain nothing on barnes
+      program: barnes
+      cores: [64]
+      equal: [{ protocol: asr }, { protocol: r-nuca }, { protocol: s-nuca }]
+      within: 0.03
+    - claim: LU-NC needs exclusive replicas
+      program: lu-noncontiguous
+      cores: [64]
+      ascending: [{ protocol: rt-3 }, { protocol: shared-only }]
+    - claim: VR ties on LU-NC
+      program: lu-noncontiguous
+      cores: [64]
+      equal: [{ protocol: rt-3 }, { protocol: vr }]
+    - claim: False sharing of pages limits R-NUCA on blackscholes
+      program: blackscholes
+      cores: [64]
+      ascending: [{ protocol: rt-3 }, { protocol: r-nuca }, { protocol: s-nuca }]
+    - claim: Radix, FFT and connected components gain nothing over R-NUCA
+      program: [radix, fft, connected-components]
+      cores: [64]
+      equal: [{ protocol: rt-3 }, { protocol: r-nuca }]
+      within: 0.03
+    - claim: RT-1 goes off chip more often than RT-3
+      program: *all
+      metric: dram.reads
+      cores: [64]
+      ascending: [{ protocol: rt-3 }, { protocol: rt-1 }]
+    - claim: RT-8 slows streamcluster
+      program: streamcluster
+      cores: [64]
+      ascending: [{ protocol: rt-3 }, { protocol: rt-8 }]
+    - claim: No cluster is best
+      program: *reused
+      cores: [64]
+      ascending: [{ protocol: rt-3 }, { protocol: cluster-4 }, { protocol: cluster-16 }]
