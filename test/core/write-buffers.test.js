@@ -112,6 +112,14 @@ describe.runIf(hasTools)('from C', () => {
     });
   });
 
+  test('a store does not merge past a buffered AMO, though that hits', async () => {
+    const act = `static long own[32]; __asm__ volatile("lr.d x0, %0" : "+A"(own[16]) : : "memory");
+      line[0] = 1; __asm__ volatile("amoadd.d x0, x0, %0" : "+A"(own[16]) : : "memory"); line[7] = 8`;
+    expect(await messagesOf('rc-update', act, '', { 'core.mergeCycles': 1000, 'core.amoBursts': 'on' })).toMatchObject({
+      update: 4,
+    });
+  });
+
   test('a sel-write updates the sharers under explicit, and is a plain store elsewhere', async () => {
     const act = 'hartmesh_sel_write(&line[0], 5)';
     expect(await messagesOf('explicit', act)).toMatchObject({ update: 2, invalidate: 0 });

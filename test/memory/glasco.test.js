@@ -25,6 +25,12 @@ const [A, B, C] = [1, 2, 3];
 describe('update-cd', () => {
   const CD = inOneStep('update-cd');
 
+  test('a load of bytes that its own cache is still writing waits for them', () => {
+    const rig = sharedBy([A, B], { protocol: 'update-cd' });
+    rig.start(A, Op.store, X, 5n);
+    expect([rig.start(A, Op.load, X + 8).cycles, rig.load(A, X).value]).toEqual([0, 5n]);
+  });
+
   test('a first reader owns the line, and supplies the second itself', () => {
     const rig = new Rig(CD);
     expect(read(rig, A)).toEqual(['readMiss 1>15', 'exclusiveReply 15>1']);

@@ -26,6 +26,26 @@ export const SURVIVORS = [
     /drops (passUp|swapOut)$/,
     'A directory keeps a master copy for good. That is coherent, and the tests of memory pressure fail instead.',
   ],
+  [
+    /drops (note(Use|OwnWrite|Writer|Perceptron)|classifyByCopies|track|thaw|useEntry|planIntervention|(name|forget)Producer|forgetConsumers|takeCharge|shelter)$|(load|written|downgrade) goes to updated$/,
+    'A counter, a predictor or a table of hints is not kept up. That changes only what is guessed or when, and the signatures test those.',
+  ],
+  [
+    /drops (noteCopy|stopForwarding)$|refetching\.memoryData drops fill$/,
+    'The field is left stale, in a kind of transaction that does not read it; or the bytes are already the right ones.',
+  ],
+  [
+    /goes to (sharedDirty|writingSharedDirty|writingBack)$|(exclusive\.load|loneData) goes to shared$|(put|push|sharedTurn|producerDirty\.release) goes to invalid$|idle\.update goes to absent$/,
+    'A clean copy is taken for dirty, or one that another cache or the home also has is given up early.',
+  ],
+  [
+    /([sS]hared\.replace goes to shared|goes to surplus|notHome goes to overtaken|(sharedWrite|refusedEviction) goes to (recalling|uncached)|reserve goes to replacing)$/,
+    'The wrong state does the same work as the right one, or keeps a coherent copy a little longer.',
+  ],
+  [
+    /a merged store passes|a hit passes a pending write/,
+    'The testers’ cores seldom or never ask for that. `npm test` fails instead.',
+  ],
   [/drops hint$|hint drops removeSharer$/, 'A sharer stays listed, which costs a pointer and an invalidation.'],
   [
     /(stalePut goes to uncached|remoteAtomic goes to downgrading|release goes to displacing|nextToPurge goes to queuedForWrite)$/,
