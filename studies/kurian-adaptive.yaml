@@ -3,10 +3,10 @@ name: Private or remote caching
 description: >-
   The report's figures come from its model, with perfect prediction, and most are lost from our copy. So ours has the
   same model, from the baseline's run, beside the simulated protocol. The programs are ours and far smaller, so the
-  L1-D, the L2, the directory and the page are a sixteenth of the report's. `nuca-4` and the like are `locality`, on
-  R-NUCA.
+  L1-D, the L2, the directory, the page and the cost of its trap are a sixteenth of the preset's. `nuca-4` and the like
+  are `locality`, on R-NUCA.
 preset: kurian-adaptive
-settings: { l1d.size: 2KB, l2.size: 8KB, directory.entries: 256, nuca.pageSize: 256 }
+settings: { l1d.size: 2KB, l2.size: 8KB, directory.entries: 256, nuca.pageSize: 256, nuca.rehomeCycles: 31 }
 cores: [64]
 protocols:
   - private-l2
@@ -140,23 +140,32 @@ paper:
         metric: protocolMeasures.meanSharers,
       }
     - {
-        name: "The sharers at PCT 4, modelled",
+        name: "Copies invalidated over the baseline's at PCT 4, modelled",
         program: *all,
         protocol: private-l2,
         metric: protocolMeasures.model.4.meanSharers,
+        over: { metric: protocolMeasures.model.1.meanSharers },
       }
-    - { name: "The sharers at PCT 4, simulated", program: *all, protocol: pct-4, metric: protocolMeasures.meanSharers }
     - {
-        name: "The sharers at PCT 16, modelled",
+        name: "The copies at PCT 4, simulated",
+        program: *all,
+        protocol: pct-4,
+        metric: protocolMeasures.usesAtInvalidation,
+        over: { protocol: private-l2 },
+      }
+    - {
+        name: "Copies invalidated over the baseline's at PCT 16, modelled",
         program: *all,
         protocol: private-l2,
         metric: protocolMeasures.model.16.meanSharers,
+        over: { metric: protocolMeasures.model.1.meanSharers },
       }
     - {
-        name: "The sharers at PCT 16, simulated",
+        name: "The copies at PCT 16, simulated",
         program: *all,
         protocol: pct-16,
-        metric: protocolMeasures.meanSharers,
+        metric: protocolMeasures.usesAtInvalidation,
+        over: { protocol: private-l2 },
       }
     - {
         name: "Figure 7, the L1-D's capacity saved at PCT 7, radix",
@@ -253,7 +262,7 @@ paper:
       ascending: [{ protocol: pct-8 }, { protocol: pct-16 }]
     - claim: Fewer sharers are invalidated as the threshold rises
       program: *all
-      metric: protocolMeasures.meanSharers
+      metric: protocolMeasures.usesAtInvalidation
       cores: [64]
       ascending: [{ protocol: pct-16 }, { protocol: pct-4 }, { protocol: private-l2 }]
     - claim: CPI is flat at low thresholds

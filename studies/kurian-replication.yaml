@@ -1,15 +1,16 @@
 version: 1
 name: Replication in the last-level cache
 description: >-
-  The programs are ours and far smaller, so the L1-D, the L2 and the page are a sixteenth of the paper's. Means are
-  geometric and over seven programs, where the paper's are arithmetic and over 21. The paper takes the best of ASR's
-  five levels for each program; its level 0 is `s-nuca`.
+  The programs are ours and far smaller, so the L1-D, the L2, the page and the cost of its trap are a sixteenth of the
+  preset's. Means are geometric and over seven programs, where the paper's are arithmetic and over 21. The paper takes
+  the best of ASR's five levels for each program; ours is at level 1.
 preset: kurian-replication
-settings: { l1d.size: 2KB, l2.size: 16KB, nuca.pageSize: 256 }
+settings: { l1d.size: 2KB, l2.size: 16KB, nuca.pageSize: 256, nuca.rehomeCycles: 31 }
 cores: [64]
 protocols:
   - s-nuca
   - r-nuca
+  - { name: dear-traps, protocol: r-nuca, settings: { nuca.rehomeCycles: 500 } }
   - { name: vr, protocol: victim-replication }
   - { name: asr-half, protocol: asr, settings: { asr.level: 0.5 } }
   - { name: asr, protocol: asr, settings: { asr.level: 1 } }
@@ -25,12 +26,34 @@ protocols:
   - { name: lru, protocol: llc-replication, settings: { llc.replacement: lru } }
   - { name: shared-only, protocol: llc-replication, settings: { llc.replicas: shared } }
 programs:
-  - { program: barnes, args: -n 512 -s 2 }
-  - { program: lu-noncontiguous, args: -n 128 }
-  - { program: blackscholes, args: -n 2000 -s 6 }
-  - { program: streamcluster, args: -n 4096 -s 8 }
+  - {
+      program: barnes,
+      args: -n 512 -s 2,
+      protocols:
+        &most [
+          s-nuca,
+          r-nuca,
+          vr,
+          asr-half,
+          asr,
+          rt-1,
+          rt-3,
+          rt-8,
+          complete,
+          k-1,
+          k-5,
+          cluster-4,
+          cluster-16,
+          cluster-64,
+          lru,
+          shared-only,
+        ],
+    }
+  - { program: lu-noncontiguous, args: -n 128, protocols: *most }
+  - { program: blackscholes, args: -n 2000 -s 6, protocols: *most }
+  - { program: streamcluster, args: -n 4096 -s 8, protocols: *most }
   - { program: radix, args: -n 32768, protocols: &main [s-nuca, r-nuca, vr, asr-half, asr, rt-1, rt-3, rt-8] }
-  - { program: fft, args: -n 16384, protocols: *main }
+  - { program: fft, args: -n 16384, protocols: [s-nuca, r-nuca, dear-traps, vr, asr-half, asr, rt-1, rt-3, rt-8] }
   - { program: connected-components, args: -n 16384, protocols: *main }
 
 paper:
@@ -147,6 +170,8 @@ paper:
         protocol: cluster-64,
         over: { protocol: rt-3 },
       }
+    - { name: "R-NUCA's time over S-NUCA's, fft", program: fft, protocol: r-nuca, over: { protocol: s-nuca } }
+    - { name: The same with traps of 500 cycles, program: fft, protocol: dear-traps, over: { protocol: s-nuca } }
     - {
         name: "Time over LRU's, blackscholes",
         program: blackscholes,

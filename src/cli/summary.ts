@@ -39,6 +39,21 @@ const nonZero = (counts: Record<string, number>, joint: string): string =>
     .flatMap(([name, count]) => (count > 0 ? name + joint + grouped(count) : []))
     .join(', ');
 
+/** A line for each figure or simple group. Those with groups of their own are too many. */
+function measureLines(measures: NonNullable<Measures['protocolMeasures']>): string[] {
+  const show = (value: number): string => (Number.isInteger(value) ? grouped(value) : value.toFixed(2));
+  return Object.entries(measures).flatMap(([name, figure]) => {
+    if (figure === null) return [];
+    if (typeof figure === 'number') return `${INDENT}${name}: ${show(figure)}.`;
+    const parts = Object.entries(figure);
+    if (parts.some(([, part]) => part instanceof Object)) return `${INDENT}${name}: see --json.`;
+    const shown = parts.flatMap(([key, part]) =>
+      typeof part === 'number' && part !== 0 ? `${key} = ${show(part)}` : [],
+    );
+    return shown.length > 0 ? `${INDENT}${name}: ${shown.join(', ')}.` : [];
+  });
+}
+
 function missTable(measures: Measures): string {
   const { l1d, l1i, l2, dram, protocolEvents, protocolRatios = {}, invalidationsPerWrite = {} } = measures;
   const ratios = Object.entries(protocolRatios).flatMap(([name, ratio]) =>
@@ -63,6 +78,7 @@ function missTable(measures: Measures): string {
     ...(invalidations ? [`${INDENT}Writes by the caches that they invalidated: ${invalidations}.`] : []),
     ...(events ? [`${INDENT}Protocol events: ${events}.`] : []),
     ...(ratios.length > 0 ? [`${INDENT}From those: ${ratios.join(', ')}.`] : []),
+    ...measureLines(measures.protocolMeasures ?? {}),
   ].join('\n');
 }
 

@@ -18,7 +18,7 @@ export const STATES = {
   fetchingForWrite: { description: 'waits for its store to perform elsewhere, or for the line', isBusy, needsNoWay },
   upgrading: { description: 'has a shared copy, and waits for ownership', permission: 'read', isBusy },
   supplying: {
-    description: 'S, and answers for a copy that it has given until that is listed',
+    description: 'S, and answers for the copies that it has given until they are listed',
     permission: 'read',
     isBusy,
   },
@@ -46,6 +46,8 @@ export const EVENTS = {
   migratedData: 'the same, as migratory',
   ack: 'the home has taken note of a transfer or an eviction',
   ackAndInvalidate: 'the same, and it wants the new copy gone',
+  answer: 'one of several awaited acknowledgements arrives',
+  lastAnswer: 'the last of them does',
   invalidate: 'the home takes a sharer’s copy',
   surrender: 'the home takes the line from its owner',
 };
@@ -82,6 +84,9 @@ export const directActions = named({
   },
   noteEviction: (cache, slot) => cache.noteLoss(slot, NO_TILE),
   noteInvalidation: (cache, slot, { peer }) => cache.noteLoss(slot, peer),
+  countAnswer: (cache, slot) => cache.expectAnswers(slot, -1),
+  noteWanted: (cache, slot) => cache.noteWanted(slot, true),
+  forgetWanted: (cache, slot) => cache.noteWanted(slot, false),
   acknowledge: tellHome(DIRECT.invalidateAck),
   notify: tellHome(DIRECT.evictionNotice),
   writeBack: tellHome(DIRECT.writeback),
@@ -91,6 +96,9 @@ const { ask, askForOwnership, passToHome, performInPlace, supplyUnwritten, suppl
 const { tellDowngraded, shareData, transfer, migrate, takeLine, finishInPlace, forgetHolder } = directActions;
 const { noteHint, noteEviction, noteInvalidation, acknowledge, notify, writeBack } = directActions;
 
+const { countAnswer, noteWanted, forgetWanted } = directActions;
+
+export const wanted = { run: [noteWanted], ...stall };
 /** For a line that has no way yet. */
 export const inSpare = { load: stall, store: stall };
 export const bounces = { peerRead: { run: [passToHome] }, peerWrite: { run: [passToHome] } };
@@ -173,12 +181,14 @@ export const COMMON_ROWS: DirectLayer = {
     otherwise: impossible('a listed sharer is granted ownership without data'),
   },
   supplying: {
-    ...busy,
     ...delaysPeers,
     load: hit,
-    ack: { next: 'shared' },
-    invalidate: stall,
-    surrender: stall,
+    store: wanted,
+    replace: stall,
+    answer: { run: [countAnswer] },
+    lastAnswer: { run: [countAnswer, forgetWanted], next: 'shared' },
+    invalidate: wanted,
+    surrender: wanted,
     otherwise: impossible('only the acknowledgement is outstanding'),
   },
   joining: {
@@ -223,6 +233,7 @@ const ARMCO_ROWS: DirectLayer = {
   },
   modified: servesWritten,
   migratory: servesWritten,
+  supplying: { replicate: { run: [supplyUnwritten, tellCopied] } },
   fetchingForWrite: { ack: stall },
   arriving: { ack: { next: 'modified' } },
   arrivingMigratory: { ack: { next: 'migratory' } },

@@ -3,12 +3,12 @@ import { NO_SLOT } from '../../memory/cache-array.ts';
 import { type Access, Op } from '../../memory/port.ts';
 import { accessOf, isLoad } from '../cache-actions.ts';
 import { CacheController, type CacheParts } from '../cache-controller.ts';
-import { NO_TILE } from '../fields.ts';
+import { type FieldKind, NO_TILE } from '../fields.ts';
 import { LOCAL, type Message, type MessageType } from '../message.ts';
 import type { ProtocolSettings } from '../settings.ts';
 import { Rights, type Table } from '../table.ts';
 import { EVENT, STATE } from './cache-table.ts';
-import { AccessHistory } from './history.ts';
+import { AccessHistory, HISTORY_FIELDS } from './history.ts';
 import { Ask, DIRECT, Mark, TALLY } from './messages.ts';
 import { Estimate, TransferModel, type Triangle } from './model.ts';
 import { LocationPredictor } from './predictor.ts';
@@ -20,6 +20,12 @@ export interface DirectOptions {
   /** All of the machine's, for the ideal predictor. */
   readonly caches: DirectCache[];
 }
+
+const ANSWERS_DUE = HISTORY_FIELDS.length;
+/** Whether a store or a command waits for a supplier, which then gives no further copies. */
+const IS_WANTED = ANSWERS_DUE + 1;
+
+export const DIRECT_FIELDS: readonly FieldKind[] = [...HISTORY_FIELDS, 'number', 'number'];
 
 /** Each request as it goes to a home, and to an L1. */
 const REQUESTS = [
@@ -41,7 +47,7 @@ export function copyRequest(from: Message, to: Message, count: number): void {
   to.count = count;
 }
 
-const PLAIN_EVENTS = new Map<MessageType, number>([
+export const PLAIN_EVENTS = new Map<MessageType, number>([
   [LOCAL.replace, EVENT.replace],
   [DIRECT.sharedData, EVENT.sharedData],
   [DIRECT.exclusiveData, EVENT.exclusiveData],
@@ -65,6 +71,7 @@ export class DirectCache extends CacheController<DirectCache> {
   private readonly model: TransferModel;
   /** For the message in hand, where that depends on the line's history. */
   protected decided = 0;
+  protected readonly plainEvents = PLAIN_EVENTS;
   /** What a load says of a line that its predictor does not know. */
   protected readonly privateHint: number = 0;
 
@@ -81,6 +88,18 @@ export class DirectCache extends CacheController<DirectCache> {
       : new LocationPredictor(settings['armco.entries'], onAccess);
     this.model = new TransferModel(settings);
     options.caches[this.tile] = this;
+  }
+
+  expectAnswers(slot: number, count: number): void {
+    this.setField(slot, ANSWERS_DUE, this.field(slot, ANSWERS_DUE) + count);
+  }
+
+  noteWanted(slot: number, isWanted: boolean): void {
+    this.setField(slot, IS_WANTED, Number(isWanted));
+  }
+
+  protected isAnswer(type: MessageType): boolean {
+    return type === DIRECT.ack;
   }
 
   override touch(slot: number, writes: boolean, times: number): void {
@@ -125,6 +144,7 @@ export class DirectCache extends CacheController<DirectCache> {
       return this.guess(peer !== NO_TILE && peer === this.history.lastWriter(slot))
         ? EVENT.migratoryGrant
         : EVENT.grant;
+    if (state === STATE.supplying && !writes && this.field(slot, IS_WANTED) === 0) return EVENT.replicate;
     if (state !== STATE.modified && state !== STATE.migratory) return writes ? EVENT.peerWrite : EVENT.peerRead;
     if (this.predictor === undefined) return this.chooseTreatment(type, state === STATE.migratory);
     const needsLine = type === DIRECT.peerGetModified || (count & Ask.wantsLine) !== 0;
@@ -144,11 +164,13 @@ export class DirectCache extends CacheController<DirectCache> {
     return choices[this.choose(choices.length)];
   }
 
-  protected eventOf(message: Message, _slot: number): number {
+  protected eventOf(message: Message, slot: number): number {
     const { type, count } = message;
+    const due = this.field(slot, ANSWERS_DUE);
+    if (due > 0 && this.isAnswer(type)) return due === 1 ? EVENT.lastAnswer : EVENT.answer;
     if (type === LOCAL.access) return isLoad(message) ? EVENT.load : EVENT.store;
     if (type === DIRECT.movedData) return count & Mark.isMigratory ? EVENT.migratedData : EVENT.movedData;
-    return PLAIN_EVENTS.get(type) ?? this.decided;
+    return this.plainEvents.get(type) ?? this.decided;
   }
 
   /** Whether it would serve such a request now. */
@@ -235,7 +257,7 @@ export class DirectCache extends CacheController<DirectCache> {
     const transfer = {
       ...this.triangleOf(request),
       isPredicted: (request.count & Ask.isPredicted) !== 0,
-      isOwned: this.stateOf(request.line) !== 'shared',
+      isOwned: !['shared', 'supplying'].includes(this.stateOf(request.line)),
       savesUpgrade: kind === TALLY.migratoryMigrations,
     };
     this.tally(kind);
@@ -262,6 +284,7 @@ export class DirectCache extends CacheController<DirectCache> {
     const copy = this.sendFrom(slot, type, requester);
     const known = predictor?.holderOf(line) ?? NO_TILE;
     this.history.pack(slot, copy);
+    if (type === DIRECT.copyData) this.expectAnswers(slot, 1);
     this.countTransfer(request, kind);
     if (known === NO_TILE || fabric.hops(tile, requester) < fabric.hops(tile, known))
       predictor?.noteHolder(line, requester);

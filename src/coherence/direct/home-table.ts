@@ -3,7 +3,7 @@ import { entryActions, occupied, tellOwner } from '../entry-home.ts';
 import { type Action, extended, impossible, type Layer, named, numbered, type Step, type TableSpec } from '../table.ts';
 import { trackingActions } from '../tracking-home.ts';
 import type { DirectHome } from './home.ts';
-import { DIRECT, TALLY } from './messages.ts';
+import { Ask, DIRECT, TALLY } from './messages.ts';
 
 const STATES = {
   exclusive: { description: 'one cache owns the line or, under DDCache, is its keeper and has the only bytes' },
@@ -28,7 +28,10 @@ const actions = named({
   forwardToOwner: (home, slot, request) => home.forwardToOwner(slot, request),
   askOwner: tellOwner(DIRECT.surrender),
   recallOwner: tellOwner(DIRECT.recallOwner),
-  countRetrieval: (home) => home.tally(TALLY.retrievals),
+  countRetrieval: (home, _slot, request) => {
+    request.count += Ask.forward;
+    home.tally(TALLY.retrievals);
+  },
   acknowledge: (home, slot, { source }) => void home.sendFrom(slot, DIRECT.ack, source),
   listCopy: (home, slot, { requester }) => {
     home.sharers.add(slot, requester);

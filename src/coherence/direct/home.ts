@@ -65,7 +65,9 @@ export class DirectHome extends AckwiseHome {
     if (slot !== NO_SLOT && this.array.states[slot] === STATE.exclusive && TO_PEER.has(type))
       return count < Ask.forward * this.settings['armco.forwardLimit'] ? EVENT.follow : EVENT.insist;
     const event = super.eventOf(message, slot);
-    if (event === EVENT.loneRead && this.delegates && !(count & Ask.isProbablyPrivate)) return EVENT.read;
+    // A line that a reader has had to follow is in demand.
+    const isPrivate = count < Ask.forward && (!this.delegates || (count & Ask.isProbablyPrivate) !== 0);
+    if (event === EVENT.loneRead && !isPrivate) return EVENT.read;
     if (!type.passes || !type.evicts) return event;
     return event === EVENT.gone ? EVENT.evicted : EVENT.lastEvicted;
   }

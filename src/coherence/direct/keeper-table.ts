@@ -10,6 +10,7 @@ import {
   delaysPeers,
   directActions,
   inSpare,
+  wanted,
 } from './cache-table.ts';
 import type { KeeperCache } from './keeper.ts';
 import { DIRECT, Mark, TALLY } from './messages.ts';
@@ -38,8 +39,6 @@ const EVENTS = {
   keeperCopied: 'a sharer has given another L1 a copy',
   listed: 'the keeper has taken note of that',
   listedAndInvalidate: 'the same, and it wants the new copy gone',
-  answer: 'a sharer or the home answers the keeper',
-  lastAnswer: 'the last of them does',
 };
 
 export const STATE = numbered(STATES);
@@ -201,7 +200,7 @@ const KEEPER_ROWS: Layer<KeeperCache, keyof typeof STATES, keyof typeof EVENTS> 
     confirm: { run: [finishMiss], next: 'modified' },
     otherwise: impossible('only the confirmation is outstanding'),
   },
-  supplying: { listed: { next: 'shared' }, keeperInvalidate: stall },
+  supplying: { replicate: { run: [supplyAsSharer] }, keeperInvalidate: wanted },
   // An invalidation that comes before it is listed is for an earlier copy. Its supplier answers for this one.
   joining: { listed: { next: 'shared' }, listedAndInvalidate: invalidated, keeperInvalidate: { run: [answerKeeper] } },
   arriving: { confirm: { next: 'modified' }, surrender: stall },

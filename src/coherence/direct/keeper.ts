@@ -5,20 +5,19 @@ import { type FieldKind, NO_TILE } from '../fields.ts';
 import type { Message, MessageType } from '../message.ts';
 import { SharerMap } from '../sharers/map.ts';
 import { Rights } from '../table.ts';
-import { DirectCache } from './cache.ts';
-import { HISTORY_FIELDS } from './history.ts';
+import { DIRECT_FIELDS, DirectCache, PLAIN_EVENTS } from './cache.ts';
 import { EVENT, STATE } from './keeper-table.ts';
 import { Ask, DIRECT, Mark, TALLY } from './messages.ts';
 
 /** A sharer's keeper, or the successor of one that is handing over. */
-const KEEPER = HISTORY_FIELDS.length;
-const ANSWERS_DUE = KEEPER + 1;
+const KEEPER = DIRECT_FIELDS.length;
 /** The sharers or, once they are invalidated, the consumers. */
-const LIST = KEEPER + 2;
+const LIST = KEEPER + 1;
 
-export const KEEPER_FIELDS: readonly FieldKind[] = [...HISTORY_FIELDS, 'tile', 'number', 'tiles'];
+export const KEEPER_FIELDS: readonly FieldKind[] = [...DIRECT_FIELDS, 'tile', 'tiles'];
 
-const PLAIN_EVENTS = new Map<MessageType, number>([
+const KEEPER_EVENTS = new Map<MessageType, number>([
+  ...PLAIN_EVENTS,
   [DIRECT.keeperData, EVENT.keeperData],
   [DIRECT.push, EVENT.push],
   [DIRECT.confirm, EVENT.confirm],
@@ -30,6 +29,7 @@ const PLAIN_EVENTS = new Map<MessageType, number>([
 
 export class KeeperCache extends DirectCache {
   readonly list = new SharerMap(this.array, LIST, this.caches);
+  protected override readonly plainEvents = KEEPER_EVENTS;
   protected override readonly privateHint = Ask.isProbablyPrivate;
 
   keeperOf(slot: number): number {
@@ -40,8 +40,8 @@ export class KeeperCache extends DirectCache {
     this.setTile(slot, KEEPER, tile);
   }
 
-  expectAnswers(slot: number, count: number): void {
-    this.setField(slot, ANSWERS_DUE, this.field(slot, ANSWERS_DUE) + count);
+  protected override isAnswer(type: MessageType): boolean {
+    return type === DIRECT.ack || type === DIRECT.keeperAck || type === DIRECT.listed;
   }
 
   protected override isWorthAsking(_line: number, holder: number): boolean {
@@ -77,13 +77,11 @@ export class KeeperCache extends DirectCache {
 
   protected override eventOf(message: Message, slot: number): number {
     const { type, count } = message;
-    const isAnswer = type === DIRECT.keeperAck || (type === DIRECT.ack && this.field(slot, ANSWERS_DUE) > 0);
-    if (isAnswer) return this.field(slot, ANSWERS_DUE) === 1 ? EVENT.lastAnswer : EVENT.answer;
     if (type === DIRECT.movedGrant || type === DIRECT.movedData) {
       if (count & Mark.awaitsConfirm) return EVENT.earlyOwnership;
       return count & Mark.isMigratory ? EVENT.migratedData : EVENT.movedData;
     }
-    const event = PLAIN_EVENTS.get(type) ?? super.eventOf(message, slot);
+    const event = super.eventOf(message, slot);
     const isKept = slot !== NO_SLOT && this.array.states[slot] === STATE.shared && this.keeperOf(slot) !== NO_TILE;
     return isKept && event === EVENT.replace ? EVENT.replaceKept : event;
   }

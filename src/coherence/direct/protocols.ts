@@ -6,9 +6,8 @@ import { geometryOf } from '../line-table.ts';
 import type { Controllers, Protocol } from '../protocol.ts';
 import type { ProtocolSettings } from '../settings.ts';
 import { Table } from '../table.ts';
-import { DirectCache, type DirectOptions } from './cache.ts';
+import { DIRECT_FIELDS, DirectCache, type DirectOptions } from './cache.ts';
 import { ARMCO_TABLE } from './cache-table.ts';
-import { HISTORY_FIELDS } from './history.ts';
 import { DirectHome, HOME_FIELDS } from './home.ts';
 import { DIRECT_HOME_TABLE } from './home-table.ts';
 import { KEEPER_FIELDS, KeeperCache } from './keeper.ts';
@@ -52,7 +51,7 @@ function controllersOf(settings: ProtocolSettings, delegates: boolean): Controll
     }),
     cache: {
       table: cache,
-      fields: delegates ? KEEPER_FIELDS : HISTORY_FIELDS,
+      fields: delegates ? KEEPER_FIELDS : DIRECT_FIELDS,
       storageBits: (tiles) => bitsFor(5) + 2 * bitsFor(tiles) + HISTORY_FLAG_BITS + (delegates ? tiles : 0),
       poolBits: (tiles) => settings['armco.entries'] * (PREDICTOR_ENTRY_BITS + bitsFor(tiles)),
       build: (parts) => new (delegates ? KeeperCache : DirectCache)(cache, parts, options),

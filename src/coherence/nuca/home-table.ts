@@ -65,7 +65,6 @@ const REACTIVE: NucaLayer = {
   code: {
     getCode: serveCode,
     needsMemory: fetch,
-    flush: { run: [noteFlushed] },
     replace: { next: 'absent' },
     otherwise: impossible('no cache has the line from this slice'),
   },

@@ -104,6 +104,10 @@ export class NucaHome extends AckwiseHome {
     if (type === NUCA.flushPage) this.flusher.begin(line);
     else if (type === NUCA.memoryFenced) this.flusher.noteFenced(line);
     if (type === NUCA.flushPage || type === NUCA.memoryFenced) return true;
+    if (type === NUCA.flushLine && this.stateOf(line) === 'code') {
+      this.flusher.noteFlushed(line);
+      return true;
+    }
     if (type === NUCA.dropCopy) return !this.hasLostCopy(line);
     this.isRemote = (type === NUCA.read || type === NUCA.write) && this.servesWord(line, source, type === NUCA.write);
     return false;

@@ -115,14 +115,14 @@ interface Member extends Pick<Protocol, 'name' | 'summary' | 'defaults' | 'fixed
 
 function memberOf({ tried, defaults, ...member }: Member): Protocol {
   const isPrivate = member.fixed?.['l2.sharing'] === 'private';
-  const isPlain = Object.keys(tried).length === 0;
+  const replicates = member.fixed?.['llc.replication'] !== undefined;
   return {
     ...member,
     consistency: 'sc',
     defaults: { 'directory.pointers': 4, ...defaults },
     settings: { ...ANY, ...(!isPrivate && { 'llc.replication': ['none'] }), ...tried },
     companions: isPrivate ? { 'directory.ways': [1, 2], 'directory.entries': [2, 16] } : undefined,
-    search: { caches: isPlain ? 3 : 2, settings: { 'directory.pointers': 1 } },
+    search: { caches: replicates ? 2 : 3, fewerAccesses: replicates, settings: { 'directory.pointers': 1 } },
     needsSharedL2: !isPrivate,
     refusal: refusalOf,
     controllers: controllersOf,

@@ -156,7 +156,7 @@ const INCLUSIVE_REPLICAS: ReplicaLayer = {
   surrendering: { replace: stall },
   surrenderingWhileAsking: { replace: stall },
   // The notice answers whatever the home has sent meanwhile.
-  evicting: { ...occupied, ...stale, lastGone: emptied, otherwise: onlyL1s },
+  evicting: { mustWait: stall, ...stale, lastGone: emptied, otherwise: onlyL1s },
 };
 
 /** A replica of a line that the slice owns. */

@@ -119,10 +119,15 @@ export class Replicas extends TrackingHome<Replicas> {
 
   protected override intercepts(message: Message): boolean {
     const { type, line } = message;
-    if (type === NUCA.dropReplica)
-      return !this.has(this.array.find(line), Flag.isReplica) || this.room?.has(line) === true;
+    if (type === NUCA.dropReplica) return !this.hasLostWay(line);
     if (type.passes && type.evicts) this.stays = this.outlives(this.array.find(line), message);
     return false;
+  }
+
+  /** Not if the replica has gone, or been made again, since the slice said so. */
+  private hasLostWay(line: number): boolean {
+    const slot = this.array.find(line);
+    return this.has(slot, Flag.isReplica) && this.array.states[slot] !== STATE.evicting && !this.room?.has(line);
   }
 
   /** Makes a replica of a victim, where the policy wants one and the slice has room. */

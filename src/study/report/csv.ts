@@ -13,12 +13,19 @@ function csvCell(cell: Cell): string {
 export const csvText = (rows: readonly (readonly Cell[])[]): string =>
   rows.map((cells) => `${cells.map(csvCell).join(',')}\r\n`).join('');
 
+type Group = { readonly [key: string]: Cell | Group };
+
+const cellsIn = (name: string, values: Group): [string, Cell][] =>
+  Object.entries(values).flatMap(([key, value]): [string, Cell][] =>
+    value instanceof Object ? cellsIn(`${name}.${key}`, value) : [[`${name}.${key}`, value]],
+  );
+
+const group = (name: string, values: Group = {}): Record<string, Cell> => Object.fromEntries(cellsIn(name, values));
+
 function cellsOf(run: ComparedRun): Record<string, Cell> {
   const { program, protocol, machine, variant, cores, seed, span, stopReason, exitCode, speedup, scaling } = run;
   const measures = succeeded(run) ? measuresOf(run, span) : undefined;
   const region = measures && run.regions.find(({ name }) => name === span);
-  const group = (name: string, values: Readonly<Record<string, Cell>> = {}): Record<string, Cell> =>
-    Object.fromEntries(Object.entries(values).map(([key, value]) => [`${name}.${key}`, value]));
   return {
     ...{ program, protocol, machine, variant, cores, seed, span, stopReason, exitCode },
     cycles: measures?.cycles,
@@ -39,6 +46,7 @@ function cellsOf(run: ComparedRun): Record<string, Cell> {
     ...group('invalidationsPerWrite', measures?.invalidationsPerWrite),
     ...group('protocolEvents', measures?.protocolEvents),
     ...group('protocolRatios', measures?.protocolRatios),
+    ...group('protocolMeasures', measures?.protocolMeasures),
     ...group('metrics', region?.metrics),
   };
 }
