@@ -37,6 +37,7 @@ paper:
         over: { protocol: armco },
         paper: { 8: 1.1, 16: 1.13, 32: 1.15 },
         tolerance: 0.05,
+        note: "Our baseline forwards an owner's line. Against one that sends it through the home, as the paper's model assumes, the speedup is in the last row.",
       }
     - { name: "The same by the paper's model", program: *apps, protocol: armco, metric: protocolMeasures.model.speedup }
     - {
@@ -78,6 +79,7 @@ paper:
         over: { protocol: armco },
         paper: { 16: 2.26 },
         tolerance: 0.05,
+        note: "Each record has a lock in a line of its own, whose AMOs gain nothing. The paper's benchmark is not given.",
       }
     - {
         name: "Figure 3, speedup, producer-consumer",
@@ -110,6 +112,7 @@ paper:
         over: { protocol: mesi },
         paper: { 16: 0.667 },
         tolerance: 0.1,
+        note: "Lines travel as far as in our baseline, which already forwards them, and ARMCO adds notices and acknowledgements. Each takes a whole flit here.",
       }
     - {
         name: "Figure 8, energy of the L2 over the baseline's",
@@ -133,6 +136,7 @@ paper:
         protocol: armco,
         metric: protocolRatios.predictorCoverage,
         paper: { 16: 0.505 },
+        note: "Our runs are short, and only a third of their misses are for lines that another core has taken or shares. The rest have no L1 to predict.",
       }
     - {
         name: The share of those that are right,
@@ -183,6 +187,9 @@ paper:
       program: tsp
       cores: [16]
       ascending: [{ protocol: armco }, { protocol: mesi }]
+      note: >-
+        Ours shares no line falsely. Its threads all poll one written line, which they then read in place, again and
+        again.
     - claim: It wins on both microbenchmarks
       program: [migratory, producer-consumer]
       cores: [8, 16, 32]
@@ -201,6 +208,8 @@ paper:
       metric: network.flitHops
       cores: [16]
       ascending: [{ protocol: armco }, { protocol: mesi }]
+      note: >-
+        As the figure's note says.
     - claim: ARMCO beats victim replication
       program: *apps
       cores: [16]

@@ -43,6 +43,7 @@ paper:
         over: { protocol: ddcache },
         paper: { 16: 1.24, 32: 1.3 },
         tolerance: 0.05,
+        note: "Most of the paper's gain over ARMCO is capacity, and our programs, but for radix on 16 cores, fit in the L2.",
       }
     - { name: The speedup on mp3d, program: mp3d, protocol: mosi, over: { protocol: ddcache } }
     - { name: The speedup on ocean, program: ocean, protocol: mosi, over: { protocol: ddcache } }
@@ -87,6 +88,7 @@ paper:
         over: { protocol: delegation },
         paper: { 16: 1.11 },
         tolerance: 0.05,
+        note: "It gains 7 to 10% on MP3D and the producer. But a delegated line that is private must carry its bytes home even when unwritten, and most of our misses are on such lines.",
       }
     - {
         name: Delegations that never change keeper,
@@ -113,6 +115,7 @@ paper:
         over: { protocol: mosi },
         paper: { 16: 0.65 },
         tolerance: 0.1,
+        note: "Those unwritten lines, where the baseline evicts in silence. They more than double Ocean's write-backs.",
       }
     - {
         name: "Reads of DRAM over the baseline's",
@@ -122,6 +125,7 @@ paper:
         over: { protocol: mosi },
         paper: { 16: 0.74 },
         tolerance: 0.1,
+        note: Nearly all are first touches.,
       }
     - {
         name: "Figure 9, energy over the baseline's",
@@ -137,6 +141,8 @@ paper:
       program: *apps
       cores: [16, 32]
       ascending: [{ protocol: ddcache }, { protocol: armco }, { protocol: mosi }]
+      note: >-
+        On 32 cores the two tie.
     - claim: Delegation alone beats ARMCO
       program: *apps
       cores: [16]
@@ -158,6 +164,8 @@ paper:
       cores: [16]
       equal: [{ protocol: ddcache }, { protocol: mosi }]
       within: 0.05
+      note: >-
+        Our 64 molecules spend their time at locks, whose lines are migratory.
     - claim: DDCache beats victim migration
       program: *apps
       cores: [16]

@@ -104,7 +104,13 @@ paper:
         paper: { 64: 1 },
         tolerance: 0.1,
       }
-    - { name: "The time at PCT 2, simulated", program: *all, protocol: pct-2, over: { protocol: private-l2 } }
+    - {
+        name: "The time at PCT 2, simulated",
+        program: *all,
+        protocol: pct-2,
+        over: { protocol: private-l2 },
+        note: "The model knows nothing of requests that wait for one line. The simulated protocol runs the barriers' AMOs at their home, and sends fewer lines through DRAM.",
+      }
     - {
         name: "Figure 8, CPI over the baseline's at PCT 4, modelled",
         program: *all,
@@ -152,6 +158,7 @@ paper:
         protocol: pct-4,
         metric: protocolMeasures.usesAtInvalidation,
         over: { protocol: private-l2 },
+        note: "Every core starts private for each line, and must be invalidated once to be demoted. The model's oracle knows beforehand.",
       }
     - {
         name: "Copies invalidated over the baseline's at PCT 16, modelled",
@@ -173,6 +180,7 @@ paper:
         protocol: s-nuca,
         metric: protocolMeasures.model.7.capacitySaved,
         paper: { 64: 0.22 },
+        note: "The report's step is where a line of keys has had each of its words read once. Our lines have 16 keys.",
       }
     - {
         name: The same at PCT 8,
@@ -274,6 +282,8 @@ paper:
           { protocol: private-l2, metric: protocolMeasures.model.2.cpi },
           { protocol: private-l2, metric: protocolMeasures.model.4.cpi },
         ]
+      note: >-
+        It falls by a tenth, as the report's does on its graph kernel. Half of our programs are graph kernels.
     - claim: CPI is worse at high ones than at middling ones
       program: *all
       cores: [64]

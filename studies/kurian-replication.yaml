@@ -99,6 +99,7 @@ paper:
         over: { protocol: vr },
         paper: { 64: 0.84 },
         tolerance: 0.05,
+        note: "The costs are those of a 45 nm chip with large caches, and links cost nothing, so only the direction of these four compares.",
       }
     - {
         name: "Its energy over ASR's",
@@ -171,7 +172,13 @@ paper:
         over: { protocol: rt-3 },
       }
     - { name: "R-NUCA's time over S-NUCA's, fft", program: fft, protocol: r-nuca, over: { protocol: s-nuca } }
-    - { name: The same with traps of 500 cycles, program: fft, protocol: dear-traps, over: { protocol: s-nuca } }
+    - {
+        name: The same with traps of 500 cycles,
+        program: fft,
+        protocol: dear-traps,
+        over: { protocol: s-nuca },
+        note: "FFT's transposes share each page once, within its short run. So R-NUCA and all that is built on it depend on this cost, which the paper does not give.",
+      }
     - {
         name: "Time over LRU's, blackscholes",
         program: blackscholes,
@@ -179,6 +186,7 @@ paper:
         over: { protocol: lru },
         paper: { 64: 0.95 },
         tolerance: 0.05,
+        note: "Our options fit in the L2, so it hardly evicts.",
       }
     - {
         name: "Energy over LRU's, blackscholes",
@@ -203,6 +211,7 @@ paper:
         metric: protocolMeasures.runLengths.sharedReadWrite.10+,
         over: { metric: protocolMeasures.misses },
         paper: { 64: 0.9 },
+        note: "With 512 bodies a core walks the tree 8 times a step, and the paper's a thousand times.",
       }
     - {
         name: The same for runs of 3 to 9,
@@ -257,6 +266,8 @@ paper:
       program: blackscholes
       cores: [64]
       ascending: [{ protocol: rt-3 }, { protocol: r-nuca }, { protocol: s-nuca }]
+      note: >-
+        It gains nothing at all. Each core's stretch of an array is about a page, so nearly every page has two users.
     - claim: Radix, FFT and connected components gain nothing over R-NUCA
       program: [radix, fft, connected-components]
       cores: [64]

@@ -83,7 +83,8 @@ export class Broadcaster {
     if (message.type.class !== this.messageClass) return undefined;
     const stream = this.streamOf(message);
     const due = ++this.delivered[stream];
-    const waiting = this.early.get(stream) ?? [];
+    const waiting = this.early.size === 0 ? undefined : this.early.get(stream);
+    if (waiting === undefined) return undefined;
     const index = waiting.findIndex(({ sequence }) => sequence === due);
     if (index < 0) return undefined;
     if (waiting.length === 1) this.early.delete(stream);

@@ -76,7 +76,7 @@ describe('asr', () => {
   });
 
   test('its level is the share of victims that it keeps', () => {
-    const rig = new Rig({ protocol: 'asr', 'asr.level': 0.25, 'l1d.size': 'unbounded' });
+    const rig = new Rig({ protocol: 'asr', 'asr.level': 0.25, 'l1d.size': '512KB' });
     for (let index = 0; index < 400; index++) {
       read(rig, B, atHome(15, index));
       visit(rig, A, atHome(15, index));

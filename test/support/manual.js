@@ -25,7 +25,9 @@ export function undocumentedFields(result, keyedByName = []) {
           ...(opaque.includes(key) ? [] : fieldsOf(inner)),
         ])
       : [];
-  return [...new Set(fieldsOf(result))].filter((field) => !new RegExp(`[\`.]${field}[\`.]`).test(manual));
+  return [...new Set(fieldsOf(result))].filter(
+    (field) => !new RegExp(`[\`.]${field.replace('+', '\\+')}[\`.]`).test(manual),
+  );
 }
 
 /** The fenced blocks of one language in a page of the manual. */

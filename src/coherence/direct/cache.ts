@@ -251,13 +251,18 @@ export class DirectCache extends CacheController<DirectCache> {
     this.tally(this.options.firstGauge + Estimate.penalty, this.model.penaltyOf(this.triangleOf(request)));
   }
 
-  protected countTransfer(request: Message, kind: number): void {
+  protected countTransfer(slot: number, request: Message, kind: number): void {
     const { model, options } = this;
     if (this.predictor === undefined) return;
+    const { toHolder, toHome, homeToHolder } = this.triangleOf(request);
+    const state = this.array.states[slot];
+    // Spreading the triangle here took a fifteenth of a run.
     const transfer = {
-      ...this.triangleOf(request),
+      toHolder,
+      toHome,
+      homeToHolder,
       isPredicted: (request.count & Ask.isPredicted) !== 0,
-      isOwned: !['shared', 'supplying'].includes(this.stateOf(request.line)),
+      isOwned: state !== STATE.shared && state !== STATE.supplying,
       savesUpgrade: kind === TALLY.migratoryMigrations,
     };
     this.tally(kind);
@@ -275,7 +280,7 @@ export class DirectCache extends CacheController<DirectCache> {
     this.history.note(slot, requester, writes, 1);
     if (writes) this.breakReservation(line);
     this.send(writes ? DIRECT.wordAck : DIRECT.word, line, requester).access = access;
-    this.countTransfer(request, writes ? TALLY.inPlaceWrites : TALLY.inPlaceReads);
+    this.countTransfer(slot, request, writes ? TALLY.inPlaceWrites : TALLY.inPlaceReads);
   }
 
   sendCopy(slot: number, request: Message, type: MessageType, kind: number): Message {
@@ -285,7 +290,7 @@ export class DirectCache extends CacheController<DirectCache> {
     const known = predictor?.holderOf(line) ?? NO_TILE;
     this.history.pack(slot, copy);
     if (type === DIRECT.copyData) this.expectAnswers(slot, 1);
-    this.countTransfer(request, kind);
+    this.countTransfer(slot, request, kind);
     if (known === NO_TILE || fabric.hops(tile, requester) < fabric.hops(tile, known))
       predictor?.noteHolder(line, requester);
     return copy;
@@ -303,6 +308,7 @@ export class DirectCache extends CacheController<DirectCache> {
     data.count = marks;
     this.history.pack(slot, data);
     this.countTransfer(
+      slot,
       request,
       request.type === DIRECT.peerRead ? TALLY.migratoryMigrations : TALLY.modifiedMigrations,
     );

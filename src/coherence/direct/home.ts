@@ -97,7 +97,9 @@ export class DirectHome extends AckwiseHome {
     let [nearest, least] = [owner === to ? NO_TILE : owner, Infinity];
     for (const sharer of this.map.list(slot)) {
       const hops = this.fabric.hops(to, sharer);
-      if (sharer !== to && hops < least) [nearest, least] = [sharer, hops];
+      if (sharer === to || hops >= least) continue;
+      nearest = sharer;
+      least = hops;
     }
     return nearest;
   }

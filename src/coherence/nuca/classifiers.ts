@@ -58,14 +58,27 @@ const isActive = ({ isPromoted, hasCopy, count }: User): boolean => (isPromoted 
 export class Classifier {
   readonly threshold: number;
   private readonly lines = new Map<number, User[]>();
+  private lastLine = 0;
+  private lastUsers: User[] = [];
 
   constructor(private readonly roster: Roster) {
     this.threshold = roster.threshold;
   }
 
   find(line: number, core: number): User | undefined {
-    for (const user of this.lines.get(line) ?? []) if (user.core === core) return user;
+    const users = this.usersOf(line);
+    for (let index = 0; index < users.length; index++) if (users[index].core === core) return users[index];
     return undefined;
+  }
+
+  /** One request looks its line up several times. */
+  private usersOf(line: number): User[] {
+    if (line === this.lastLine) return this.lastUsers;
+    const known = this.lines.get(line);
+    this.lastLine = line;
+    this.lastUsers = known ?? [];
+    if (known === undefined) this.lines.set(line, this.lastUsers);
+    return this.lastUsers;
   }
 
   /** Begins to follow a new core if there is room. If not, the result only says how to treat it this once. */
@@ -73,9 +86,8 @@ export class Classifier {
     const known = this.find(line, core);
     if (known !== undefined) return known;
     const { kind, size, startsPromoted } = this.roster;
-    const users = this.lines.get(line) ?? [];
+    const users = this.usersOf(line);
     const user = { core, isPromoted: startsPromoted, count: 0, hasCopy: false };
-    if (users.length === 0) this.lines.set(line, users);
     if (users.length < size) {
       users.push(user);
       return user;
@@ -90,7 +102,7 @@ export class Classifier {
   /** Clears the counters of those that have not been promoted. Returns whether any had begun to count. */
   noteWrite(line: number, writer: number): boolean {
     let wasCounting = false;
-    for (const user of this.lines.get(line) ?? []) {
+    for (const user of this.usersOf(line)) {
       if (user.core === writer || user.isPromoted) continue;
       wasCounting ||= user.count > 0;
       user.count = 0;
@@ -100,12 +112,19 @@ export class Classifier {
 
   forget(line: number): void {
     this.lines.delete(line);
+    this.lastLine = 0;
   }
 }
 
 /** An inactive remote core's, an inactive private one's, or that of the remote core with the lowest count; or -1. */
 function weakestSlot(users: readonly User[]): number {
-  const ranks = users.map(({ isPromoted, hasCopy, count }) => (isPromoted ? (hasCopy ? Infinity : 0.5) : count));
-  const least = Math.min(...ranks);
-  return least === Infinity ? -1 : ranks.indexOf(least);
+  let [weakest, least] = [-1, Infinity];
+  for (let place = 0; place < users.length; place++) {
+    const { isPromoted, hasCopy, count } = users[place];
+    const rank = isPromoted ? (hasCopy ? Infinity : 0.5) : count;
+    if (rank >= least) continue;
+    weakest = place;
+    least = rank;
+  }
+  return weakest;
 }
