@@ -188,8 +188,7 @@ paper:
       cores: [16]
       ascending: [{ protocol: armco }, { protocol: mesi }]
       note: >-
-        Ours shares no line falsely. Its threads all poll one written line, which they then read in place, again and
-        again.
+        The paper's gain is from falsely shared lines, and ours has none. It takes over twice the baseline's misses.
     - claim: It wins on both microbenchmarks
       program: [migratory, producer-consumer]
       cores: [8, 16, 32]

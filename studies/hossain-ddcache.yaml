@@ -43,7 +43,7 @@ paper:
         over: { protocol: ddcache },
         paper: { 16: 1.24, 32: 1.3 },
         tolerance: 0.05,
-        note: "Most of the paper's gain over ARMCO is capacity, and our programs, but for radix on 16 cores, fit in the L2.",
+        note: "The paper's gain over ARMCO is mostly delegation's, which is small here; the rest is capacity, and all of our programs but radix fit in the L2.",
       }
     - { name: The speedup on mp3d, program: mp3d, protocol: mosi, over: { protocol: ddcache } }
     - { name: The speedup on ocean, program: ocean, protocol: mosi, over: { protocol: ddcache } }
@@ -88,7 +88,7 @@ paper:
         over: { protocol: delegation },
         paper: { 16: 1.11 },
         tolerance: 0.05,
-        note: "It gains 7 to 10% on MP3D and the producer. But a delegated line that is private must carry its bytes home even when unwritten, and most of our misses are on such lines.",
+        note: "It gains 6 to 10% on MP3D and the producer. But a delegated line that is private must carry its bytes home even when unwritten, and most of our misses are on such lines.",
       }
     - {
         name: Delegations that never change keeper,
@@ -125,7 +125,7 @@ paper:
         over: { protocol: mosi },
         paper: { 16: 0.74 },
         tolerance: 0.1,
-        note: Nearly all are first touches.,
+        note: "The same cause: our programs mostly fit.",
       }
     - {
         name: "Figure 9, energy over the baseline's",
@@ -165,7 +165,7 @@ paper:
       equal: [{ protocol: ddcache }, { protocol: mosi }]
       within: 0.05
       note: >-
-        Our 64 molecules spend their time at locks, whose lines are migratory.
+        With only 64 molecules ours waits much for stores and locks, whose lines migrate.
     - claim: DDCache beats victim migration
       program: *apps
       cores: [16]

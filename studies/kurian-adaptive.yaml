@@ -109,7 +109,7 @@ paper:
         program: *all,
         protocol: pct-2,
         over: { protocol: private-l2 },
-        note: "The model knows nothing of requests that wait for one line. The simulated protocol runs the barriers' AMOs at their home, and sends fewer lines through DRAM.",
+        note: "Most of the gain is in the graph kernels' loads: a word comes from the home's copy, where a line comes from a sharer or from DRAM. The barriers' AMOs also run at their home, and the model knows nothing of requests that wait for one line.",
       }
     - {
         name: "Figure 8, CPI over the baseline's at PCT 4, modelled",
@@ -180,7 +180,7 @@ paper:
         protocol: s-nuca,
         metric: protocolMeasures.model.7.capacitySaved,
         paper: { 64: 0.22 },
-        note: "The report's step is where a line of keys has had each of its words read once. Our lines have 16 keys.",
+        note: "The report's figure has a step at 8 uses that our program lacks.",
       }
     - {
         name: The same at PCT 8,

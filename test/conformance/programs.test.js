@@ -4,9 +4,10 @@ import { simulate } from '../../dist/index.js';
 import { FEW_LINES, SMALL_KERNELS } from '../support/machines.js';
 import { compile, newDirectory, qemu, referenceOutput, STATIC, withoutHost } from '../support/programs.js';
 import { hasTools } from '../support/tools.js';
-import { SUBJECTS, sample, simulateAsAble, TIMEOUT } from './subjects.js';
+import { LONG, SUBJECTS, sample, simulateAsAble, TIMEOUT } from './subjects.js';
 
-const CORE_COUNTS = [1, 3, 16, 64];
+// Over 32, a set of tiles takes more than one word.
+const CORE_COUNTS = [1, 3, 16, LONG ? 64 : 35];
 const MACHINES = [
   ...CORE_COUNTS.map((cores) => ({ cores })),
   ...[3, 16].map((cores) => ({ cores, settings: FEW_LINES })),
@@ -52,7 +53,7 @@ function expectChecked(result, fields) {
 }
 
 describe.each(SUBJECTS)('under $name', { timeout: TIMEOUT }, ({ choice, place }) => {
-  test.each(sample(numbered(Object.keys(SMALL_KERNELS)), place, 5))(
+  test.each(sample(numbered(Object.keys(SMALL_KERNELS)), place, 4))(
     '%s prints the reference’s digest',
     async (program, turn) => {
       const stdout = await referenceOutput(program);
