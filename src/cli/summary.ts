@@ -28,10 +28,11 @@ function timeTable({ time }: Measures): string {
   return formatTable([['Time', 'core-cycles', 'share'], ...rows], 1, INDENT);
 }
 
-/** Only some protocols have leases to renew. */
-function causesOf({ l1d }: Pick<CoreMeasures, 'l1d'>, withRenewals: boolean): Record<string, number> {
-  const { renewal, ...others } = l1d.missesByCause;
-  return withRenewals ? l1d.missesByCause : others;
+/** Only some protocols have leases to renew, or serve words. */
+function causesOf({ l1d }: Pick<CoreMeasures, 'l1d'>, overall: CoreMeasures['l1d']): Record<string, number> {
+  const { renewal, word, ...others } = l1d.missesByCause;
+  const { missesByCause } = overall;
+  return { ...others, ...(missesByCause.renewal > 0 && { renewal }), ...(missesByCause.word > 0 && { word }) };
 }
 
 const nonZero = (counts: Record<string, number>, joint: string): string =>
@@ -59,7 +60,7 @@ function missTable(measures: Measures): string {
   const ratios = Object.entries(protocolRatios).flatMap(([name, ratio]) =>
     ratio === null ? [] : `${name} ${percent(ratio, 1)}`,
   );
-  const causes = Object.entries(causesOf({ l1d }, l1d.missesByCause.renewal > 0)).map(([cause, count]) => [
+  const causes = Object.entries(causesOf({ l1d }, l1d)).map(([cause, count]) => [
     cause === 'capacity' ? 'capacity or conflict' : cause,
     grouped(count),
     percent(count, l1d.misses),
@@ -93,9 +94,7 @@ function trafficTable({ messages, network }: Measures): string {
 function coreTable({ perCore, cycles, l1d: overall }: Measures, timed: boolean): string {
   if (perCore.length > MOST_CORES_LISTED) return `${INDENT}--json gives these figures for each core.`;
   const memory = ({ l1d, messages }: CoreMeasures): Record<string, number> =>
-    timed
-      ? { ...causesOf({ l1d }, overall.missesByCause.renewal > 0), latency: l1d.meanMissCycles, sent: total(messages) }
-      : {};
+    timed ? { ...causesOf({ l1d }, overall), latency: l1d.meanMissCycles, sent: total(messages) } : {};
   const share = (part: number): string => (cycles === 0 ? '-' : `${Math.round((100 * part) / cycles)}%`);
   const heading = ['Core', 'instructions', ...Object.keys(perCore[0].time), ...Object.keys(memory(perCore[0]))];
   const rows = perCore.map((core, id) => [

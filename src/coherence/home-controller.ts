@@ -22,11 +22,13 @@ export abstract class HomeController<Self extends HomeController<Self>> extends 
   /** A request that is served counts as a use of its line, unless it only gives the line up. */
   protected override apply(entry: Entry<Self>, slot: number, message: Message): void {
     const { isRequest, evicts } = message.type;
-    if (isRequest && !evicts && !entry.stalls && slot !== NO_SLOT) {
-      this.array.touch(slot);
-      if (this.keepsData) this.counters[Count.l2Accesses]++;
-    }
+    if (isRequest && !evicts && !entry.stalls && slot !== NO_SLOT) this.countUse(slot);
     super.apply(entry, slot, message);
+  }
+
+  protected countUse(slot: number): void {
+    this.array.touch(slot);
+    if (this.keepsData) this.counters[Count.l2Accesses]++;
   }
 
   /** Does an access to the home's own copy. */

@@ -67,7 +67,7 @@ export class FrontCache implements CachePort, CacheObserver {
     access.setOver(true);
     const finish = (): void => {
       access.setOver(false);
-      this.parts.log.filled(access);
+      this.parts.log.filled(access, line);
       access.client.completed(access);
     };
     fabric.schedule(new Alarm(finish), missCycles + furtherCycles);
@@ -113,7 +113,7 @@ export class FrontCache implements CachePort, CacheObserver {
 
   filled(access: Access, line: number, isElsewhere = false): void {
     if (!isElsewhere && !this.bypasses(access)) this.insert(line);
-    this.parts.log.filled(access);
+    this.parts.log.filled(access, line, isElsewhere);
   }
 
   lost(line: number, evicted: boolean): void {

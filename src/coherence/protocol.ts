@@ -55,6 +55,7 @@ export interface Figures {
 
 /** What a protocol's measurements may use of a span's own counts. */
 export interface SpanCounts {
+  readonly isRegion: boolean;
   readonly cycles: number;
   readonly instructions: number;
   readonly time: { readonly compute: number };
@@ -64,7 +65,7 @@ export interface SpanCounts {
 /** Counters that follow the tallies, and that only the protocol can read. */
 export interface Gauges {
   readonly count: number;
-  /** Called before the counters are read. */
+  /** Called before the counters are read: at each edge of a region, and at the end. */
   settle?(): void;
   /** `totals` has the tallies and then the gauges, summed over the tiles. */
   figuresOf(totals: Float64Array, span: SpanCounts): Figures;

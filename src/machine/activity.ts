@@ -24,7 +24,7 @@ export class ActivityLog {
     const counters = this.chip.cores.map((core) => core.snapshot());
     return [
       sum(counters.map((core) => core[Count.instructions])),
-      sum(counters.map((core) => sum(core.subarray(Count.coldMisses, Count.renewalMisses + 1)))),
+      sum(counters.map((core) => sum(core.subarray(Count.coldMisses, Count.wordMisses + 1)))),
       sum(this.chip.memorySystem?.fabric.flitHops ?? []),
     ];
   }

@@ -94,7 +94,7 @@ export class Regions {
   finish(): RegionResult[] {
     return [...this.regions].map(([name, region]) => {
       if (region.depth > 0) this.accumulate(name, region);
-      const measures = this.statistics.measures(region.total);
+      const measures = this.statistics.measures(region.total, true);
       const operations = region.metrics.get('operations') ?? 0;
       return {
         name,

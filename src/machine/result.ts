@@ -26,7 +26,7 @@ export interface CoreMeasures {
     stores: number;
     atomics: number;
     misses: number;
-    missesByCause: Record<'cold' | 'capacity' | 'sharing' | 'upgrade' | 'renewal', number>;
+    missesByCause: Record<'cold' | 'capacity' | 'sharing' | 'upgrade' | 'renewal' | 'word', number>;
     meanMissCycles: number;
   };
   l1i: { misses: number };

@@ -60,12 +60,12 @@ export class Statistics {
     return snapshot;
   }
 
-  measures(snapshot: Snapshot): Measures {
+  measures(snapshot: Snapshot, isRegion = false): Measures {
     const rows = this.source.cores.map((_, tile) => this.row(snapshot, tile));
     const total = rows[0].map((_, index) => sum(rows.map((row) => row[index])));
     const sums = this.describe(total);
     const cycles = snapshot[Total.cycles];
-    const protocolMeasures = this.source.gauges?.figuresOf(total.subarray(Count.total), { cycles, ...sums });
+    const protocolMeasures = this.source.gauges?.figuresOf(total.subarray(Count.total), { cycles, isRegion, ...sums });
     return {
       cycles,
       ...sums,
@@ -94,6 +94,7 @@ export class Statistics {
       sharing: row[Count.sharingMisses],
       upgrade: row[Count.upgradeMisses],
       renewal: row[Count.renewalMisses],
+      word: row[Count.wordMisses],
     };
     return {
       instructions: row[Count.instructions],

@@ -21,6 +21,7 @@ export const enum Count {
   sharingMisses,
   upgradeMisses,
   renewalMisses,
+  wordMisses,
   finishedMisses,
   missCycles,
   fetchMisses,

@@ -52,6 +52,23 @@ describe('armco', () => {
     expect([stateAt(rig, A), stateAt(rig, C)]).toEqual(['shared', 'shared']);
   });
 
+  test('a store in place makes a migratory line an ordinary one', () => {
+    const rig = ownedBy(A, ARMCO);
+    for (const [access, tile] of [
+      [read, B],
+      [write, B],
+      [write, C],
+      [write, A],
+    ])
+      access(rig, tile);
+    expect([rig.holders(X), stateAt(rig, B)]).toEqual([[B], 'modified']);
+  });
+
+  test('a supplier that loses the line tells its last reader', () => {
+    const rig = sharedBy([A, B], { protocol: 'armco' });
+    expect(evict(rig, A)).toContain('forget 0>1');
+  });
+
   test('an upgrade whose only other sharer wrote last makes the line migratory', () => {
     const rig = ownedBy(A, ARMCO);
     readTwice(rig, B);

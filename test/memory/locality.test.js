@@ -132,6 +132,61 @@ describe('the measurements', () => {
     expect([meanSharers, model[3].meanSharers, model[4].meanSharers]).toEqual([1, 1, 0]);
   });
 
+  test.each([
+    [
+      'a silent write ends the others’ runs',
+      Array(5).fill([
+        [read, B],
+        [evict, B],
+        [read, A],
+        [write, A],
+        [evict, A],
+      ]),
+      [10, 0],
+    ],
+    [
+      'a downgrade’s bytes end none',
+      [
+        [[write, A]],
+        ...Array(3).fill([
+          [read, B],
+          [evict, B],
+          [read, C],
+          [evict, C],
+        ]),
+      ],
+      [1, 6],
+    ],
+  ])('%s', (_, rounds, requests) => {
+    const rig = new Rig({ protocol: 's-nuca', 'nuca.runLengths': 'on' });
+    for (const [step, tile] of rounds.flat()) step(rig, tile);
+    expect(Object.values(figuresOf(rig).runLengths.sharedReadWrite)).toEqual([...requests, 0]);
+  });
+
+  test.each([1, 8])('with %i pointers, a writer’s own copy is not one that it invalidates', (pointers) => {
+    const rig = new Rig({ ...LOCALITY, 'directory.pointers': pointers });
+    for (const tile of [A, B, C]) read(rig, tile);
+    write(rig, A);
+    expect([figuresOf(rig).meanSharers, rig.events().demotions]).toEqual([2, 2]);
+  });
+
+  test('in a region, a stay counts only from its beginning', () => {
+    const rig = new Rig({ protocol: 's-nuca', 'l1d.size': 64, 'l1d.ways': 1 });
+    read(rig, A);
+    rig.controllers.gauges.settle();
+    const began = rig.clock.now;
+    read(rig, B, Y);
+    const cycles = rig.clock.now - began;
+    evict(rig, A);
+    expect(figuresOf(rig, { cycles, isRegion: true }).model[2].capacitySaved).toBe(1 / 16);
+  });
+
+  test('a miss after a word has that for its cause', () => {
+    const rig = demoted();
+    for (let turn = 0; turn < 3; turn++) read(rig, A);
+    expect([Count.sharingMisses, Count.wordMisses].map((cause) => rig.counters[A][cause])).toEqual([1, 2]);
+  });
+
   test('a miss’s cycles are split among DRAM, the sharers and waiting for others', () => {
     const rig = new Rig({ protocol: 's-nuca' });
     const outcomes = [rig.start(A, Op.load, X), rig.start(A + 3, Op.load, X)];

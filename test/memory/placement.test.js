@@ -1,10 +1,11 @@
 import { describe, expect, test } from 'vitest';
 import { simulate } from '../../dist/index.js';
 import { rotationalCluster } from '../../src/memory/placement.ts';
+import { Op } from '../../src/memory/port.ts';
 import { Count } from '../../src/support/counters.ts';
 import { FEW_LINES, SMALL_KERNELS } from '../support/machines.js';
 import { Rig } from './rig.js';
-import { onMesh, ownedBy, read, sharedBy, stateAt, write, X } from './signatures.js';
+import { onMesh, ownedBy, pass, read, sharedBy, stateAt, write, X } from './signatures.js';
 
 const R_NUCA = { protocol: 'r-nuca' };
 const homesOf = (rig, address) =>
@@ -38,6 +39,14 @@ describe('r-nuca', () => {
   test('the trap costs what its setting says', () => {
     const cyclesWith = (cost) => ownedBy(3, { ...R_NUCA, 'nuca.rehomeCycles': cost }).load(4, X).cycles;
     expect(cyclesWith(700) - cyclesWith(200)).toBe(500);
+  });
+
+  test('its first user takes no trap, though it misses during the flush', () => {
+    const rig = ownedBy(3, { ...R_NUCA, 'nuca.rehomeCycles': 5000 });
+    rig.start(4, Op.load, X);
+    pass(rig, 5020);
+    expect(rig.load(3, X + 64).cycles).toBeLessThan(500);
+    expect(rig.messages().rehome).toBe(2);
   });
 
   test('a private page may use all of its slice', () => {
@@ -77,6 +86,11 @@ describe('private-l2', () => {
     const rig = sharedBy([0], { protocol: 'private-l2' });
     expect(read(rig, 1)).toEqual(['getShared 1>15', 'copyRequest 15>0', 'copyData 0>15', 'sharedData 15>1']);
     expect(rig.count(Count.dramReads)).toBe(1);
+  });
+
+  test('a writer’s line is fetched in the same round as the invalidations', () => {
+    const rig = sharedBy([0, 1], { protocol: 'private-l2' });
+    expect(write(rig, 4).slice(1, 4).sort()).toEqual(['copyRequest 15>0', 'invalidate 15>0', 'invalidate 15>1']);
   });
 
   test.each(['private-l2', 'ackwise'])(
@@ -123,6 +137,7 @@ describe('the policies compose', () => {
   );
 
   test.each([
+    ['s-nuca', { 'nuca.placement': 'reactive' }, /stands for nuca.placement=static, not reactive; leave/],
     ['private-l2', { 'nuca.placement': 'reactive' }, /no slice in which to place a page; leave nuca.placement/],
     ['locality-private', { 'llc.replication': 'victim' }, /already keep a copy.*; leave llc.replication none/],
     ['asr', { 'llc.clusterCores': 4 }, /no clusters; set llc.clusterCores=1/],

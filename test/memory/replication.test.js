@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { protocols } from '../../dist/index.js';
 import { Rig } from './rig.js';
-import { countsOf, evict, flitsOf, onMesh, read, sharedBy, stateAt, write, X } from './signatures.js';
+import { countsOf, evict, flitsOf, onMesh, ownedBy, read, sharedBy, stateAt, write, X } from './signatures.js';
 
 const [A, B, C] = [0, 1, 4];
 const LINE = X / 64;
@@ -27,6 +27,15 @@ describe('victim-replication', () => {
     evict(rig, A);
     read(rig, A);
     expect(rig.load(B, X)).toMatchObject({ value: 7n, messages: { downgradeData: 1 } });
+  });
+
+  test('another tile waits for a written replica to be read from its slice', () => {
+    const cyclesWith = (isEvicted) => {
+      const rig = ownedBy(A, { protocol: 'victim-replication', 'l2.latencyCycles': 40 });
+      if (isEvicted) evict(rig, A);
+      return rig.load(B, X).cycles;
+    };
+    expect(cyclesWith(true) - cyclesWith(false)).toBe(39 - 4);
   });
 
   test('a victim takes the way of a line that nobody shares, and never of one that somebody does', () => {
@@ -73,6 +82,8 @@ describe('asr', () => {
     write(rig, B);
     visit(rig, A);
     expect(visits(rig, A, 2)).toEqual([3, 3]);
+    evict(rig, B);
+    expect(hasReplica(rig, B)).toBe(false);
   });
 
   test('its level is the share of victims that it keeps', () => {
@@ -128,6 +139,10 @@ describe('llc-replication', () => {
       evict(rig, A);
     }
     expect(onMesh(write(rig, A))).toHaveLength(messages);
+  });
+
+  test('with shared replicas alone, a lone reader gets one too', () => {
+    expect(visits(new Rig({ ...REUSE, 'llc.replicas': 'shared' }), A, 4)).toEqual([3, 3, 2, 0]);
   });
 
   test('another’s write clears a core’s count', () => {

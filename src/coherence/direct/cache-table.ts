@@ -232,7 +232,7 @@ const ARMCO_ROWS: DirectLayer = {
     peerWrite: servesWritten.transfer,
   },
   modified: servesWritten,
-  migratory: servesWritten,
+  migratory: { ...servesWritten, inPlace: { ...servesWritten.inPlace, next: 'modified' } },
   supplying: { replicate: { run: [supplyUnwritten, tellCopied] } },
   fetchingForWrite: { ack: stall },
   arriving: { ack: { next: 'modified' } },

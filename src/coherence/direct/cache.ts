@@ -9,14 +9,14 @@ import type { ProtocolSettings } from '../settings.ts';
 import { Rights, type Table } from '../table.ts';
 import { EVENT, STATE } from './cache-table.ts';
 import { AccessHistory, HISTORY_FIELDS } from './history.ts';
-import { Ask, DIRECT, Mark, TALLY } from './messages.ts';
-import { Estimate, TransferModel, type Triangle } from './model.ts';
+import { Ask, DIRECT, FIRST_GAUGE, Mark, TALLY } from './messages.ts';
+import { Estimate, type TransferModel, type Triangle } from './model.ts';
 import { LocationPredictor } from './predictor.ts';
 
 export interface DirectOptions {
   readonly settings: ProtocolSettings;
-  /** The place of the model's gauges among the tallies. */
-  readonly firstGauge: number;
+  /** Only for ARMCO, whose paper has it. */
+  readonly model: TransferModel | undefined;
   /** All of the machine's, for the ideal predictor. */
   readonly caches: DirectCache[];
 }
@@ -68,7 +68,6 @@ export class DirectCache extends CacheController<DirectCache> {
   readonly history = new AccessHistory(this.array, this.tile);
   /** The search does without one, and tries every L1. */
   protected readonly predictor: LocationPredictor | undefined;
-  private readonly model: TransferModel;
   /** For the message in hand, where that depends on the line's history. */
   protected decided = 0;
   protected readonly plainEvents = PLAIN_EVENTS;
@@ -86,7 +85,6 @@ export class DirectCache extends CacheController<DirectCache> {
     this.predictor = parts.fabric.triesEveryGuess
       ? undefined
       : new LocationPredictor(settings['armco.entries'], onAccess);
-    this.model = new TransferModel(settings);
     options.caches[this.tile] = this;
   }
 
@@ -248,12 +246,14 @@ export class DirectCache extends CacheController<DirectCache> {
     if (type !== DIRECT.peerRead) this.predictor?.noteHolder(line, requester);
     if (!(count & Ask.isPredicted)) return;
     this.tally(TALLY.mispredictions);
-    this.tally(this.options.firstGauge + Estimate.penalty, this.model.penaltyOf(this.triangleOf(request)));
+    const { model } = this.options;
+    if (model !== undefined) this.tally(FIRST_GAUGE + Estimate.penalty, model.penaltyOf(this.triangleOf(request)));
   }
 
   protected countTransfer(slot: number, request: Message, kind: number): void {
-    const { model, options } = this;
-    if (this.predictor === undefined) return;
+    const { model } = this.options;
+    this.tally(kind);
+    if (model === undefined || this.predictor === undefined) return;
     const { toHolder, toHome, homeToHolder } = this.triangleOf(request);
     const state = this.array.states[slot];
     // Spreading the triangle here took a fifteenth of a run.
@@ -265,9 +265,8 @@ export class DirectCache extends CacheController<DirectCache> {
       isOwned: state !== STATE.shared && state !== STATE.supplying,
       savesUpgrade: kind === TALLY.migratoryMigrations,
     };
-    this.tally(kind);
-    this.tally(options.firstGauge + Estimate.cost, model.costOf(transfer));
-    this.tally(options.firstGauge + Estimate.benefit, model.benefitOf(transfer));
+    this.tally(FIRST_GAUGE + Estimate.cost, model.costOf(transfer));
+    this.tally(FIRST_GAUGE + Estimate.benefit, model.benefitOf(transfer));
   }
 
   performInPlace(slot: number, request: Message): void {
@@ -289,6 +288,7 @@ export class DirectCache extends CacheController<DirectCache> {
     const copy = this.sendFrom(slot, type, requester);
     const known = predictor?.holderOf(line) ?? NO_TILE;
     this.history.pack(slot, copy);
+    this.history.noteCopy(slot, requester);
     if (type === DIRECT.copyData) this.expectAnswers(slot, 1);
     this.countTransfer(slot, request, kind);
     if (known === NO_TILE || fabric.hops(tile, requester) < fabric.hops(tile, known))

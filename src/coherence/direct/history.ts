@@ -53,6 +53,13 @@ export class AccessHistory {
     fields[at + Field.localRun] = core === this.tile ? Math.min(2, fields[at + Field.localRun] + times) : 0;
   }
 
+  /** Another core's copy ends a run of one. Cop stays, since DDCache reads it as use since the fill. */
+  noteCopy(slot: number, core: number): void {
+    const wasConsecutive = this.isConsecutive(slot);
+    this.note(slot, core, false, 1);
+    if (wasConsecutive) this.array.fields[slot * this.array.fieldWords + Field.localRun] = 2;
+  }
+
   /** The access that the line is for sets the rest. */
   pack(slot: number, message: Message): void {
     message.peer = this.lastReader(slot);

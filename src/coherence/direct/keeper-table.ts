@@ -133,7 +133,7 @@ const KEEPER_ROWS: Layer<KeeperCache, keyof typeof STATES, keyof typeof EVENTS> 
     peerWrite: passesRole.transfer,
   },
   modified: { ...servesWritten, consume: { run: [supplyAsKeeper, pushToOthers], next: 'keeping' } },
-  migratory: servesWritten,
+  migratory: { ...servesWritten, inPlace: { run: [performInPlace], next: 'modified' } },
   keeping: {
     ...passesRole,
     load: hit,

@@ -22,6 +22,7 @@ const KEEPER_EVENTS = new Map<MessageType, number>([
   [DIRECT.push, EVENT.push],
   [DIRECT.confirm, EVENT.confirm],
   [DIRECT.keeperInvalidate, EVENT.keeperInvalidate],
+  [DIRECT.keeperRecall, EVENT.keeperInvalidate],
   [DIRECT.keeperCopied, EVENT.keeperCopied],
   [DIRECT.listed, EVENT.listed],
   [DIRECT.listedAndInvalidate, EVENT.listedAndInvalidate],
@@ -125,7 +126,8 @@ export class KeeperCache extends DirectCache {
   /** They stay listed, as consumers. The writer is this cache, another, or `NO_TILE` for an eviction. */
   invalidateSharers(slot: number, writer: number): void {
     const sharers = this.list.list(slot).filter((tile) => tile !== writer);
-    for (const sharer of sharers) this.sendFrom(slot, DIRECT.keeperInvalidate, sharer).peer = writer;
+    const type = writer === NO_TILE ? DIRECT.keeperRecall : DIRECT.keeperInvalidate;
+    for (const sharer of sharers) this.sendFrom(slot, type, sharer).peer = writer;
     this.expectAnswers(slot, sharers.length);
     if (writer !== NO_TILE) this.countWrite(sharers.length + Number(writer !== this.tile));
   }

@@ -45,6 +45,7 @@ const MORE = defineMessages(
     movedGrant: { ...toCache, description: 'makes a sharer the keeper' },
     confirm: { ...toCache, description: 'the home knows the new keeper, and the other copies are gone' },
     keeperInvalidate: { ...toCache, description: 'the keeper tells a sharer to give up the line' },
+    keeperRecall: { ...toCache, evicts, description: 'the same because the line is going home' },
     keeperAck: { ...toCache, description: 'the sharer has no copy' },
     keeperCopied: { ...toCache, description: 'a sharer tells the keeper that it has given another L1 a copy' },
     listed: { ...toCache, description: 'the keeper has taken note of that' },
@@ -106,3 +107,6 @@ const DDCACHE_TALLIES = {
 export const talliesOf = (delegates: boolean): Record<string, string> => (delegates ? DDCACHE_TALLIES : ARMCO_TALLIES);
 
 export const TALLY = numbered(DDCACHE_TALLIES);
+
+/** ARMCO's gauges follow its tallies. */
+export const FIRST_GAUGE = Object.keys(ARMCO_TALLIES).length;

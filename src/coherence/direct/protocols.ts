@@ -12,8 +12,8 @@ import { DirectHome, HOME_FIELDS } from './home.ts';
 import { DIRECT_HOME_TABLE } from './home-table.ts';
 import { KEEPER_FIELDS, KeeperCache } from './keeper.ts';
 import { DDCACHE_TABLE } from './keeper-table.ts';
-import { DIRECT, talliesOf } from './messages.ts';
-import { Estimate, estimateOf } from './model.ts';
+import { DIRECT, FIRST_GAUGE, talliesOf } from './messages.ts';
+import { Estimate, estimateOf, TransferModel } from './model.ts';
 import { PREDICTOR_WAYS } from './predictor.ts';
 
 /** The paper's 25 bits on 16 cores, less the core's number. */
@@ -24,9 +24,7 @@ const HISTORY_FLAG_BITS = 2;
 const share = (part: number, whole: number): number | null => (whole > 0 ? part / whole : null);
 
 function controllersOf(settings: ProtocolSettings, delegates: boolean): Controllers {
-  const tallies = talliesOf(delegates);
-  const firstGauge = Object.keys(tallies).length;
-  const options: DirectOptions = { settings, firstGauge, caches: [] };
+  const options: DirectOptions = { settings, model: delegates ? undefined : new TransferModel(settings), caches: [] };
   // Each table is run only by the controller that it was made for.
   const cache = (
     delegates ? new Table<KeeperCache>(DDCACHE_TABLE) : new Table<DirectCache>(ARMCO_TABLE)
@@ -34,15 +32,15 @@ function controllersOf(settings: ProtocolSettings, delegates: boolean): Controll
   const home = new Table<DirectHome>(DIRECT_HOME_TABLE);
   return {
     messages: Object.values(DIRECT),
-    tallies,
+    tallies: talliesOf(delegates),
     ratiosOf: ({ misses, predictions, mispredictions, delegations, movedDelegations }) => ({
       predictorCoverage: share(predictions, misses),
       predictorAccuracy: share(predictions - mispredictions, predictions),
       ...(delegates && { delegationsWithOneKeeper: share(Math.max(0, delegations - movedDelegations), delegations) }),
     }),
-    gauges: {
+    gauges: options.model && {
       count: Estimate.count,
-      figuresOf: (totals, span) => ({ model: estimateOf(totals.subarray(firstGauge), span, settings.cores) }),
+      figuresOf: (totals, span) => ({ model: estimateOf(totals.subarray(FIRST_GAUGE), span, settings.cores) }),
     },
     // A predictor's access costs what an L1's does, to within 4%.
     arrayAccessesOf: ({ predictorAccesses, inPlaceReads, inPlaceWrites }) => ({

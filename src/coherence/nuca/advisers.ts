@@ -16,7 +16,9 @@ export interface Service {
 export interface Adviser {
   /** A line goes out. Returns `Advice` for its reply. */
   serve(service: Service): number;
-  /** The same for an owner's downgrade. */
+  /** Whether a read would be advised to replicate. */
+  wouldReplicate?(line: number, core: number): boolean;
+  /** `Advice` for an owner's downgrade. */
   downgrade?(line: number): number;
   /** A cache has given up its copy, with this `Report`. */
   gone(line: number, core: number, report: number, isEviction: boolean): void;
@@ -71,6 +73,11 @@ class ReuseAdviser implements Adviser {
     private readonly users: Classifier,
     private readonly tally: Tally,
   ) {}
+
+  wouldReplicate(line: number, core: number): boolean {
+    const { isPromoted, count } = this.users.userOf(line, core, false);
+    return isPromoted || count + 1 >= this.users.threshold;
+  }
 
   serve({ line, core, isWrite, wasShared }: Service): number {
     const user = this.users.userOf(line, core, isWrite);

@@ -80,6 +80,7 @@ export class NucaCache extends AckwiseCache {
   /** Returns the `Report`. */
   private endStay(slot: number, { evicts, carriesLine }: MessageType): number {
     const [uses, writes] = [this.field(slot, Field.uses), this.field(slot, Field.writes)];
+    const cycles = this.cyclesSince(slot, Field.filledAt);
     const first = GAUGE.stay(uses, Stay.invalidated);
     this.tally(first + (evicts || this.isRecalled ? Stay.evicted : Stay.invalidated));
     if (evicts && carriesLine) this.tally(first + Stay.evictedDirty);
@@ -87,7 +88,8 @@ export class NucaCache extends AckwiseCache {
     this.tally(first + Stay.writes, writes);
     this.tally(first + Stay.readRequests, this.field(slot, Field.readRequests));
     this.tally(first + Stay.writeRequests, this.field(slot, Field.writeRequests));
-    this.tally(first + Stay.cycles, this.cyclesSince(slot, Field.filledAt));
+    this.tally(first + Stay.cycles, cycles);
+    this.tally(first + Stay.recentCycles, Math.min(cycles, this.fabric.now - this.layout.edge));
     for (let field = Field.uses; field <= Field.writeRequests; field++) this.setField(slot, field, 0);
     return Math.min(uses, Report.most) << Report.usesShift;
   }
@@ -149,8 +151,9 @@ export class NucaCache extends AckwiseCache {
 
   awaitPage(slot: number, access: Access): void {
     const line = this.array.tags[slot];
+    const { owner } = this.pages.of(line);
     this.noteMiss(slot, access);
-    this.send(NUCA.rehome, line, this.pages.of(line).owner, this.layout.policies.settings['nuca.rehomeCycles']);
+    this.send(NUCA.rehome, line, owner, owner === this.tile ? 0 : this.layout.policies.settings['nuca.rehomeCycles']);
   }
 
   resumeMiss(slot: number): void {

@@ -37,7 +37,7 @@ export function figuresOf(totals: Float64Array, span: SpanCounts, policies: Poli
       ...atHome,
       rehoming: totals[GAUGE.rehomingCycles],
     },
-    meanSharers: writes > 0 ? sum(Object.values(byUses(Stay.invalidated))) / writes : null,
+    meanSharers: writes > 0 ? totals[GAUGE.invalidatedCopies] / writes : null,
     usesAtInvalidation: byUses(Stay.invalidated),
     usesAtEviction: byUses(Stay.evicted),
     ...(settings['nuca.runLengths'] === 'on' && {

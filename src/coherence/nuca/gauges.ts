@@ -14,6 +14,8 @@ export const enum Stay {
   readRequests,
   writeRequests,
   cycles,
+  /** Those since the last edge of a region. */
+  recentCycles,
   count,
 }
 
@@ -38,6 +40,7 @@ const enum Place {
   homeRequests,
   offChipRequests,
   invalidatingWrites,
+  invalidatedCopies,
   count,
 }
 
@@ -59,6 +62,7 @@ export const GAUGE = {
   homeRequests: FIRST + Place.homeRequests,
   offChipRequests: FIRST + Place.offChipRequests,
   invalidatingWrites: FIRST + Place.invalidatingWrites,
+  invalidatedCopies: FIRST + Place.invalidatedCopies,
   found: (isWrite: boolean, found: Found): number => FOUND + (isWrite ? Found.count : 0) + found,
   run: (dataClass: number, bin: number): number => RUNS + RUN_BINS.length * dataClass + bin,
   stay: (uses: number, part: Stay): number => STAYS + Stay.count * (Math.min(uses, MOST_USES) - 1) + part,

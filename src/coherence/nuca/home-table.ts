@@ -12,6 +12,7 @@ const STATES = {
   code: { description: 'has the line for L1-Is alone, since its data may be in another slice' },
   fetchingCode: { description: 'waits for DRAM, for an L1-I', isBusy },
   borrowing: { description: 'waits for a sharer’s bytes', isBusy },
+  fetchingForWriter: { description: 'has taken every copy for a writer, and waits for DRAM', isBusy },
   downgradingForWord: { description: 'waits for the owner, for a remote load', isBusy },
   clearing: { description: 'waits for every copy to go, for a remote write', isBusy },
 } as const;
@@ -23,6 +24,8 @@ const EVENTS = {
   remoteWrite: 'a remote core writes, and there are no sharers',
   sharedRemoteWrite: 'the same, and there are',
   needsSharer: 'a request needs bytes that a listed sharer has',
+  writeNeedsSharer: 'the same for a writer that is to have the line',
+  lastGoneUnlent: 'its last copy has gone, and that sharer had evicted the line',
   copyData: 'that sharer answers',
   lenderGone: 'it has evicted the line instead',
   dropCopy: 'the tile’s L2 has evicted the home’s copy',
@@ -35,18 +38,16 @@ export const EVENT = numbered({ ...ACKWISE_EVENTS, ...EVENTS });
 type NucaLayer = Layer<NucaHome, keyof typeof STATE, keyof typeof EVENT>;
 
 const { readMemory, fill, takeData, writeBackIfDirty, clearOwner, expectAnswer, countAnswer } = entryActions;
-const { countHandOver } = entryActions;
+const { countHandOver, noteRequester, makeRequesterOwner } = entryActions;
 const { addSharer, removeSharer } = trackingActions;
-const { downgradeOwner, invalidateOwner, recallOwner } = ackwiseActions;
+const { downgradeOwner, invalidateOwner, recallOwner, invalidateSharers, passExclusive } = ackwiseActions;
 const actions = named({
   noteFlushed: (home, _slot, { line }) => home.flusher.noteFlushed(line),
   countFlush: (home) => home.tally(TALLY.flushedLines),
   serveWord: (home, slot, request) => home.serveWord(slot, request),
   invalidateAll: (home, slot) => home.countWrite(home.takeCopies(slot, NUCA.invalidate, NUCA.broadcast, NO_TILE)),
-  askSharer: (home, slot) => {
-    home.setRequester(slot, home.lenderOf(slot));
-    home.sendFrom(slot, NUCA.copyRequest, home.requester(slot));
-  },
+  askSharer: (home, slot) => void home.sendFrom(slot, NUCA.copyRequest, home.lenderOf(slot)),
+  noteLender: (home, slot) => home.setRequester(slot, home.lenderOf(slot)),
   forgetLender: (home, slot) => home.setRequester(slot, NO_TILE),
   releaseCopy: (home, slot) => {
     home.releaseCopy(slot);
@@ -54,7 +55,17 @@ const actions = named({
   },
   dropBytes: (home, slot) => home.dropBytes(slot),
 } satisfies Record<string, Action<NucaHome>>);
-const { noteFlushed, countFlush, serveWord, invalidateAll, askSharer, forgetLender, releaseCopy, dropBytes } = actions;
+const {
+  noteFlushed,
+  countFlush,
+  serveWord,
+  invalidateAll,
+  askSharer,
+  noteLender,
+  forgetLender,
+  releaseCopy,
+  dropBytes,
+} = actions;
 
 /** A private page has one user, and so no sharers. */
 const REACTIVE: NucaLayer = {
@@ -96,7 +107,19 @@ const WORDS: NucaLayer = {
 };
 
 const BORROWING: NucaLayer = {
-  clean: { needsSharer: { run: [askSharer], next: 'borrowing', stall: true } },
+  clean: {
+    needsSharer: { run: [noteLender, askSharer], next: 'borrowing', stall: true },
+    writeNeedsSharer: { run: [askSharer, invalidateSharers, noteRequester], next: 'invalidating' },
+  },
+  invalidating: {
+    copyData: { run: [fill] },
+    lastGoneUnlent: { run: [countAnswer, readMemory], next: 'fetchingForWriter' },
+  },
+  fetchingForWriter: {
+    ...occupied,
+    memoryData: { run: [fill, makeRequesterOwner, passExclusive], next: 'exclusive' },
+    otherwise: impossible('only DRAM is outstanding'),
+  },
   borrowing: {
     ...occupied,
     copyData: { run: [fill, forgetLender], next: 'clean' },

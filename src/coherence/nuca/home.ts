@@ -7,7 +7,7 @@ import { Bytes } from '../entry-home.ts';
 import { type FieldKind, NO_TILE, wordsOf } from '../fields.ts';
 import type { HomeParts } from '../home-controller.ts';
 import type { Lodgers } from '../lodgers.ts';
-import { COMMON, type Message, type MessageType } from '../message.ts';
+import { COMMON, Endpoint, type Message, type MessageType } from '../message.ts';
 import type { SharerPolicy } from '../sharers/sharers.ts';
 import { ABSENT, type Entry, type Table } from '../table.ts';
 import { trackingFields } from '../tracking-home.ts';
@@ -82,6 +82,10 @@ export class NucaHome extends AckwiseHome {
     return this.get(slot, Field.isElsewhere) !== 0;
   }
 
+  get now(): number {
+    return this.fabric.now;
+  }
+
   isHomeOf(line: number): boolean {
     return this.fabric.homeOf(line, this.tile) === this.tile;
   }
@@ -116,7 +120,7 @@ export class NucaHome extends AckwiseHome {
   /** A cache that is listed has a copy, whatever its mode. */
   private servesWord(line: number, core: number, isWrite: boolean): boolean {
     const slot = this.array.find(line);
-    if (slot === NO_SLOT || this.isBusy(slot) || this.lacksBytes(slot)) return false;
+    if (slot === NO_SLOT || this.isBusy(slot)) return false;
     if (this.sharers.lists(slot, core) || this.owner(slot) === core) return false;
     return this.locality?.isRemote(line, core, isWrite) ?? this.choose(2) === 1;
   }
@@ -131,12 +135,27 @@ export class NucaHome extends AckwiseHome {
     if (state === STATE.borrowing && type.passes && source === this.requester(slot)) return EVENT.lenderGone;
     if (type === COMMON.getCode && this.layout.policies.isReactive && (state === ABSENT || state === STATE.code))
       return state === ABSENT ? EVENT.codeMiss : EVENT.getCode;
-    if (this.isRemote && !this.isBusy(slot) && (type === NUCA.read || type === NUCA.write)) {
+    if (this.isRemote && !this.isBusy(slot) && !this.lacksBytes(slot) && (type === NUCA.read || type === NUCA.write)) {
       if (type === NUCA.read) return EVENT.remoteRead;
       return this.sharers.isEmpty(slot) ? EVENT.remoteWrite : EVENT.sharedRemoteWrite;
     }
     const event = super.eventOf(message, slot);
-    return event === EVENT.needsMemory && this.lenderOf(slot) !== NO_TILE ? EVENT.needsSharer : event;
+    if (!this.keepsData) return this.eventWithoutBytes(event, message, slot);
+    return event === EVENT.loneRead && this.wantsSharedReplica(message) ? EVENT.read : event;
+  }
+
+  private eventWithoutBytes(event: number, { type }: Message, slot: number): number {
+    if (event === EVENT.needsMemory && this.lenderOf(slot) !== NO_TILE)
+      return this.wantsOwnership(type) && !this.isRemote ? EVENT.writeNeedsSharer : EVENT.needsSharer;
+    const isForWriter = event === EVENT.lastGone && this.array.states[slot] === STATE.invalidating;
+    return isForWriter && this.lacksBytes(slot) ? EVENT.lastGoneUnlent : event;
+  }
+
+  /** Where only a shared copy can have a replica, a reader that is due one gets no more. */
+  private wantsSharedReplica({ line, source }: Message): boolean {
+    const { layout } = this;
+    if (layout.policies.replicasOwn || layout.replicaTileOf(line, source, this.tile) === NO_TILE) return false;
+    return this.replication?.wouldReplicate?.(line, source) ?? false;
   }
 
   lenderOf(slot: number): number {
@@ -144,17 +163,17 @@ export class NucaHome extends AckwiseHome {
   }
 
   protected override apply(entry: Entry<AckwiseHome>, slot: number, message: Message): void {
-    const { type, line, source, count } = message;
+    const { type, line, source } = message;
     if (isDemand(type) && entry.actions.length > 0) this.measure(entry, slot, message);
     else if (type === COMMON.getCode && !entry.stalls) this.layout.runLengths?.request(line, source, 'fetch');
-    else if (endsCopy(type)) for (const adviser of this.advisers) adviser.gone(line, source, count, type.evicts);
+    else if (endsCopy(type)) this.noteGone(slot, message);
     super.apply(entry, slot, message);
   }
 
   /** A request's time here is its own trip to DRAM, its own round of the sharers, and waiting for others'. */
   private measure({ stalls, next }: Entry<AckwiseHome>, slot: number, request: Message): void {
     const { now } = this.fabric;
-    const { type, line, source, stamp, version: gauge } = request;
+    const { type, source, stamp, version: gauge } = request;
     const isWrite = this.wantsOwnership(type);
     const hasOwner = this.owner(slot) !== NO_TILE;
     if (this.fabric.triesEveryGuess) return;
@@ -163,7 +182,7 @@ export class NucaHome extends AckwiseHome {
     request.stamp = now;
     request.version = next === STATE.fetching ? GAUGE.offChipCycles : GAUGE.sharerCycles;
     const wasShared = hasOwner || this.sharers.hasOthers(slot, source);
-    if (isWrite && wasShared && (!stalls || next === STATE.clearing)) this.tally(GAUGE.invalidatingWrites);
+    if (isWrite && wasShared && (!stalls || next === STATE.clearing)) this.countCopies(slot, source);
     if (stalls) return;
     this.tally(GAUGE.homeRequests);
     this.tally(
@@ -172,7 +191,23 @@ export class NucaHome extends AckwiseHome {
     this.set(slot, Field.isWrite, isWrite);
     this.set(slot, Field.wasShared, wasShared);
     this.set(slot, Field.takenUpAt, now);
-    this.layout.runLengths?.request(line, source, isWrite ? 'write' : 'read');
+  }
+
+  private countCopies(slot: number, writer: number): void {
+    const { sharers } = this;
+    const copies =
+      this.owner(slot) === NO_TILE ? (sharers.count?.(slot) ?? 0) - Number(sharers.lists(slot, writer)) : 1;
+    this.tally(GAUGE.invalidatingWrites);
+    this.tally(GAUGE.invalidatedCopies, copies);
+  }
+
+  /** A writer's own broadcast takes its copy too, which says nothing of its use of the line. */
+  private noteGone(slot: number, { type, line, source, count }: Message): void {
+    const isOwnWrite =
+      !type.evicts && source === this.requester(slot) && this.array.states[slot] === STATE.invalidating;
+    if (isOwnWrite) this.tally(GAUGE.invalidatedCopies, -1);
+    else this.locality?.gone(line, source, count);
+    this.replication?.gone(line, source, count, type.evicts);
   }
 
   override sendFrom(slot: number, type: MessageType, destination: number, extraCycles = 0): Message {
@@ -180,7 +215,10 @@ export class NucaHome extends AckwiseHome {
     const line = this.array.tags[slot];
     const twin = layout.twins?.twinOf[type.index];
     const isDirect = twin === undefined || layout.replicaTileOf(line, destination, this.tile) === NO_TILE;
-    const message = super.sendFrom(slot, isDirect ? type : twin, destination, extraCycles);
+    const readsOwnL2 = !this.keepsData && type.carriesLine && type.to === Endpoint.cache && this.isElsewhere(slot);
+    const readCycles = readsOwnL2 ? layout.policies.settings['l2.latencyCycles'] : 0;
+    const message = super.sendFrom(slot, isDirect ? type : twin, destination, extraCycles + readCycles);
+    if (readsOwnL2) this.counters[Count.l2Accesses]++;
     if (type === NUCA.sharedData || type === NUCA.exclusiveData || type === NUCA.grant)
       message.count = this.noteReply(slot, type, destination);
     else if (type === NUCA.downgrade) message.count = this.replication?.downgrade?.(line) ?? 0;
@@ -200,9 +238,10 @@ export class NucaHome extends AckwiseHome {
     if (this.fabric.triesEveryGuess)
       return this.layout.policies.replication === 'locality' ? this.choose(2) * Advice.replicate : 0;
     if (this.isBusy(slot)) this.tally(GAUGE.sharerCycles, (this.fabric.now - this.get(slot, Field.takenUpAt)) >>> 0);
+    const isWrite = this.get(slot, Field.isWrite) !== 0;
+    this.layout.runLengths?.request(line, core, isWrite ? 'write' : 'read');
     if (this.advisers.length === 0) return 0;
-    const [isWrite, wasShared] = [this.get(slot, Field.isWrite) !== 0, this.get(slot, Field.wasShared) !== 0];
-    const service = { line, core, isWrite, wasShared };
+    const service = { line, core, isWrite, wasShared: this.get(slot, Field.wasShared) !== 0 };
     this.locality?.serve(service);
     return this.replication?.serve(service) ?? 0;
   }
@@ -212,6 +251,7 @@ export class NucaHome extends AckwiseHome {
     const isWrite = op !== Op.load;
     this.perform(slot, access as Access);
     this.locality?.serveWord(line, source, isWrite);
+    this.layout.runLengths?.request(line, source, isWrite ? 'write' : 'read');
     this.tally(isWrite ? TALLY.remoteWrites : TALLY.remoteReads);
     if (!this.keepsData) this.keepCopy(slot);
     if (isWrite) this.noteWritten(slot);

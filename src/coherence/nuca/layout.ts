@@ -12,6 +12,8 @@ export class Layout {
   readonly pages: PageTable | undefined;
   readonly twins: Twins | undefined;
   readonly runLengths: RunLengths | undefined;
+  /** The cycle of the last edge of a region. */
+  edge = 0;
   /** By tile. */
   readonly caches: NucaCache[] = [];
   readonly homes: NucaHome[] = [];
@@ -34,6 +36,12 @@ export class Layout {
     this.caches[cache.tile] = cache;
     this.clusters[cache.tile] = curve.slice(first, first + clusterCores);
     if (isSearched && this.pages !== undefined) this.pages.shift = 0;
+  }
+
+  settle(): void {
+    const [first] = this.homes;
+    this.edge = first.now;
+    this.runLengths?.settle((index, amount) => first.tally(index, amount));
   }
 
   /** The tile of a page that is not shared. */

@@ -27,7 +27,7 @@ interface Hybrid {
   readonly savedLineCycles: number;
 }
 
-function hybridOf(totals: Float64Array, threshold: number): Hybrid {
+function hybridOf(totals: Float64Array, threshold: number, isRegion: boolean): Hybrid {
   const below = (part: Stay, limit = threshold): number =>
     sum(upTo(limit - 1).map((index) => totals[GAUGE.stay(index + 1, part)]));
   const kept = (part: Stay): number => below(part, MOST_USES + 1) - below(part);
@@ -50,7 +50,7 @@ function hybridOf(totals: Float64Array, threshold: number): Hybrid {
     dirtyEvictions: kept(Stay.evictedDirty),
     invalidations: kept(Stay.invalidated),
     savedMisses: below(Stay.readRequests) + below(Stay.writeRequests),
-    savedLineCycles: below(Stay.cycles),
+    savedLineCycles: below(isRegion ? Stay.recentCycles : Stay.cycles),
   };
 }
 
@@ -125,10 +125,14 @@ export function modelOf(totals: Float64Array, span: SpanCounts, { settings, keep
   const capacity = settings[keepsData ? 'l1d.size' : 'l2.size'];
   const lines = capacity === 'unbounded' ? 0 : (capacity / settings['cache.lineSize']) * settings.cores;
   const ratio = (part: number, whole: number): number | null => (whole > 0 ? part / whole : null);
+  const { invalidations } = hybridOf(totals, 1, span.isRegion);
   const at = (threshold: number): Figures => {
-    const hybrid = hybridOf(totals, threshold);
+    const hybrid = hybridOf(totals, threshold, span.isRegion);
     return {
-      meanSharers: ratio(hybrid.invalidations, totals[GAUGE.invalidatingWrites]),
+      meanSharers: ratio(
+        hybrid.invalidations * totals[GAUGE.invalidatedCopies],
+        invalidations * totals[GAUGE.invalidatingWrites],
+      ),
       capacitySaved: ratio(hybrid.savedLineCycles, lines * span.cycles),
       ...(!keepsData && {
         flits: flitsIn(hybrid, settings),

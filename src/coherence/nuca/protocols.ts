@@ -59,10 +59,14 @@ function controllersOf(settings: ProtocolSettings): Controllers {
     codeRoutes: isReactive || replicates ? new NucaCode(layout) : undefined,
     gauges: {
       count: GAUGE_COUNT,
-      settle: () => layout.runLengths?.settle((index, amount) => layout.homes[0].tally(index, amount)),
+      settle: () => layout.settle(),
       figuresOf: (totals, span) => figuresOf(totals, span, policies),
     },
-    arrayAccessesOf: ({ replicaWrites }) => ({ l2Data: replicaWrites }),
+    // With private L2s every miss is taken for a fill of the L1.
+    arrayAccessesOf: ({ replicaWrites, remoteReads, remoteWrites }) => ({
+      l2Data: replicaWrites,
+      l1dFill: policies.keepsData ? 0 : -(remoteReads + remoteWrites),
+    }),
     cache: {
       table: cache,
       fields: CACHE_FIELDS,
@@ -111,20 +115,30 @@ const REUSE: Tried = {
 
 interface Member extends Pick<Protocol, 'name' | 'summary' | 'defaults' | 'fixed'> {
   readonly tried: Tried;
+  /** The policy that its name stands for. */
+  readonly policy?: readonly [name: 'nuca.placement' | 'llc.replication' | 'locality.classifier', value: string];
 }
 
-function memberOf({ tried, defaults, ...member }: Member): Protocol {
+function memberOf({ tried, defaults, policy, ...member }: Member): Protocol {
   const isPrivate = member.fixed?.['l2.sharing'] === 'private';
-  const replicates = member.fixed?.['llc.replication'] !== undefined;
+  const replicates = policy?.[0] === 'llc.replication';
   return {
     ...member,
     consistency: 'sc',
-    defaults: { 'directory.pointers': 4, ...defaults },
-    settings: { ...ANY, ...(!isPrivate && { 'llc.replication': ['none'] }), ...tried },
+    defaults: { 'directory.pointers': 4, ...defaults, ...(policy && { [policy[0]]: policy[1] }) },
+    settings: {
+      ...ANY,
+      ...(!isPrivate && { 'llc.replication': ['none'] }),
+      ...tried,
+      ...(policy && { [policy[0]]: [policy[1]] }),
+    },
     companions: isPrivate ? { 'directory.ways': [1, 2], 'directory.entries': [2, 16] } : undefined,
     search: { caches: replicates ? 2 : 3, fewerAccesses: replicates, settings: { 'directory.pointers': 1 } },
     needsSharedL2: !isPrivate,
-    refusal: refusalOf,
+    refusal: (settings) =>
+      policy && settings[policy[0]] !== policy[1]
+        ? `stands for ${policy.join('=')}, not ${settings[policy[0]]}; leave that setting out, or choose another protocol`
+        : refusalOf(settings),
     controllers: controllersOf,
   };
 }
@@ -142,37 +156,37 @@ const MEMBERS: readonly Member[] = [
   {
     name: 's-nuca',
     summary: 'One L2 whose lines are interleaved over all slices, with ACKwise',
-    fixed: { 'nuca.placement': 'static' },
+    policy: ['nuca.placement', 'static'],
     tried: {},
   },
   {
     name: 'r-nuca',
     summary: 'The same, but a page that one core uses is at its own slice, and clusters of slices share the code',
-    fixed: REACTIVE,
+    policy: ['nuca.placement', 'reactive'],
     tried: PAGES,
   },
   {
     name: 'victim-replication',
     summary: 'What an L1 evicts stays in its own slice, if that takes no shared line’s way',
-    fixed: { 'llc.replication': 'victim' },
+    policy: ['llc.replication', 'victim'],
     tried: PLACEMENTS,
   },
   {
     name: 'victim-migration',
     summary: 'The same, and the home of a private line then keeps only its tag',
-    fixed: { 'llc.replication': 'migration' },
+    policy: ['llc.replication', 'migration'],
     tried: { ...PLACEMENTS, 'llc.extraTags': [1, 2] },
   },
   {
     name: 'asr',
     summary: 'Adaptive selective replication: shared, read-only victims stay in the L1’s own slice, by chance',
-    fixed: { 'llc.replication': 'selective' },
+    policy: ['llc.replication', 'selective'],
     tried: { ...PLACEMENTS, 'asr.level': [0.5, 1, 1] },
   },
   {
     name: 'llc-replication',
     summary: 'R-NUCA, and a core that keeps coming back for a line gets a replica in its own slice',
-    fixed: { 'llc.replication': 'locality' },
+    policy: ['llc.replication', 'locality'],
     defaults: { ...REACTIVE, 'nuca.codeCluster': 0, 'llc.replacement': 'fewest-copies' },
     tried: { ...PLACEMENTS, ...REUSE },
   },
@@ -185,7 +199,7 @@ const MEMBERS: readonly Member[] = [
   {
     name: 'locality-limited',
     summary: 'The same with a few slots for each line, for both its sharers and their modes',
-    fixed: { 'locality.classifier': 'limited' },
+    policy: ['locality.classifier', 'limited'],
     defaults: REACTIVE,
     tried: { ...PLACEMENTS, 'locality.threshold': WORDS['locality.threshold'] },
   },

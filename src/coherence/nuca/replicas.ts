@@ -46,6 +46,8 @@ export class Replicas extends TrackingHome<Replicas> {
   private readonly isSearched: boolean;
   /** Whether the entry outlives the notice in hand, which is from its last L1. */
   private stays = false;
+  /** Whether the message in hand has brought the line from an L1. */
+  private hasL1sBytes = false;
 
   constructor(
     table: Table<Replicas>,
@@ -108,14 +110,16 @@ export class Replicas extends TrackingHome<Replicas> {
     return this.has(this.array.find(line), Flag.isReplica) && super.evict(line);
   }
 
-  /** A request's way through is not a use of the slice's data. */
   protected override apply(entry: Entry<Replicas>, slot: number, message: Message): void {
-    const accesses = this.counters[Count.l2Accesses];
-    const uses = message.type.passes ? usesIn(message.count) : 0;
+    const { type, count } = message;
+    const uses = type.passes ? usesIn(count) : 0;
     if (uses > 0) this.set(slot, Field.uses, Math.min(this.get(slot, Field.uses) + uses, Report.most));
+    this.hasL1sBytes = type.carriesLine;
     super.apply(entry, slot, message);
-    if (entry.next === STATE.fetching || entry.next >= STATE.asking) this.counters[Count.l2Accesses] = accesses;
   }
+
+  /** A request's way through is no use of the slice's data. */
+  protected override countUse(): void {}
 
   protected override intercepts(message: Message): boolean {
     const { type, line } = message;
@@ -234,6 +238,7 @@ export class Replicas extends TrackingHome<Replicas> {
 
   noteHit(slot: number): void {
     this.tally(TALLY.replicaHits);
+    this.counters[Count.l2Accesses]++;
     this.room?.use(this.array.tags[slot]);
     if (!this.isSearched) this.set(slot, Field.reuse, Math.min(this.get(slot, Field.reuse) + 1, Report.most));
   }
@@ -265,6 +270,7 @@ export class Replicas extends TrackingHome<Replicas> {
     this.setBytes(slot, Bytes.clean);
     if (!this.originalOf[type.index]?.carriesLine) return;
     this.mark(slot, Flag.isDirty);
+    this.mark(slot, Flag.isSharedReadOnly, false);
     if (this.has(slot, Flag.isReplica)) this.tally(TALLY.replicaWrites);
   }
 
@@ -283,9 +289,16 @@ export class Replicas extends TrackingHome<Replicas> {
     this.mark(slot, Flag.isReplica, false);
   }
 
+  /** What it sends next waits too, and so keeps its order. */
+  private readReplica(): void {
+    this.occupy(this.policies.settings['l2.latencyCycles'] - 1);
+    this.counters[Count.l2Accesses]++;
+  }
+
   /** Sends the first type if the home has the bytes, and otherwise the second. */
   private tellHome(slot: number, plain: MessageType, withBytes: MessageType, report: number): void {
     const hasBytes = this.has(slot, Flag.isDirty | Flag.hasMigrated);
+    if (hasBytes && !this.hasL1sBytes) this.readReplica();
     const message = this.sendFrom(slot, hasBytes ? withBytes : plain, this.homeOf(slot));
     message.count = report | (hasBytes && !this.has(slot, Flag.isDirty) ? Report.isUnwritten : 0);
     this.mark(slot, Flag.owns | Flag.isDirty | Flag.hasMigrated, false);

@@ -23,6 +23,7 @@ export type RequestKind = 'read' | 'write' | 'fetch';
 export class RunLengths {
   private readonly lines = new Map<number, History>();
 
+  /** As it is answered, which is after the write-back that it causes. */
   request(line: number, core: number, kind: RequestKind): void {
     let history = this.lines.get(line);
     if (history === undefined) {
@@ -30,7 +31,7 @@ export class RunLengths {
       history = { firstCore: core, ...flags, writer: -1, runs: new Map(), requests: [0, 0, 0] };
       this.lines.set(line, history);
     }
-    if (kind === 'write' || (history.writer >= 0 && history.writer !== core)) closeRuns(history, core);
+    if (history.writer >= 0 && history.writer !== core) closeRuns(history, core);
     history.runs.set(core, (history.runs.get(core) ?? 0) + 1);
     history.isShared ||= core !== history.firstCore;
     history.isCode ||= kind === 'fetch';
@@ -41,6 +42,7 @@ export class RunLengths {
   written(line: number, core: number): void {
     const history = this.lines.get(line);
     if (history === undefined) return;
+    closeRuns(history, core);
     history.isWritten = true;
     history.writer = core;
   }
