@@ -136,7 +136,7 @@ paper:
         protocol: armco,
         metric: protocolRatios.predictorCoverage,
         paper: { 16: 0.505 },
-        note: "Our runs are short, and only a third of their misses are for lines that another core has taken or shares. The rest have no L1 to predict.",
+        note: "Our runs are short, and only a third of the baseline's misses are for lines that another core has taken or shares. Few of the rest have an entry in a predictor.",
       }
     - {
         name: The share of those that are right,

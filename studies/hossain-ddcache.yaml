@@ -49,7 +49,13 @@ paper:
     - { name: The speedup on ocean, program: ocean, protocol: mosi, over: { protocol: ddcache } }
     - { name: The speedup on radix, program: radix, protocol: mosi, over: { protocol: ddcache } }
     - { name: The speedup on water, program: water, protocol: mosi, over: { protocol: ddcache } }
-    - { name: The speedup on tsp, program: tsp, protocol: mosi, over: { protocol: ddcache } }
+    - {
+        name: The speedup on tsp,
+        program: tsp,
+        protocol: mosi,
+        over: { protocol: ddcache },
+        note: "Every thread polls the best length. Once none has its Cop bit, no core's two reads are back to back, so the written line is read in place until the next write: 165,000 times on 16 cores.",
+      }
     - { name: The speedup on migratory, program: migratory, protocol: mosi, over: { protocol: ddcache } }
     - {
         name: The speedup on producer-consumer,
@@ -115,7 +121,7 @@ paper:
         over: { protocol: mosi },
         paper: { 16: 0.65 },
         tolerance: 0.1,
-        note: "Those unwritten lines, where the baseline evicts in silence. They more than double Ocean's write-backs.",
+        note: "TSP's reads in place, and those unwritten lines, which the baseline evicts in silence. They more than double Ocean's write-backs.",
       }
     - {
         name: "Reads of DRAM over the baseline's",
@@ -141,8 +147,6 @@ paper:
       program: *apps
       cores: [16, 32]
       ascending: [{ protocol: ddcache }, { protocol: armco }, { protocol: mosi }]
-      note: >-
-        On 32 cores the two tie.
     - claim: Delegation alone beats ARMCO
       program: *apps
       cores: [16]

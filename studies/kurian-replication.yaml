@@ -258,6 +258,8 @@ paper:
       program: lu-noncontiguous
       cores: [64]
       ascending: [{ protocol: rt-3 }, { protocol: shared-only }]
+      note: >-
+        The two tie. What ours reuses beyond the L1 is mostly the pivot's row and column, which it only reads.
     - claim: VR ties on LU-NC
       program: lu-noncontiguous
       cores: [64]
