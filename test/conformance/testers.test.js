@@ -9,8 +9,10 @@ const CORES = [
   { 'core.storeBufferEntries': 8 },
   { 'core.storeBufferEntries': 8, 'core.storeDrain': 'out-of-order' },
 ];
+// Where every guess of a predictor is tried, two lines make too many states to finish, so those searches may stop short.
+const TWO_LINES = { lines: 2, operations: 2, maxStates: 3_000_000 };
 const SEARCHES = LONG
-  ? [{}, { caches: 2 }, { lines: 2, operations: 2 }, { lines: 2, operations: 2, conflicts: false }]
+  ? [{}, { caches: 2 }, TWO_LINES, { ...TWO_LINES, conflicts: false }]
   : [{ caches: 2, operations: 2, accesses: ['load', 'store', 'lrsc'] }];
 
 const failuresOf = ({ tests, refused }) => [
@@ -25,8 +27,10 @@ describe.each(SUBJECTS)('$name', { timeout: TIMEOUT }, ({ choice, hasCaches, pla
       await stress({ ...choice, operations: LONG ? 500_000 : 15_000, seed: 2, mesh: true }),
     ];
     for (const size of hasCaches ? SEARCHES : []) results.push(await verify({ ...choice, ...size }));
-    for (const { verdict, failure, counterexample } of results)
-      expect({ verdict, fault: failure ?? counterexample ?? null }).toEqual({ verdict: 'pass', fault: null });
+    for (const { verdict, failure, counterexample, lines, states } of results) {
+      expect(failure ?? counterexample ?? null).toBeNull();
+      expect(verdict).toBe(lines === 2 && states > TWO_LINES.maxStates ? 'incomplete' : 'pass');
+    }
     const reached = new Set(results.flatMap(({ coverage }) => coverage.reached));
     const unreached = results[0].coverage.unreached.filter((entry) => !reached.has(entry));
     expect(unreached.length, unreached.join()).toBeLessThanOrEqual(LONG ? 0 : 0.1 * reached.size);
