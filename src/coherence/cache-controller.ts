@@ -1,5 +1,6 @@
 import { NO_SLOT } from '../memory/cache-array.ts';
-import { type Access, type CachePort, type DirectHits, Op, Reach } from '../memory/port.ts';
+import { type Access, type CachePort, type DirectHits, FenceOrder, Op, Reach } from '../memory/port.ts';
+import type { Ordering, Speculation } from '../memory/speculation.ts';
 import { Count } from '../support/counters.ts';
 import { MachineError } from '../support/errors.ts';
 import { Controller, type ControllerParts } from './controller.ts';
@@ -43,6 +44,7 @@ export abstract class CacheController<Self extends CacheController<Self>>
   protected readonly lineShift: number;
   private readonly misses: Access[] = [];
   private beforeChange: (() => void) | undefined = undefined;
+  protected expose: ((line: number) => void) | undefined = undefined;
   private issuing: Access | undefined = undefined;
 
   /** Zero while there is no reservation. */
@@ -66,7 +68,8 @@ export abstract class CacheController<Self extends CacheController<Self>>
     const { op, address } = access;
     // A store completes here only once every other copy is gone, so a fence has nothing more to wait for.
     if (op === Op.fence) return true;
-    this.counters[op === Op.load ? Count.loads : op === Op.store ? Count.stores : Count.atomics]++;
+    if (op !== Op.prefetch)
+      this.counters[op === Op.load ? Count.loads : op === Op.store ? Count.stores : Count.atomics]++;
     if (op === Op.storeConditional && (this.reservedLine === 0 || this.reservedAddress !== address)) {
       this.dropReservation();
       access.settleConditional(false);
@@ -115,13 +118,21 @@ export abstract class CacheController<Self extends CacheController<Self>>
     return true;
   }
 
-  allowDirectHits(beforeChange: () => void): DirectHits {
+  allowDirectHits(beforeChange: () => void): DirectHits | undefined {
     this.beforeChange = beforeChange;
     return this;
   }
 
-  protected override changing(slot: number): void {
-    if (this.rights[this.array.states[slot]] !== Rights.none) this.beforeChange?.();
+  /** A copy that can be read is the newest, so a load's value holds until its copy goes, or another's bytes reach it. */
+  speculate(_ordering: Ordering, expose: (line: number) => void): Speculation {
+    this.expose = expose;
+    return { passes: FenceOrder.readRead | FenceOrder.writeRead, snoops: true, prefetches: () => true };
+  }
+
+  protected override changing(slot: number, { type, line }: Message): void {
+    if (this.rights[this.array.states[slot]] === Rights.none) return;
+    this.beforeChange?.();
+    if (this.expose !== undefined && (type.variesInSize || type.carriesLine)) this.expose(line);
   }
 
   private messageFor(access: Access): Message {
@@ -208,6 +219,7 @@ export abstract class CacheController<Self extends CacheController<Self>>
   /** Completes a miss whose access has performed elsewhere. */
   finishRemoteAccess(slot: number): void {
     const access = this.takeMiss(slot, this.rightsOf(slot) === Rights.none);
+    this.expose?.(this.array.tags[slot]);
     access.setOver(false);
     access.client.completed(access);
   }
@@ -249,7 +261,9 @@ export abstract class CacheController<Self extends CacheController<Self>>
 
   protected override changed({ line, type }: Message, from: number, to: number): void {
     if (line === this.reservedLine && this.rights[to] !== Rights.write) this.lostWriteRights();
-    if (this.rights[from] !== Rights.none && this.rights[to] === Rights.none) this.observer.lost(line, type.evicts);
+    if (this.rights[from] === Rights.none || this.rights[to] !== Rights.none) return;
+    this.observer.lost(line, type.evicts);
+    this.expose?.(line);
   }
 
   /** Called for the reserved line. */

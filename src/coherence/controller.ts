@@ -112,7 +112,7 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
   }
 
   /** Called before each transition of a line that is present. */
-  protected changing(_slot: number): void {}
+  protected changing(_slot: number, _message: Message): void {}
 
   /** Called after the actions of each transition that changes the line's state. */
   protected changed(_message: Message, _from: number, _to: number): void {}
@@ -266,7 +266,7 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
   }
 
   protected apply({ actions, next }: Entry<Self>, slot: number, message: Message): void {
-    if (slot !== NO_SLOT) this.changing(slot);
+    if (slot !== NO_SLOT) this.changing(slot, message);
     if (actions.length > 0) this.takeTurn();
     for (let index = 0; index < actions.length; index++) actions[index](this as unknown as Self, slot, message);
     if (slot === NO_SLOT) return;

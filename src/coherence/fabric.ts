@@ -76,6 +76,7 @@ export interface FabricOptions {
   readonly extraDelay?: (type: MessageType) => number;
   /** Some messages take longer to leave a controller than others, and must not lose their order by that. */
   readonly delaysVary?: boolean;
+  readonly mostExtraBytes?: number;
   /** Every message travels as one within a tile does. */
   readonly withoutMesh?: boolean;
 }
@@ -132,7 +133,9 @@ export class MeshFabric implements TimedFabric, Courier {
     const broadcast = this.types.find(({ isBroadcast }) => isBroadcast);
     // Multicast has virtual channels of its own, after those of the classes.
     const ordered = [...classes.map((messageClass) => messageClass.ordered), ...(broadcast ? [false] : [])];
-    const longest = this.types.map((type) => this.flitsWith(type, type.variesInSize ? lineBytes : 0));
+    const longest = this.types.map((type) =>
+      this.flitsWith(type, (type.variesInSize ? lineBytes : 0) + (options.mostExtraBytes ?? 0)),
+    );
     const network = options.mesh(ordered, Math.max(...longest));
     const broadcaster = broadcast && new Broadcaster(broadcast.class, tiles, network, this.flitsOf[broadcast.index]);
     this.broadcaster = broadcaster;
@@ -279,7 +282,8 @@ export class MeshFabric implements TimedFabric, Courier {
     }
     message.account = account;
     message.messageClass = messageClass;
-    message.flits = type.variesInSize === true ? this.flitsWith(type, wordBytesOf(message)) : this.flitsOf[type.index];
+    const furtherBytes = message.extraBytes + (type.variesInSize === true ? wordBytesOf(message) : 0);
+    message.flits = furtherBytes > 0 ? this.flitsWith(type, furtherBytes) : this.flitsOf[type.index];
     this.mesh.send(message, this.clock.now);
     this.flits[account] += message.flits;
   }

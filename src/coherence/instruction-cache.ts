@@ -34,7 +34,8 @@ export interface InstructionCacheParts {
 
 /** The L1-I models time and traffic only. Instructions are decoded from the image, and it is never a sharer. */
 export class InstructionCache implements FetchPort, Receiver {
-  private filled: (() => void) | undefined = undefined;
+  /** A squashed fetch, or a guest's, can be outstanding beside another. */
+  private readonly waiting: { readonly line: number; readonly filled: () => void }[] = [];
 
   constructor(private readonly parts: InstructionCacheParts) {}
 
@@ -55,7 +56,7 @@ export class InstructionCache implements FetchPort, Receiver {
       fabric.schedule(new Alarm(filled), missCycles + routes.replicaCycles);
       return false;
     }
-    this.filled = filled;
+    this.waiting.push({ line, filled });
     const request = fabric.compose(
       COMMON.getCode,
       line,
@@ -73,13 +74,16 @@ export class InstructionCache implements FetchPort, Receiver {
   }
 
   receive(message: Message): void {
-    const { filled, parts } = this;
+    const { parts, waiting } = this;
+    const [{ filled }] = waiting.splice(
+      waiting.findIndex(({ line }) => line === message.line),
+      1,
+    );
     this.insert(message.line);
     parts.routes?.arrived(message.line, parts.tile, message.count);
     parts.l2Tags?.insert(message.line);
     parts.fabric.recycle(message);
-    this.filled = undefined;
-    filled?.();
+    filled();
   }
 
   get array(): CacheArray {

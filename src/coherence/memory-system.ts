@@ -91,8 +91,8 @@ export class MemorySystem {
     counters: readonly Counters[],
     allocate: Allocate,
   ) {
-    const { messages, bus, attractionMemory, requestBuffers } = controllers;
-    const fabricOptions = { ...options, bus, delaysVary: !!attractionMemory };
+    const { messages, bus, attractionMemory, requestBuffers, mostExtraBytes } = controllers;
+    const fabricOptions = { ...options, bus, mostExtraBytes, delaysVary: !!attractionMemory };
     this.fabric = requestBuffers
       ? new BufferedFabric(clock, messages, fabricOptions, requestBuffers)
       : new MeshFabric(clock, messages, fabricOptions);

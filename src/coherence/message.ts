@@ -179,6 +179,9 @@ export class Message extends Packet implements Event {
   /** A bit for each doubleword of the line. */
   words = 0;
   tiles = NO_TILES;
+  /** What it has on the wire that its type does not say: stamps that it may lack, or a context. */
+  extraBytes = 0;
+  context: Uint8Array | undefined = undefined;
   peer = 0;
   origin = 0;
   readonly data: Int32Array;
@@ -203,6 +206,7 @@ export class Message extends Packet implements Event {
     this.requester = source;
     this.count = 0;
     this.invalidated = 0;
+    this.extraBytes = 0;
     return this;
   }
 

@@ -26,10 +26,16 @@ export class MissLog implements CacheObserver {
     access.missedAt = this.clock.now;
     const byte = this.history.get(line >> CHUNK_SHIFT)?.[byteOf(line)] ?? 0;
     const withCopy = access.op === Op.load ? Count.renewalMisses : Count.upgradeMisses;
-    this.counters[hasCopy ? withCopy : CAUSES[(byte >> shiftOf(line)) & 3]]++;
+    access.missCause = hasCopy ? withCopy : CAUSES[(byte >> shiftOf(line)) & 3];
+    if (access.op !== Op.prefetch) this.counters[access.missCause]++;
   }
 
+  /** A prefetch that brings no line is no miss, since its store will be. */
   filled(access: Access, line: number, isElsewhere = false): void {
+    if (access.op === Op.prefetch) {
+      if (isElsewhere) return;
+      this.counters[access.missCause]++;
+    }
     if (isElsewhere) this.note(line, Count.wordMisses);
     this.counters[Count.finishedMisses]++;
     this.counters[Count.missCycles] += this.clock.now - access.missedAt;

@@ -1,5 +1,6 @@
 import { NO_SLOT } from '../memory/cache-array.ts';
 import { type Access, type CachePort, type DirectHits, type HintedPort, Op, Reach } from '../memory/port.ts';
+import type { Ordering, Speculation } from '../memory/speculation.ts';
 import type { TagArray } from '../memory/tag-array.ts';
 import { Alarm } from '../support/clock.ts';
 import { Count, type Counters } from '../support/counters.ts';
@@ -87,6 +88,10 @@ export class FrontCache implements CachePort, CacheObserver {
         },
       }
     );
+  }
+
+  speculate(ordering: Ordering, expose: (line: number) => void): Speculation | undefined {
+    return this.l2.speculate?.(ordering, expose);
   }
 
   dropReservation(): void {

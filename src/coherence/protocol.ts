@@ -58,7 +58,12 @@ export interface SpanCounts {
   readonly isRegion: boolean;
   readonly cycles: number;
   readonly instructions: number;
-  readonly time: { readonly compute: number };
+  readonly time: Readonly<Record<'compute' | 'load' | 'store' | 'atomic', number>>;
+  readonly l2: { readonly misses: number };
+  readonly dram: { readonly meanQueueCycles: number };
+  readonly messages: Readonly<Record<string, number>>;
+  readonly protocolEvents: Readonly<Record<string, number>>;
+  readonly invalidationsPerWrite?: Readonly<Record<string, number>>;
   readonly l1d: Readonly<Record<'loads' | 'stores' | 'atomics' | 'misses', number>>;
 }
 
@@ -88,6 +93,8 @@ export interface Controllers {
   readonly directories?: (caches: number) => number;
   /** Whether a store's bytes travel before it has performed, or after. */
   readonly sendsUpdates?: boolean;
+  /** The most `extraBytes` that a message can have. */
+  readonly mostExtraBytes?: number;
   /** Takes the place of the mesh. */
   readonly bus?: BusOptions;
   /** Where a tile has room for only so many requests. */
@@ -95,10 +102,12 @@ export interface Controllers {
   /** Figures that follow from the tallies. One is null where its divisor is zero. */
   readonly ratiosOf?: (tallies: Readonly<Record<string, number>>) => Record<string, number | null>;
   readonly gauges?: Gauges;
-  /** Accesses to arrays that no message stands for. */
+  /** Accesses to arrays that no message stands for, less those that one seems to. */
   readonly arrayAccessesOf?: (
-    tallies: Readonly<Record<string, number>>,
-  ) => Partial<Record<'l1dAccess' | 'l1dFill' | 'l2Data', number>>;
+    span: Pick<SpanCounts, 'l1d' | 'messages' | 'protocolEvents'>,
+  ) => Partial<
+    Record<`l1d${'Access' | 'Probe' | 'Fill'}` | `l2${'Tag' | 'Data'}` | 'historyAccess' | 'contextWord', number>
+  >;
   /** Whether a slice may hold lines whose interleaved home is elsewhere. */
   readonly holdsAnyLine?: boolean;
   /** Whether a line's home can be the slice of a cache's own tile. In the search each cache then has one. */
@@ -141,6 +150,8 @@ export interface Protocol {
   readonly settings?: { readonly [Name in ProtocolSettingName]?: readonly ProtocolSettings[Name][] };
   /** Other settings that the stress tester is to try, since it is meant for them. */
   readonly companions?: Readonly<Record<string, readonly (string | number)[]>>;
+  /** Whether threads move between tiles, which those of an out-of-order core cannot. */
+  readonly movesThreads?: boolean;
   /** Whether its caches follow the hints of explicit communication. */
   readonly takesHints?: boolean;
   /** Where its states are too many for the search's usual size. */

@@ -4,11 +4,13 @@ import { COMA_PROTOCOLS } from './coma/protocols.ts';
 import { DELEGATING_PROTOCOLS } from './delegation/protocols.ts';
 import { DIRECT_PROTOCOLS } from './direct/protocols.ts';
 import { DIRECTORY_PROTOCOLS } from './directory/protocols.ts';
+import { DIRECTORYLESS_PROTOCOLS } from './directoryless/protocols.ts';
 import { FORWARDING_PROTOCOLS } from './forwarding/protocols.ts';
 import { GLASCO_PROTOCOLS } from './glasco/protocols.ts';
 import { HOME_CENTRED_PROTOCOLS } from './home-centred/protocols.ts';
 import { HOME_ORDERED_PROTOCOLS } from './home-ordered/protocols.ts';
 import { NUCA_PROTOCOLS } from './nuca/protocols.ts';
+import { OSPREY_PROTOCOLS } from './osprey/protocols.ts';
 import type { Protocol } from './protocol.ts';
 import { SCI } from './sci/protocol.ts';
 import { SDD } from './sdd/protocol.ts';
@@ -42,6 +44,8 @@ export const PROTOCOLS: readonly Protocol[] = [
   ...DELEGATING_PROTOCOLS,
   ...NUCA_PROTOCOLS,
   ...DIRECT_PROTOCOLS,
+  ...DIRECTORYLESS_PROTOCOLS,
+  ...OSPREY_PROTOCOLS,
 ];
 
 export const withPlugins = (plugins: readonly Protocol[]): Protocol[] => [

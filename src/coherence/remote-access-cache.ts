@@ -1,5 +1,6 @@
 import { type Geometry, NO_SLOT } from '../memory/cache-array.ts';
 import { type Access, type CachePort, type DirectHits, Op, Reach } from '../memory/port.ts';
+import type { Ordering, Speculation } from '../memory/speculation.ts';
 import { TagArray } from '../memory/tag-array.ts';
 import { Alarm } from '../support/clock.ts';
 import { Count, type Counters } from '../support/counters.ts';
@@ -86,6 +87,10 @@ export class RemoteAccessCache implements CachePort, CacheObserver, Hub {
         touch: (slot) => void processor.use(behind.array.tags[slot]),
       }
     );
+  }
+
+  speculate(ordering: Ordering, expose: (line: number) => void): Speculation | undefined {
+    return this.node.speculate?.(ordering, expose);
   }
 
   dropReservation(): void {

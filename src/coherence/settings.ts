@@ -248,6 +248,29 @@ export const PROTOCOL_SETTINGS = {
   'ddcache.extraTags': integer(4, 0, 1024, 'The tags of each set of its L2 beyond `l2.ways`.'),
   'ddcache.droppedWays': integer(0, 0, 1023, 'The ways of data that each set gives up to pay for them.'),
 
+  'migration.distance': automatic(
+    0,
+    2048,
+    'Under `em-ra`, the most hops over which a thread sends an access; it moves to a home beyond them. By default 11/30 of the mesh’s diameter, rounded: 11 on 16x16.',
+  ),
+  'migration.packetBits': integer(
+    0,
+    0,
+    65_536,
+    'The size on the wire of a context with its header, whatever registers it carries; 0 for their real size.',
+  ),
+  'migration.insertionCycles': integer(3, 1, 10_000, 'What it takes to put a context into a pipeline.'),
+
+  'osprey.retentionCycles': integer(512, 1, 1 << 20, 'HRP: for how long a history keeps a stamp.'),
+  'osprey.stampBits': integer(16, 2, 30, 'The width of a stamp.'),
+  'osprey.historyEntries': integer(
+    0,
+    0,
+    1 << 16,
+    'The entries of each history. With 0 they follow from the retention period, as in the paper: 57 stores and 114 loads at an L1-D, and half as many at a slice.',
+  ),
+  'osprey.historyWays': integer(4, 1, 1024, 'The ways of each history.'),
+
   'tardis.lease': integer(10, 0, 1_000_000, 'How far in logical time a read’s lease reaches.'),
   'tardis.fences': choice(
     ['coarse', 'merged', 'fine'],
@@ -303,6 +326,7 @@ export type ProtocolSettings = {
 /** The settings of the machine that a protocol may read too. */
 type MachineSettings = Readonly<Record<MachineNumber, number>> & {
   readonly 'l2.sharing': 'shared' | 'private';
+  readonly 'core.model': 'in-order' | 'out-of-order';
   readonly 'dram.gigabytesPerSecond': number | 'unbounded';
 } & Readonly<Record<`${'l1d' | 'l2'}.size`, number | 'unbounded'>>;
 
@@ -310,7 +334,8 @@ type MachineNumber =
   | 'cores'
   | 'core.gigahertz'
   | 'cache.lineSize'
-  | 'l2.ways'
+  | `core.${'reorder' | 'loadQueue' | 'storeQueue'}Entries`
+  | `${'l1d' | 'l2'}.ways`
   | `${'l1d' | 'l2' | 'directory'}.latencyCycles`
-  | `mesh.${'width' | 'routerCycles' | 'linkCycles' | 'flitBits' | 'headerBits'}`
+  | `mesh.${'width' | 'height' | 'routerCycles' | 'linkCycles' | 'flitBits' | 'headerBits'}`
   | `dram.${'controllers' | 'latencyNanoseconds'}`;

@@ -47,7 +47,7 @@ export abstract class Core implements Processor, Steppable, Client {
   protected readonly monitor: Monitor | undefined;
   /** Whether every access must go through the port, to be seen. */
   protected readonly isWatched: boolean;
-  private readonly onAccess: CoreParts['onAccess'];
+  protected readonly onAccess: CoreParts['onAccess'];
   protected readonly disturbance: Disturbance | undefined;
   protected readonly access = new Access(this);
   protected task: Task | undefined;
@@ -193,13 +193,17 @@ export abstract class Core implements Processor, Steppable, Client {
 
   /** Under perturbed timing, perhaps holds up the access that is about to run. Returns whether it did. */
   protected isDisturbed(disturbance: Disturbance): boolean {
-    const preemptionCycles = disturbance.preemptionCycles();
-    const stallCycles = preemptionCycles > 0 ? 0 : disturbance.stallCycles();
-    if (preemptionCycles + stallCycles === 0) return false;
-    if (preemptionCycles > 0) this.task = this.preempt(preemptionCycles);
+    this.task = this.preemptionBy(disturbance);
+    const stallCycles = this.task === undefined ? disturbance.stallCycles() : 0;
+    if (this.task === undefined && stallCycles === 0) return false;
     this.timeline.spend(Count.system, stallCycles);
     this.proceed();
     return true;
+  }
+
+  protected preemptionBy(disturbance: Disturbance): Task | undefined {
+    const cycles = disturbance.preemptionCycles();
+    return cycles > 0 ? this.preempt(cycles) : undefined;
   }
 
   private *preempt(cycles: number): Task {

@@ -20,6 +20,14 @@ export class Dependencies {
 
   constructor(private readonly journal: Journal) {}
 
+  of(register: number): number {
+    return this.stamps[register];
+  }
+
+  get ofRoundingMode(): number {
+    return this.stamps[Extra.roundingMode];
+  }
+
   clear(): void {
     this.stamps.fill(0);
   }

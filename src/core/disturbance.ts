@@ -6,4 +6,7 @@ export interface Disturbance {
   preemptionCycles(): number;
   storeHoldCycles(): number;
   failsConditional(): boolean;
+  /** In an out-of-order core: for how long an access is kept from issuing, and whether a prediction is turned round. */
+  issueHoldCycles(): number;
+  guessesWrong(): boolean;
 }

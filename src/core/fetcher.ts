@@ -7,7 +7,7 @@ export class Fetcher {
   line = 0;
 
   constructor(
-    readonly port: FetchPort,
+    public port: FetchPort,
     private readonly lineShift: number,
   ) {}
 
@@ -32,6 +32,11 @@ export class Fetcher {
       if (!this.port.fetch(line, filled)) return false;
     }
     return true;
+  }
+
+  moveTo(port: FetchPort): void {
+    this.port = port;
+    this.line = 0;
   }
 
   flush(): void {

@@ -5,78 +5,33 @@ import {
   type Access,
   type CachePort,
   CONSTRAINED_LOOP_INSTRUCTIONS,
-  type Delivery,
   FenceOrder,
   type FetchPort,
-  type HintedPort,
   Op,
 } from '../memory/port.ts';
 import { Count } from '../support/counters.ts';
-import { Core, type CoreParts, type Task } from './core.ts';
+import type { CoreParts } from './core.ts';
 import { isRelease, ordersOf } from './fences.ts';
-import { Fetcher } from './fetcher.ts';
 import { followHint, isHint } from './hints.ts';
 import type { Pipeline } from './pipeline.ts';
 import { RunAhead } from './run-ahead.ts';
-import { PassingStoreBuffer, StoreBuffer, type StoreBufferParts, WeakStoreBuffer } from './store-buffer.ts';
-import { TwoLevelBuffer } from './two-level-buffer.ts';
+import { WeakStoreBuffer } from './store-buffer.ts';
+import { TimedCore } from './timed-core.ts';
 
 /** One instruction at a time: each waits for the one before, and only stores are left behind in a buffer. */
-export class InOrderCore extends Core {
-  private readonly stores: StoreBuffer;
-  /** The same, if it is of that kind. */
-  private readonly twoLevels: TwoLevelBuffer | undefined;
-  private readonly hints: HintedPort | undefined;
-  /** What the instruction before has asked for this one. */
-  private delivery: Delivery | undefined = undefined;
-  private readonly fetcher: Fetcher;
+export class InOrderCore extends TimedCore {
   private readonly ahead: RunAhead;
-  private readonly runsAhead: boolean;
-  /** The orders that a fence cannot keep while a store is buffered. */
-  private readonly drainingOrders: number;
-  private awaitsStores = false;
+  protected readonly mayRunAhead: boolean;
+  protected runsAhead: boolean;
   private lastConditionalFailed = false;
   /** Instructions up to this number come from the loop buffer. */
   private loopBufferUntil = -1;
 
-  constructor(
-    parts: CoreParts & { readonly port: CachePort },
-    fetchPort: FetchPort,
-    private readonly pipeline: Pipeline,
-  ) {
-    super(parts, pipeline.fetchCycles);
-    const { hart, port, clock, image, counters, disturbance } = parts;
-    this.fetcher = new Fetcher(fetchPort, pipeline.lineShift);
-    const { unorderedStores, postsAtomics } = pipeline;
-    const bufferParts: StoreBufferParts = {
-      capacity: pipeline.storeBufferEntries,
-      port,
-      clock,
-      core: hart.id,
-      holdCycles: disturbance && (() => disturbance.storeHoldCycles()),
-      onRoom: () => {
-        if (!this.awaitsStores) return;
-        this.awaitsStores = false;
-        this.resume();
-      },
-    };
-    // Stores that merge would share one place in logical time.
-    const rules = pipeline.twoLevels && { ...pipeline.twoLevels, ...(this.logicalTime && { mergeCycles: 0 }) };
-    this.twoLevels = rules && new TwoLevelBuffer(bufferParts, rules, pipeline.lineShift);
-    this.hints = port.hints;
-    this.stores =
-      this.twoLevels ??
-      (port.acceptsEarly
-        ? new WeakStoreBuffer(bufferParts, pipeline)
-        : unorderedStores || postsAtomics
-          ? new PassingStoreBuffer(bufferParts, pipeline)
-          : new StoreBuffer(bufferParts));
-    // Under logical time a fence must know the stamps of the stores before it. A buffered AMO is a read as well.
-    const writesKeepOrder = this.logicalTime === undefined && !port.acceptsEarly;
-    this.drainingOrders = postsAtomics
-      ? FenceOrder.all
-      : pipeline.drainingOrders | (writesKeepOrder ? 0 : FenceOrder.writeWrite);
-    this.runsAhead = pipeline.shortcuts && !parts.trace;
+  constructor(parts: CoreParts & { readonly port: CachePort }, fetchPort: FetchPort, pipeline: Pipeline) {
+    super(parts, fetchPort, pipeline, pipeline.fetchCycles);
+    const { hart, port, image, counters, disturbance } = parts;
+    this.mayRunAhead = pipeline.shortcuts && !parts.trace;
+    this.runsAhead = this.mayRunAhead;
     const hits = this.isWatched || disturbance ? undefined : port.allowDirectHits?.(() => this.synchronise());
     this.ahead = new RunAhead({
       hart,
@@ -87,7 +42,7 @@ export class InOrderCore extends Core {
       logicalTime: this.logicalTime,
       dependencies: this.dependencies,
       mustSee:
-        port.hints || rules?.mergeCycles
+        port.hints || (pipeline.twoLevels?.mergeCycles && !this.logicalTime)
           ? (fence) => (port.hints !== undefined && isHint(fence)) || isRelease(ordersOf(fence))
           : undefined,
       fetcher: this.fetcher,
@@ -95,14 +50,20 @@ export class InOrderCore extends Core {
     });
   }
 
+  /** Whether all that it has begun is over by this cycle. */
+  protected isFree(now: number): boolean {
+    const { timeline, ahead } = this;
+    if (ahead.length > 0) {
+      if (ahead.end > now) return false;
+      ahead.finish();
+    }
+    return timeline.until <= now && !timeline.waiting;
+  }
+
   step(now: number): void {
     const { hart, timeline, ahead, stores } = this;
     if (stores.issueAt === now) stores.issueNext();
-    if (ahead.length > 0) {
-      if (ahead.end > now) return;
-      ahead.finish();
-    }
-    if (timeline.until > now || timeline.waiting) return;
+    if (!this.isFree(now)) return;
     if ((this.task !== undefined || this.interrupted) && !this.attendToTask()) return;
     if (hart.current.unit === Unit.unfetched && !hart.fetch()) {
       this.trap();
@@ -144,18 +105,6 @@ export class InOrderCore extends Core {
     const store = ahead.rewind(horizon);
     if (store) this.buffer(store, hart.locate(store, store.bytes, Permission.write), horizon);
     this.proceed();
-  }
-
-  private readonly resume = (): void => {
-    this.timeline.resume(this.clock.now);
-    this.proceed();
-  };
-
-  /** The instruction is tried again whenever a store leaves the buffer. */
-  private awaitStores(activity: Count): void {
-    this.twoLevels?.flush();
-    this.awaitsStores = true;
-    this.timeline.wait(activity);
   }
 
   private load(instruction: Instruction): void {
@@ -202,12 +151,6 @@ export class InOrderCore extends Core {
     if (this.twoLevels?.merge(store)) this.counters[Count.stores]++;
   }
 
-  private fillIn(store: Access, instruction: Instruction): void {
-    this.hart.beginStore(instruction, store);
-    store.delivery = this.delivery;
-    this.delivery = undefined;
-  }
-
   private isPosted({ rd }: Instruction): boolean {
     const { op, acquire, release } = this.access;
     return this.pipeline.postsAtomics && op === Op.atomic && rd === DISCARD_REGISTER && !acquire && !release;
@@ -234,14 +177,6 @@ export class InOrderCore extends Core {
     else if (this.isPosted(instruction)) this.post(instruction);
     else if (this.stores.count > 0 && this.followsStores()) this.awaitStores(Count.atomicStall);
     else this.issue(instruction, Count.atomicStall);
-  }
-
-  /** Total store order keeps every atomic behind earlier stores, and RVWMO only a release, a fenced one or an overlapping one. */
-  private followsStores(): boolean {
-    const { access, stores } = this;
-    if (!this.pipeline.unorderedStores || access.release) return true;
-    if (this.twoLevels?.holdsUp(access.address)) return true;
-    return stores.hasFencedStores || stores.youngestTouching(access) !== undefined;
   }
 
   /** Loads block, so a fence can only have to wait for buffered stores. */
@@ -312,20 +247,6 @@ export class InOrderCore extends Core {
       this.loopBufferUntil = -1;
     } else if (op === Op.loadReserved && this.lastConditionalFailed) {
       this.loopBufferUntil = this.counters[Count.instructions] + CONSTRAINED_LOOP_INSTRUCTIONS;
-    }
-  }
-
-  protected *drain(activity: Count): Task {
-    this.delivery = undefined;
-    while (this.stores.count > 0) yield this.awaitStores(activity);
-  }
-
-  protected *issueAndWait(activity: Count): Task {
-    if (this.port.issue(this.access)) {
-      this.timeline.spend(activity, this.pipeline.hitCycles);
-      yield this.proceed();
-    } else {
-      yield this.timeline.wait(activity);
     }
   }
 }

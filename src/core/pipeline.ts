@@ -1,6 +1,20 @@
+import type { Ordering } from '../memory/speculation.ts';
 import type { TwoLevelRules } from './two-level-buffer.ts';
 
-/** The timing of an in-order core. */
+/** What an out-of-order core has besides. */
+export interface WindowShape {
+  readonly width: number;
+  readonly reorderEntries: number;
+  readonly loadQueueEntries: number;
+  readonly redirectCycles: number;
+  readonly predictorBits: number;
+  readonly ordering: Ordering;
+  /** Whether loads may pass what the model puts before them, where the memory system can check that. */
+  readonly speculatesLoads: boolean;
+  readonly prefetchesStores: boolean;
+}
+
+/** The timing of a core with caches. */
 export interface Pipeline {
   /** By `Unit`, up to `system`. */
   readonly latencyCycles: readonly number[];

@@ -6,7 +6,7 @@ export interface StoreBufferParts {
   readonly port: CachePort;
   readonly clock: Clock;
   readonly core: number;
-  readonly onRoom: () => void;
+  readonly onRoom: (store: Access) => void;
   /** Extra cycles for which to keep a store, under perturbed timing. */
   readonly holdCycles: (() => number) | undefined;
 }
@@ -31,6 +31,7 @@ export class StoreBuffer implements Client {
   issueAt = NEVER;
   /** Accepted stores add to it. */
   capacity: number;
+  onOver: Client['onOver'] = undefined;
   private readonly size: number;
   private oldest = 0;
   private epoch = 0;
@@ -102,7 +103,7 @@ export class StoreBuffer implements Client {
   completed(store: Access): void {
     this.remove(store);
     this.plan(this.parts.clock.now + 1);
-    this.parts.onRoom();
+    this.parts.onRoom(store);
   }
 
   protected remove(store: Access): void {
@@ -160,16 +161,17 @@ export class PassingStoreBuffer extends StoreBuffer {
 
   private isFree(age: number): boolean {
     const entry = this.entry(age);
+    if (entry.readyAt === NEVER) return false;
     let older = 0;
     while (older < age && this.mayPass(entry, this.entry(older))) older++;
-    return older === age && entry.readyAt !== NEVER;
+    return older === age;
   }
 
   protected override nextDeparture(earliest: number): number {
     let first = NEVER;
-    for (let age = 0; age < this.count; age++) {
+    for (let age = 0; age < this.count && (first === NEVER || first > earliest); age++) {
       const { readyAt } = this.entry(age);
-      if (this.isFree(age) && (first === NEVER || readyAt < first)) first = readyAt;
+      if ((first === NEVER || readyAt < first) && this.isFree(age)) first = readyAt;
     }
     return first === NEVER || first > earliest ? first : earliest;
   }
@@ -201,7 +203,7 @@ export class WeakStoreBuffer extends PassingStoreBuffer {
     (store as Entry).accepted = true;
     this.capacity++;
     this.plan(this.parts.clock.now + 1);
-    this.parts.onRoom();
+    this.parts.onRoom(store);
     return store;
   }
 

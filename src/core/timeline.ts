@@ -14,6 +14,7 @@ export class Timeline {
   /** The latest instruction computes between these, and then waits for the next to be fetched. */
   private runStart = 0;
   private computeEnd = 0;
+  private runInstructions = 0;
 
   constructor(
     private readonly counters: Counters,
@@ -26,6 +27,7 @@ export class Timeline {
     counters[Count.instructions] += instructions;
     counters[Count.compute] += computeCycles;
     if (fetchCycles !== 0) counters[Count.fetchStall] += fetchCycles;
+    this.runInstructions = instructions;
     this.runStart = this.until;
     this.computeEnd = this.until + computeCycles;
     this.until = this.computeEnd + fetchCycles;
@@ -44,6 +46,10 @@ export class Timeline {
     this.waitingFor = activity;
   }
 
+  isWaitingFor(activity: Count): boolean {
+    return this.waiting && this.waitingFor === activity;
+  }
+
   resume(cycle: number): void {
     this.waiting = false;
     this.onWait?.(this.waitingFor, this.until, cycle - this.until);
@@ -57,7 +63,7 @@ export class Timeline {
     if (this.waiting) copy[this.waitingFor] += Math.max(0, now - this.until);
     copy[this.stall] -= future(this.stallStart, this.stallEnd);
     if (this.until <= now || this.until === this.stallEnd) return copy;
-    if (this.runStart >= now) copy[Count.instructions]--;
+    if (this.runStart >= now) copy[Count.instructions] -= this.runInstructions;
     copy[Count.compute] -= future(this.runStart, this.computeEnd);
     copy[Count.fetchStall] -= future(this.computeEnd, this.until);
     return copy;

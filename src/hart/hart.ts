@@ -15,7 +15,7 @@ const ADDRESS_HIGH_BITS = 11;
 const ADDRESS_LIMIT = HALF_RANGE * 2 ** ADDRESS_HIGH_BITS;
 const FAULTS = [Cause.loadFault, Cause.storeFault, Cause.fetchFault];
 /** Where a hart stands after a jump to a computed address. */
-const LANDING = new Instruction(0);
+export const LANDING = new Instruction(0);
 const NO_PAGE = new CodePage();
 
 export interface HartOptions {
@@ -57,6 +57,9 @@ export class Hart implements Machinery {
   page = NO_PAGE;
   /** The physical address that `current.offset` counts from, once it is fetched. */
   frameAddress = 0;
+  /** The same two for the instruction that was last decoded. */
+  private decodedPage = NO_PAGE;
+  decodedFrameAddress = 0;
   cause = Cause.needsCore;
   faultAddress = 0;
   /** The `ecall` or marker that is being handled. */
@@ -107,18 +110,33 @@ export class Hart implements Machinery {
   /** Makes `current` the decoded instruction at `pc`. Returns false on a fault, or at a probe while ahead of the clock. */
   fetch(): boolean {
     const { pc } = this;
+    const instruction = this.decode(pc, this.aheadOfClock);
+    if (instruction === undefined) return false;
+    this.pageAddress = pc - instruction.offset;
+    this.frameAddress = this.decodedFrameAddress;
+    this.page = this.decodedPage;
+    this.current = instruction;
+    return true;
+  }
+
+  /** The instruction at an address that the hart may never reach. Nothing if it would fault, or is at a probe. */
+  decodeAhead(pc: number): Instruction | undefined {
+    return this.decode(pc, true);
+  }
+
+  private decode(pc: number, stopsAtProbe: boolean): Instruction | undefined {
     const address = this.translate(pc, Permission.execute);
-    if (address < 0) return false;
+    if (address < 0) return undefined;
     const offset = address & PAGE_MASK;
     const page = this.options.code.page(address >>> PAGE_SHIFT);
     let instruction = page.at(offset);
     if (instruction.unit === Unit.unfetched) {
       const probed = this.options.code.probes.has(pc);
-      if (probed && this.aheadOfClock) return false;
+      if (probed && stopsAtProbe) return undefined;
       let bits = this.memory.getUint16(address, true);
       if (!isCompressed(bits)) {
         const rest = this.translate(pc + 2, Permission.execute);
-        if (rest < 0) return false;
+        if (rest < 0) return undefined;
         bits |= this.memory.getUint16(rest, true) << 16;
       }
       // One that straddles two pages depends on both, so it too is decoded anew each time.
@@ -126,11 +144,9 @@ export class Hart implements Machinery {
       page.decode(instruction, bits);
       if (probed) this.options.onProbe(this);
     }
-    this.pageAddress = pc - offset;
-    this.frameAddress = address - offset;
-    this.page = page;
-    this.current = instruction;
-    return true;
+    this.decodedFrameAddress = address - offset;
+    this.decodedPage = page;
+    return instruction;
   }
 
   /** Runs instructions on the image until `budget` have completed or one stops. Returns how many completed. */

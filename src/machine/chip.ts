@@ -6,6 +6,9 @@ import type { Core, CoreParts } from '../core/core.ts';
 import type { Environment } from '../core/environment.ts';
 import { FunctionalCore } from '../core/functional-core.ts';
 import { InOrderCore } from '../core/in-order-core.ts';
+import { MigratingCore } from '../core/migrating-core.ts';
+import { OutOfOrderCore } from '../core/out-of-order/core.ts';
+import type { WindowShape } from '../core/pipeline.ts';
 import { CodeCache } from '../hart/code-cache.ts';
 import { Hart } from '../hart/hart.ts';
 import { HART_BYTES } from '../hart/layout.ts';
@@ -21,7 +24,7 @@ import { Clock } from '../support/clock.ts';
 import { Count, type Counters } from '../support/counters.ts';
 import { sum } from '../support/lists.ts';
 import { modelOf } from './design.ts';
-import { memorySystemOf, pipelineOf } from './part-options.ts';
+import { isOutOfOrder, memorySystemOf, pipelineOf, windowOf } from './part-options.ts';
 import { Perturbation } from './perturbation.ts';
 import type { Config } from './settings.ts';
 
@@ -69,6 +72,8 @@ export class Chip {
   readonly perturbation: Perturbation | undefined;
   readonly tallies: readonly string[];
   readonly controllers: Controllers | undefined;
+  /** Where the cores are out of order. */
+  readonly window: WindowShape | undefined;
   cores: readonly Core[] = [];
   readonly counters: Counters[];
   private readonly allocate: Allocate;
@@ -108,14 +113,18 @@ export class Chip {
     this.memorySystem =
       controllers && new MemorySystem(controllers, memoryOptions, clock, image, this.counters, allocate);
     const { lineBytes } = memoryOptions;
+    const model = modelOf(options);
+    this.window = controllers && isOutOfOrder(config) ? windowOf(config, model, controllers) : undefined;
+    const searchesOrder =
+      this.window !== undefined && controllers?.cache.stamps === undefined && model !== 'non-atomic';
     this.checker = checkedStores
-      ? new Checker({ model: modelOf(options), image, clock, lineBytes, historyStores: checkedStores })
+      ? new Checker({ model, image, clock, lineBytes, historyStores: checkedStores, searchesOrder })
       : undefined;
   }
 
   /** Builds the cores, which begin by asking the software for work. */
   start({ environment, pageTable, nanoseconds, onProbe }: Software, probes: Probes): readonly Core[] {
-    const { image, code, clock, allocate, memorySystem } = this;
+    const { image, code, clock, allocate, memorySystem, checker, window } = this;
     const { config } = this.options;
     const flatMemory = new FlatMemory(image);
     const pipeline = pipelineOf(config);
@@ -132,21 +141,33 @@ export class Chip {
         counter: (index) => [clock.now, nanoseconds(clock.now), counters[Count.instructions]][index],
         onProbe,
       });
-      const parts: Omit<CoreParts, 'port'> = {
+      const parts: Omit<CoreParts, 'port' | 'monitor'> = {
         hart,
         image,
         clock,
         counters,
         environment,
-        monitor: this.checker?.monitorOf(id),
         disturbance: this.perturbation,
         trace: probes.instruction,
         onAccess: probes.access?.bind(undefined, id),
         onWait: probes.wait?.bind(undefined, id),
       };
-      return memorySystem
-        ? new InOrderCore({ ...parts, port: memorySystem.dataPorts[id] }, memorySystem.fetchPorts[id], pipeline)
-        : new FunctionalCore({ ...parts, port: flatMemory.port(id) }, config['functional.quantum'], this.translator);
+      if (memorySystem === undefined) {
+        const flat = { ...parts, port: flatMemory.port(id), monitor: checker?.monitorOf(id) };
+        return new FunctionalCore(flat, config['functional.quantum'], this.translator);
+      }
+      const [port, fetchPort] = [memorySystem.dataPorts[id], memorySystem.fetchPorts[id]];
+      if (window !== undefined)
+        return new OutOfOrderCore(
+          { ...parts, port, monitor: checker?.speculationMonitorOf(id) },
+          fetchPort,
+          pipeline,
+          window,
+        );
+      const timed = { ...parts, port, monitor: checker?.monitorOf(id) };
+      return port.journey
+        ? new MigratingCore(timed, memorySystem.fetchPorts, pipeline, port.journey)
+        : new InOrderCore(timed, fetchPort, pipeline);
     });
     clock.cores = this.cores;
     return this.cores;

@@ -103,6 +103,14 @@ function checkGeometry(config: Config): void {
   const lineBytes = config['cache.lineSize'];
   if (!Number.isInteger(Math.log2(lineBytes)))
     throw new InputError(`cache.lineSize must be 16, 32, 64 or 128, not ${lineBytes}`);
+  if (config['directory.placement'] !== 'tiles' && config['l2.sharing'] === 'shared')
+    throw new InputError(
+      `directory.placement=${config['directory.placement']} moves a directory that is apart from the L2, and a shared L2 holds its own; set l2.sharing=private`,
+    );
+  if (config['directory.placement'] !== 'tiles' && config['home.interleave'] === 'first-touch')
+    throw new InputError(
+      'first touch needs a directory on every tile; set directory.placement=tiles, or home.interleave=line',
+    );
   for (const key of ['memory.size', 'linux.stackSize'] as const) {
     if (config[key] % PAGE_BYTES !== 0)
       throw new InputError(`${key} must be a multiple of the 4 KiB page, not ${config[key]} B`);
@@ -124,6 +132,9 @@ function checkGeometry(config: Config): void {
   }
 }
 
+/** As a share of the diameter: Lis and others found 11 hops best on a mesh of 16x16. */
+const BEST_DISTANCE = 11 / 30;
+
 /** Each layer overrides the one before, and the first overrides the preset. */
 export function resolveConfig(preset = 'default', ...layers: readonly Settings[]): Config {
   const entries = [findPreset(preset).settings, ...layers].flatMap((layer) => Object.entries(layer));
@@ -132,6 +143,7 @@ export function resolveConfig(preset = 'default', ...layers: readonly Settings[]
     ...entries.filter(([, value]) => value !== undefined).map(([name, value]) => [name, parseSetting(name, value)]),
   ]) as UnresolvedConfig;
   const [width, height] = resolveMesh(unresolved);
+  const { 'migration.distance': distance } = unresolved;
   const config = {
     ...unresolved,
     'mesh.width': width,
@@ -139,6 +151,7 @@ export function resolveConfig(preset = 'default', ...layers: readonly Settings[]
     'dram.controllers': resolveControllers(unresolved, width),
     'directory.poolEntries': resolvePool(unresolved),
     'coma.size': resolveAttractionMemory(unresolved),
+    'migration.distance': distance === 'auto' ? Math.round(BEST_DISTANCE * (width + height - 2)) : distance,
   };
   checkGeometry(config);
   return config;

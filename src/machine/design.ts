@@ -4,12 +4,12 @@ import { findProtocol, RESERVED_PROTOCOLS } from '../coherence/registry.ts';
 import { type Consistency, type MemoryModel, weaker } from '../memory-model/consistency.ts';
 import type { RouteTable } from '../network/routing/route-table.ts';
 import { InputError } from '../support/errors.ts';
-import { resolveConfig } from './config.ts';
+import { parseSetting, resolveConfig } from './config.ts';
 import { checkNetwork } from './network-options.ts';
 import type { MachineChoice } from './options.ts';
-import { bufferedStoresOf, hasTwoLevels, postsAtomics } from './part-options.ts';
+import { bufferedStoresOf, hasTwoLevels, isOutOfOrder, postsAtomics } from './part-options.ts';
 import { findPreset } from './presets.ts';
-import type { Config, Settings } from './settings.ts';
+import type { Config, SettingName, Settings } from './settings.ts';
 
 export interface Design {
   readonly config: Config;
@@ -43,21 +43,22 @@ export async function loadParts({ plugins, routes }: Pick<MachineChoice, 'plugin
   return { plugins: await loadPlugins(plugins), routes: await loadRoutes(routes) };
 }
 
+const defaultsOf = (protocol: Protocol, preset = 'default'): Settings => ({
+  ...(protocol.withoutStoreBuffer && { 'core.storeBufferEntries': 0, 'core.ordering': 'sc' }),
+  ...protocol.defaults,
+  ...findPreset(preset).settings,
+  protocol: protocol.name,
+});
+
 /** A tool's own `suggestions` override the preset, and yield to the user's settings. The first plugin is the default. */
 export function designOf(choice: MachineChoice, { plugins, routes }: Parts, suggestions: Settings = {}): Design {
   const { preset = 'default', settings = {}, cores, seed } = choice;
   const chosen = { cores, seed, protocol: choice.protocol };
   const name = choice.protocol ?? settings.protocol ?? plugins[0]?.name;
   const protocol = findProtocol(resolveConfig(preset, { protocol: name }).protocol, plugins);
-  const presetSettings = {
-    ...(protocol.withoutStoreBuffer && { 'core.storeBufferEntries': 0 }),
-    ...protocol.defaults,
-    ...findPreset(preset).settings,
-    protocol: protocol.name,
-  };
   const config = resolveConfig(
     preset,
-    presetSettings,
+    defaultsOf(protocol, preset),
     suggestions,
     routes ? { 'mesh.routing': 'table' } : {},
     settings,
@@ -68,6 +69,10 @@ export function designOf(choice: MachineChoice, { plugins, routes }: Parts, sugg
     throw new InputError(
       `${protocol.name} keeps each line at its home, so it cannot have private L2s; set l2.sharing=shared`,
     );
+  if (protocol.movesThreads && isOutOfOrder(config))
+    throw new InputError(
+      `${protocol.name} moves a thread at an access, which an out-of-order core has many of at once; set core.model=in-order, or use remote-access`,
+    );
   const refusal = protocol.refusal?.(config);
   if (refusal) throw new InputError(`${protocol.name} ${refusal}`);
   checkNetwork(config, routes);
@@ -75,18 +80,42 @@ export function designOf(choice: MachineChoice, { plugins, routes }: Parts, sugg
   return { protocol, config, routes };
 }
 
+export const IN_ORDER_ONLY =
+  /^core\.(storeBufferEntries|storeDrain|amoBursts|writeBuffer|secondBufferEntries|readBypass|synchronisation|mergeCycles)$/;
+const OUT_OF_ORDER_ONLY =
+  /^core\.(ordering|width|(reorder|loadQueue|storeQueue)Entries|redirectCycles|predictorBits|loadSpeculation|storePrefetch)$/;
+
+/** Warnings of the settings that a user has changed, and that this machine does not follow. */
+export function unheededOf(choice: MachineChoice, { protocol, config }: Design): string[] {
+  const { settings = {}, preset } = choice;
+  if (protocol.controllers === undefined) return [];
+  const usual = resolveConfig(preset, defaultsOf(protocol, preset), { cores: config.cores });
+  return Object.entries(settings).flatMap(([key, given]) => {
+    const name = key as SettingName;
+    const value = given === undefined ? usual[name] : parseSetting(name, given);
+    if (value === usual[name]) return [];
+    const fixed = protocol.fixed?.[name];
+    if (fixed !== undefined && fixed !== value)
+      return `${protocol.name} always has ${name}=${fixed}, so ${value} is ignored`;
+    const isUnused = (isOutOfOrder(config) ? IN_ORDER_ONLY : OUT_OF_ORDER_ONLY).test(name);
+    return isUnused ? `${name} is ignored, since core.model is ${config['core.model']}` : [];
+  });
+}
+
 export async function loadDesign(choice: MachineChoice): Promise<Design> {
   return designOf(choice, await loadParts(choice));
 }
 
+function coreModelOf(config: Config): MemoryModel {
+  if (isOutOfOrder(config)) return config['core.ordering'];
+  if (bufferedStoresOf(config) === 0) return 'sc';
+  return config['core.storeDrain'] === 'in-order' && !postsAtomics(config) && !hasTwoLevels(config) ? 'tso' : 'rvwmo';
+}
+
 /** The model that the checks hold a machine to: the weaker of its protocol's and its core's. */
 export function modelOf({ protocol, config }: Design): MemoryModel {
-  const buffers = protocol.controllers !== undefined && bufferedStoresOf(config) > 0;
-  const keepsStoreOrder = config['core.storeDrain'] === 'in-order' && !postsAtomics(config) && !hasTwoLevels(config);
-  return weaker(
-    protocol.consistencyWith?.(config) ?? protocol.consistency,
-    !buffers ? 'sc' : keepsStoreOrder ? 'tso' : 'rvwmo',
-  );
+  const ofProtocol = protocol.consistencyWith?.(config) ?? protocol.consistency;
+  return weaker(ofProtocol, protocol.controllers === undefined ? 'sc' : coreModelOf(config));
 }
 
 export function consistencyOf(design: Design): Consistency {

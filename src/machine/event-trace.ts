@@ -25,6 +25,10 @@ const STALL_NAMES: Partial<Record<Count, string>> = {
   [Count.fetchStall]: 'fetch',
   [Count.system]: 'system',
   [Count.idle]: 'idle',
+  [Count.executionStall]: 'execution',
+  [Count.branchRecovery]: 'misprediction',
+  [Count.replayRecovery]: 'replay',
+  [Count.pauseStall]: 'pause',
 };
 
 export class EventTrace {

@@ -57,6 +57,7 @@ export class Machine implements Naming {
       cores,
       tallies: chip.tallies,
       countsInvalidations: chip.controllers?.countsInvalidations ?? false,
+      isOutOfOrder: chip.window !== undefined,
       ratiosOf: chip.controllers?.ratiosOf,
       gauges: chip.controllers?.gauges,
       fabric: chip.memorySystem?.fabric,

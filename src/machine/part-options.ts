@@ -1,17 +1,22 @@
 // Translates a configuration into the options of each part, in the parts' own units.
 import type { Level, MemorySystemOptions } from '../coherence/memory-system.ts';
-import type { Pipeline } from '../core/pipeline.ts';
+import type { Controllers } from '../coherence/protocol.ts';
+import type { Pipeline, WindowShape } from '../core/pipeline.ts';
 import type { KernelSettings } from '../linux/host.ts';
 import { PAGE_BYTES } from '../memory/image.ts';
 import { FirstTouchPlacement, HomePlacement, spreadOver } from '../memory/placement.ts';
 import { CONSTRAINED_LOOP_INSTRUCTIONS, FenceOrder } from '../memory/port.ts';
+import type { MemoryModel } from '../memory-model/consistency.ts';
 import type { RouteTable } from '../network/routing/route-table.ts';
 import { Dice } from '../support/dice.ts';
+import { upTo } from '../support/lists.ts';
 import { type CacheName, controllerSites, geometryOf } from './config.ts';
 import { networkOf } from './network-options.ts';
 import type { Config } from './settings.ts';
 
 const log2 = (power: number): number => Math.log2(power) | 0;
+
+export const isOutOfOrder = (config: Config): boolean => config['core.model'] === 'out-of-order';
 
 export const hasTwoLevels = (config: Config): boolean => config['core.writeBuffer'].startsWith('rc');
 
@@ -22,7 +27,7 @@ export const bufferedStoresOf = (config: Config): number =>
   config['core.writeBuffer'] === 'sc' ? 0 : config['core.storeBufferEntries'] + secondEntriesOf(config);
 
 export const postsAtomics = (config: Config): boolean =>
-  config['core.amoBursts'] === 'on' && bufferedStoresOf(config) > 0;
+  !isOutOfOrder(config) && config['core.amoBursts'] === 'on' && bufferedStoresOf(config) > 0;
 
 const DRAINING_ORDERS = {
   release: FenceOrder.writeRead,
@@ -34,13 +39,15 @@ function bufferingOf(
   config: Config,
 ): Pick<Pipeline, 'storeBufferEntries' | 'twoLevels' | 'drainingOrders' | 'unorderedStores'> {
   const { 'core.synchronisation': synchronisation } = config;
-  const storeBufferEntries = bufferedStoresOf(config);
-  if (!hasTwoLevels(config) || storeBufferEntries === 0)
+  const storeBufferEntries = isOutOfOrder(config) ? config['core.storeQueueEntries'] : bufferedStoresOf(config);
+  if (isOutOfOrder(config) || !hasTwoLevels(config) || storeBufferEntries === 0)
     return {
       storeBufferEntries,
       twoLevels: undefined,
       drainingOrders: FenceOrder.writeRead,
-      unorderedStores: config['core.storeDrain'] === 'out-of-order',
+      unorderedStores: isOutOfOrder(config)
+        ? config['core.ordering'] === 'rvwmo'
+        : config['core.storeDrain'] === 'out-of-order',
     };
   return {
     storeBufferEntries,
@@ -69,6 +76,20 @@ export function pipelineOf(config: Config): Pipeline {
   };
 }
 
+/** No order explains a run whose stores are not atomic, so nothing could check a load there. A prefetch would end updates. */
+export function windowOf(config: Config, model: MemoryModel, { sendsUpdates }: Controllers): WindowShape {
+  return {
+    width: config['core.width'],
+    reorderEntries: config['core.reorderEntries'],
+    loadQueueEntries: config['core.loadQueueEntries'],
+    redirectCycles: config['core.redirectCycles'],
+    predictorBits: config['core.predictorBits'],
+    ordering: config['core.ordering'],
+    speculatesLoads: config['core.loadSpeculation'] === 'on' && model !== 'non-atomic',
+    prefetchesStores: config['core.storePrefetch'] === 'on' && config['core.ordering'] !== 'rvwmo' && !sendsUpdates,
+  };
+}
+
 const USUAL_JITTER_CYCLES = 8;
 const THREAD_JITTER_FACTOR = 16;
 
@@ -85,7 +106,19 @@ function constrainedLoopCycles(config: Config): number {
   const instruction = Math.max(config['core.integerCycles'], config['core.branchCycles']) + config['core.fetchCycles'];
   const loadReserved =
     config['l1d.latencyCycles'] + (config['l2.sharing'] === 'private' ? config['l2.latencyCycles'] + 1 : 0);
-  return CONSTRAINED_LOOP_INSTRUCTIONS * instruction + loadReserved;
+  // A predictor soon learns the loop, so two mispredictions are allowed for.
+  const redirects = isOutOfOrder(config) ? 2 * (config['core.redirectCycles'] + 3) : 0;
+  return CONSTRAINED_LOOP_INSTRUCTIONS * instruction + loadReserved + redirects;
+}
+
+const memoryTilesOf = (config: Config): number[] =>
+  spreadOver(controllerSites(config.cores, config['mesh.width'], config['dram.placement']), config['dram.controllers']);
+
+export function directoryTilesOf(config: Config): number[] {
+  const { cores, 'mesh.width': width, 'directory.placement': placement } = config;
+  if (placement !== 'central') return placement === 'tiles' ? upTo(cores) : memoryTilesOf(config);
+  const middle = Math.floor(Math.ceil(cores / width) / 2) * width + Math.floor(width / 2);
+  return [Math.min(middle, cores - 1)];
 }
 
 export function memorySystemOf(config: Config, routes?: RouteTable): MemorySystemOptions {
@@ -94,6 +127,7 @@ export function memorySystemOf(config: Config, routes?: RouteTable): MemorySyste
     'cache.lineSize': lineBytes,
     'core.gigahertz': gigahertz,
     'home.interleave': interleave,
+    'directory.placement': placement,
     'dram.gigabytesPerSecond': bandwidth,
   } = config;
   const level = (cache: CacheName): Level => ({
@@ -109,15 +143,12 @@ export function memorySystemOf(config: Config, routes?: RouteTable): MemorySyste
     headerBits: config['mesh.headerBits'],
     mesh: (ordered, mostFlits) => networkOf(config, routes, ordered, mostFlits),
     homes: new (interleave === 'first-touch' ? FirstTouchPlacement : HomePlacement)(
-      cores,
+      directoryTilesOf(config),
       interleave === 'line' ? 0 : log2(PAGE_BYTES / lineBytes),
     ),
-    memoryAtHome: config['dram.placement'] === 'home',
+    memoryAtHome: placement === 'tiles' ? config['dram.placement'] === 'home' : placement === 'controllers',
     allocatesStores: config['l1d.writeMisses'] === 'allocate',
-    memoryTiles: spreadOver(
-      controllerSites(cores, config['mesh.width'], config['dram.placement']),
-      config['dram.controllers'],
-    ),
+    memoryTiles: memoryTilesOf(config),
     l1i: level('l1i'),
     l1d: level('l1d'),
     l2: level('l2'),

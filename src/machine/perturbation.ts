@@ -21,6 +21,7 @@ class Hazard {
 }
 
 const UPDATE_STREAM = 102;
+const WINDOW_STREAM = 103;
 
 /** `timing.perturb`: delays and upsets that change when things happen, and never what is allowed to happen. */
 export class Perturbation implements Disturbance {
@@ -30,12 +31,16 @@ export class Perturbation implements Disturbance {
   private preemption!: Hazard;
   private storeHold!: Hazard;
   private conditional!: Hazard;
+  private issueHold!: Hazard;
+  private guess!: Hazard;
   private readonly dice: Dice;
   private readonly updateDice: Dice;
+  private readonly windowDice: Dice;
 
   constructor(seed: number) {
     this.dice = new Dice(seed);
     this.updateDice = new Dice(seed, UPDATE_STREAM);
+    this.windowDice = new Dice(seed, WINDOW_STREAM);
     this.vary();
   }
 
@@ -49,6 +54,9 @@ export class Perturbation implements Disturbance {
     this.preemption = new Hazard(dice, [0, 0.001, 0.01, 0.03], [100, 1000, 5000]);
     this.storeHold = new Hazard(dice, [0, 0.05, 0.3, 0.5], [10, 100, 600]);
     this.conditional = new Hazard(dice, [0, 0.05, 0.3], [1]);
+    // A load passes a spin loop only if the loop's own load is slow just when its exit is predicted.
+    this.issueHold = new Hazard(this.windowDice, [0.03, 0.1, 0.3], [30, 300, 1000]);
+    this.guess = new Hazard(this.windowDice, [0.05, 0.2, 0.5], [1]);
   }
 
   messageDelayCycles(isUpdate: boolean): number {
@@ -65,6 +73,14 @@ export class Perturbation implements Disturbance {
 
   storeHoldCycles(): number {
     return this.storeHold.draw();
+  }
+
+  issueHoldCycles(): number {
+    return this.issueHold.draw();
+  }
+
+  guessesWrong(): boolean {
+    return this.guess.draw() > 0;
   }
 
   failsConditional(): boolean {

@@ -1,5 +1,6 @@
 // The JSON that the commands write. docs/results.md gives each field's meaning and unit. Fields are added, and never changed.
 import type { Figures } from '../coherence/protocol.ts';
+import type { REPLAY_NAMES } from '../memory/speculation.ts';
 import type { Consistency, MemoryModel } from '../memory-model/consistency.ts';
 import type { Config } from './settings.ts';
 
@@ -14,11 +15,26 @@ export const enum Status {
 
 export type StopReason = 'exit' | 'signal' | 'limit' | 'hang' | 'check' | 'interrupted';
 
+/** What an out-of-order core did. */
+export interface WindowMeasures {
+  /** The same cycles as `time`, divided as OSPREY's paper does. */
+  time: Record<
+    'instructions' | 'fetch' | 'execution' | 'memory' | `${'load' | 'branch'}Speculation` | 'synchronisation' | 'idle',
+    number
+  >;
+  branches: number;
+  mispredictions: number;
+  squashedInstructions: number;
+  storePrefetches: number;
+  replays: Record<(typeof REPLAY_NAMES)[number], number>;
+}
+
 /** The counters of one tile, or the sums over all. */
 export interface CoreMeasures {
   instructions: number;
   /** Cycles. A core's add up to the span's `cycles`. */
   time: Record<'compute' | 'load' | 'store' | 'fence' | 'atomic' | 'fetch' | 'system' | 'idle', number>;
+  window?: WindowMeasures;
   forwardedLoads: number;
   failedStoreConditionals: number;
   l1d: {
@@ -65,16 +81,21 @@ export type EnergyEvent =
   | `${'router' | 'link'}Flit`
   | `dram${'Read' | 'Write'}`;
 
+/** Those that only some protocols have. */
+export type RareEnergyEvent = 'historyAccess' | 'contextWord';
+
+type ByEnergyEvent = Record<EnergyEvent, number> & Partial<Record<RareEnergyEvent, number>>;
+
 export interface EnergyTable {
   readonly source: string;
-  readonly picojoules: Readonly<Record<EnergyEvent, number>>;
+  readonly picojoules: Readonly<ByEnergyEvent>;
 }
 
 /** An estimate. */
 export interface Energy {
   picojoules: number;
   byComponent: Record<string, number>;
-  events: Record<EnergyEvent, number>;
+  events: ByEnergyEvent;
   source: string;
 }
 

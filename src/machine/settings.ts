@@ -39,6 +39,35 @@ export const SETTINGS = {
     100,
     'The clock of cores, caches and mesh. It relates cycles to DRAM’s and the guest’s time.',
   ),
+  'core.model': choice(
+    ['in-order', 'out-of-order'],
+    'The core of a timed run. The next nine settings are of the out-of-order one, and the eight after them of the other.',
+  ),
+  'core.ordering': choice(['rvwmo', 'tso', 'sc'], 'The memory model that an out-of-order core keeps.'),
+  'core.width': integer(2, 1, 16, 'The instructions that it can fetch, issue and commit in a cycle.'),
+  'core.reorderEntries': integer(128, 1, 1024, 'Its reorder buffer.'),
+  'core.loadQueueEntries': integer(64, 1, 1024, 'The loads that it can have in flight.'),
+  'core.storeQueueEntries': integer(
+    48,
+    1,
+    256,
+    'The stores that it holds, from their dispatch until they have performed.',
+  ),
+  'core.redirectCycles': integer(
+    8,
+    0,
+    1000,
+    'From a misprediction’s being found, or a replay, until it dispatches again.',
+  ),
+  'core.predictorBits': integer(12, 0, 20, 'The bits of history and of index of its gshare predictor.'),
+  'core.loadSpeculation': choice(
+    ['on', 'off'],
+    'Whether its loads pass the accesses and fences that they must follow, where the protocol can catch one that was wrong to.',
+  ),
+  'core.storePrefetch': choice(
+    ['on', 'off'],
+    'Under `sc` and `tso`, whether its stores ask for their lines as soon as they have their addresses.',
+  ),
   'core.storeBufferEntries': integer(
     8,
     0,
@@ -139,7 +168,11 @@ export const SETTINGS = {
     'For how long each message keeps a home from the next. With 0 it takes up any number at once.',
   ),
   'directory.entries': orUnbounded(
-    integer(8192, 1, 1 << 22, 'With private L2s, the lines that each tile’s directory tracks.'),
+    integer(8192, 1, 1 << 22, 'With private L2s, the lines that each directory tracks.'),
+  ),
+  'directory.placement': choice(
+    ['tiles', 'controllers', 'central'],
+    'Whether every tile has such a directory, each memory controller has one for its own lines, or the middle tile has the only one.',
   ),
   'directory.ways': ways(16, 'that directory'),
   'directory.latencyCycles': latency(2, 'The latency of that directory.'),

@@ -7,7 +7,7 @@ import { PAGE_BYTES } from '../memory/image.ts';
 import { sha256 } from '../support/digest.ts';
 import { packageVersion } from '../support/package.ts';
 import { warningsOf } from './config.ts';
-import { consistencyOf, loadDesign, modelOf } from './design.ts';
+import { consistencyOf, loadDesign, modelOf, unheededOf } from './design.ts';
 import { countEnergyEvents, DEFAULT_ENERGY, priceEnergy } from './energy.ts';
 import { guestInputs } from './guest-inputs.ts';
 import { Machine, type MachineOptions } from './machine.ts';
@@ -60,6 +60,7 @@ export async function runSimulation(
   const { kernel, statistics } = machine;
   const { memorySystem, checker, controllers } = machine.chip;
   if (memorySystem) for (const warning of warningsOf(config)) host.warn(warning);
+  for (const warning of unheededOf(options, design)) host.warn(warning);
   if (memorySystem?.fabric.broadcaster?.forks === false)
     host.warn(
       'routers fork a broadcast only if it fits mesh.vcFlits, and never under circuit switching, so each leaves its tile as unicasts',
@@ -71,7 +72,7 @@ export async function runSimulation(
   const peakMemoryBytes = kernel.space.frames.peakInUse * PAGE_BYTES;
   Arena.noteGarbage(peakMemoryBytes);
   const withEnergy = <Span extends Measures>(span: Span): Span => {
-    const further = controllers?.arrayAccessesOf?.(span.protocolEvents);
+    const further = controllers?.arrayAccessesOf?.(span);
     const events =
       memorySystem && countEnergyEvents(span, memorySystem.fabric.types, config['l2.sharing'] === 'shared', further);
     return events ? { ...span, energy: priceEnergy(events, energyTable) } : span;

@@ -1,8 +1,9 @@
 import type { MeshFabric } from '../coherence/fabric.ts';
 import type { Controllers } from '../coherence/protocol.ts';
+import { REPLAY_NAMES } from '../memory/speculation.ts';
 import { Count, type Counters, INVALIDATION_BINS } from '../support/counters.ts';
 import { sum } from '../support/lists.ts';
-import type { CoreMeasures, Measures } from './result.ts';
+import type { CoreMeasures, Measures, WindowMeasures } from './result.ts';
 
 const enum Total {
   cycles,
@@ -21,12 +22,33 @@ export interface StatisticsSource {
   readonly cores: readonly { snapshot(): Counters }[];
   readonly tallies: readonly string[];
   readonly countsInvalidations: boolean;
+  readonly isOutOfOrder: boolean;
   readonly ratiosOf: Controllers['ratiosOf'];
   readonly gauges: Controllers['gauges'];
   readonly fabric: MeshFabric | undefined;
 }
 
 const mean = (total: number, count: number): number => (count === 0 ? 0 : total / count);
+
+const windowMeasuresOf = (row: Float64Array): WindowMeasures => ({
+  time: {
+    instructions: row[Count.compute],
+    fetch: row[Count.fetchStall],
+    execution: row[Count.executionStall],
+    memory: row[Count.loadStall] + row[Count.storeStall] + row[Count.fenceStall],
+    loadSpeculation: row[Count.replayRecovery],
+    branchSpeculation: row[Count.branchRecovery],
+    synchronisation: row[Count.atomicStall] + row[Count.pauseStall] + row[Count.system],
+    idle: row[Count.idle],
+  },
+  branches: row[Count.branches],
+  mispredictions: row[Count.mispredictions],
+  squashedInstructions: row[Count.squashed],
+  storePrefetches: row[Count.prefetches],
+  replays: Object.fromEntries(
+    REPLAY_NAMES.map((name, cause) => [name, row[Count.replays + cause]]),
+  ) as WindowMeasures['replays'],
+});
 
 export class Statistics {
   private readonly typeNames: readonly string[];
@@ -65,17 +87,19 @@ export class Statistics {
     const total = rows[0].map((_, index) => sum(rows.map((row) => row[index])));
     const sums = this.describe(total);
     const cycles = snapshot[Total.cycles];
-    const protocolMeasures = this.source.gauges?.figuresOf(total.subarray(Count.total), { cycles, isRegion, ...sums });
+    const invalidations = this.source.countsInvalidations && {
+      invalidationsPerWrite: Object.fromEntries(
+        INVALIDATION_BINS.map((bin, index) => [bin, total[Count.invalidationsPerWrite + index]]),
+      ),
+    };
+    const span = { cycles, isRegion, ...sums, ...invalidations };
+    const protocolMeasures = this.source.gauges?.figuresOf(total.subarray(Count.total), span);
     return {
       cycles,
       ...sums,
       ...(protocolMeasures && { protocolMeasures }),
       ...(this.source.ratiosOf && { protocolRatios: this.source.ratiosOf(sums.protocolEvents) }),
-      ...(this.source.countsInvalidations && {
-        invalidationsPerWrite: Object.fromEntries(
-          INVALIDATION_BINS.map((bin, index) => [bin, total[Count.invalidationsPerWrite + index]]),
-        ),
-      }),
+      ...invalidations,
       systemCalls: snapshot[Total.systemCalls],
       contextSwitches: snapshot[Total.contextSwitches],
       perCore: rows.map((row) => this.describe(row)),
@@ -99,15 +123,16 @@ export class Statistics {
     return {
       instructions: row[Count.instructions],
       time: {
-        compute: row[Count.compute],
-        load: row[Count.loadStall],
+        compute: row[Count.compute] + row[Count.executionStall],
+        load: row[Count.loadStall] + row[Count.replayRecovery],
         store: row[Count.storeStall],
-        fence: row[Count.fenceStall],
+        fence: row[Count.fenceStall] + row[Count.pauseStall],
         atomic: row[Count.atomicStall],
-        fetch: row[Count.fetchStall],
+        fetch: row[Count.fetchStall] + row[Count.branchRecovery],
         system: row[Count.system],
         idle: row[Count.idle],
       },
+      ...(this.source.isOutOfOrder && { window: windowMeasuresOf(row) }),
       forwardedLoads: row[Count.forwardedLoads],
       failedStoreConditionals: row[Count.failedStoreConditionals],
       l1d: {

@@ -1,6 +1,7 @@
 // Estimates of what coherence costs in storage, from what a protocol declares for each line.
 import type { Controllers } from '../coherence/protocol.ts';
 import { type CacheName, geometryOf } from './config.ts';
+import { directoryTilesOf } from './part-options.ts';
 import type { MemoryDirectory, Storage } from './result.ts';
 import type { Config } from './settings.ts';
 
@@ -27,9 +28,10 @@ function reshapedBits({ extraTags = 0, droppedWays = 0, storageBits }: Controlle
 export function storageOf(controllers: Controllers, config: Config): Storage {
   const { cache, home } = controllers;
   const [cacheBitsPerLine, homeBitsPerLine] = [cache, home].map(({ storageBits }) => storageBits(config.cores));
+  const homesPerTile = directoryTilesOf(config).length / config.cores;
   const bits =
     cacheBitsPerLine * coherentLines(controllers, config) +
-    homeBitsPerLine * linesOf(config, config['l2.sharing'] === 'shared' ? 'l2' : 'directory') +
+    homeBitsPerLine * linesOf(config, config['l2.sharing'] === 'shared' ? 'l2' : 'directory') * homesPerTile +
     (cache.poolBits?.(config.cores) ?? 0) +
     (home.poolBits?.(config.cores) ?? 0) +
     reshapedBits(home, config);

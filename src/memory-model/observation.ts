@@ -30,8 +30,23 @@ export interface ObservationOwner {
 
 export const NOT_PERFORMED = -1;
 
+export const doublewordOf = (address: number): number => address - (address & 7);
+
+export function doublewordsOf({ address, bytes }: Observation): number[] {
+  const first = doublewordOf(address);
+  return address + bytes > first + 8 ? [first, first + 8] : [first];
+}
+
+/** A point of the `OrderGraph`: an access, or the end of several. */
+export class Vertex {
+  successors: Vertex[] | undefined = undefined;
+  isForgotten = false;
+  /** The last search that reached it. */
+  search = 0;
+}
+
 /** What the checker knows of one access or fence, from the moment that its core reaches it. */
-export class Observation implements Witness, Sighting, Place {
+export class Observation extends Vertex implements Witness, Sighting, Place {
   readonly op: Op;
   readonly address: number;
   readonly bytes: number;
@@ -39,7 +54,7 @@ export class Observation implements Witness, Sighting, Place {
   readonly release: boolean;
   readonly orders: number;
   /** The latest stamp among the accesses that it depends on. */
-  readonly after: number;
+  after: number;
   /** What a store is to write, and for any other access what it must return. */
   low: number;
   high: number;
@@ -54,6 +69,9 @@ export class Observation implements Witness, Sighting, Place {
   /** Where stores reach harts at different times: what else a load may return, and when a store had reached all. */
   choices: readonly Choices[] | undefined = undefined;
   settledSequence = NOT_PERFORMED;
+  /** A load that has no place in program order until it commits, and the version of its doubleword that it read. */
+  isSpeculative = false;
+  version = 0;
   /** The next in program order. */
   next: Observation | undefined = undefined;
 
@@ -63,6 +81,7 @@ export class Observation implements Witness, Sighting, Place {
     readonly pc: number,
     access: Access,
   ) {
+    super();
     const isAtomic = access.op >= Op.atomic && access.op !== Op.fence;
     this.op = access.op;
     this.address = access.address;

@@ -16,7 +16,7 @@ class Bound {
   }
 }
 
-const IMPLIED_ORDERS: Record<MemoryModel, number> = {
+export const IMPLIED_ORDERS: Record<MemoryModel, number> = {
   sc: FenceOrder.all,
   tso: FenceOrder.all & ~FenceOrder.writeRead,
   rvwmo: 0,

@@ -1,14 +1,18 @@
 // Which tile is the home of a line, and which holds its memory controller.
 
 export class HomePlacement {
-  /** Runs of `2 ** runShift` lines go to the tiles in turn. */
+  private readonly tiles: number;
+
+  /** Runs of `2 ** runShift` lines go to the sites in turn. */
   constructor(
-    private readonly tiles: number,
+    private readonly sites: readonly number[],
     protected readonly runShift: number,
-  ) {}
+  ) {
+    this.tiles = sites.length;
+  }
 
   homeOf(line: number, _asker: number): number {
-    return (line >> this.runShift) % this.tiles;
+    return this.sites[(line >> this.runShift) % this.tiles];
   }
 
   /** The line's number among those that share its home. */

@@ -1,7 +1,9 @@
 // The interface between a core and its memory system: asynchronous, with any number of accesses in flight.
 import type { CacheArray } from './cache-array.ts';
 import type { Image } from './image.ts';
+import type { Journey } from './journey.ts';
 import type { LogicalTime } from './logical-time.ts';
+import type { Ordering, Speculation } from './speculation.ts';
 
 export const enum Op {
   load,
@@ -9,8 +11,10 @@ export const enum Op {
   atomic,
   loadReserved,
   storeConditional,
-  /** Completes once the stores that the port has accepted are as ordered as the fence asks. */
+  /** It completes at once, since a core issues one only after the stores that it must wait for. */
   fence,
+  /** Gets a line ready for a store, and neither reads nor writes it. */
+  prefetch,
 }
 
 export const OP_NAMES: Readonly<Record<Op, string>> = {
@@ -20,6 +24,7 @@ export const OP_NAMES: Readonly<Record<Op, string>> = {
   [Op.loadReserved]: 'LR',
   [Op.storeConditional]: 'SC',
   [Op.fence]: 'fence',
+  [Op.prefetch]: 'prefetch',
 };
 
 /** The pairs of an earlier and a later access that a fence orders. Unlike two sets, these can express `fence.tso`. */
@@ -53,6 +58,13 @@ export interface Monitor {
   restarted(): void;
 }
 
+/** For a core whose loads perform before they are next in program order. */
+export interface SpeculationMonitor extends Monitor {
+  /** Gives such a load its witness. It counts only if it commits, and `forwarded` does not complete it. */
+  speculate(load: Access, pc: number): void;
+  commit(load: Access): void;
+}
+
 interface Span {
   readonly address: number;
   readonly bytes: number;
@@ -68,6 +80,8 @@ export interface Client {
    * If that is another, which stands in for it, the port completes the first at once.
    */
   accept?(access: Access): Access;
+  /** Told when a store's `isOver` is set. */
+  onOver?: ((store: Access) => void) | undefined;
 }
 
 /** Where a store is to be sent besides its home: to these cores, or else to those that share its line. */
@@ -95,11 +109,14 @@ export class Access {
   stamp = 0;
   /** The latest stamp among the accesses that it depends on. */
   after = 0;
+  /** Under OSPREY, once it has completed: the stamp of the last access to its line that it conflicts with, or -1. */
+  conflictAt = -1;
   /** Of its instruction, where anything watches; zero for an access of the environment's. */
   pc = 0;
   witness: Witness | undefined = undefined;
-  /** The memory system's note of when a miss began. */
+  /** The memory system's note of when a miss began, and of its counter. */
   missedAt = 0;
+  missCause = 0;
   /** No load may take its bytes from a store buffer any more: another core may have written them since it performed. */
   isOver = false;
   delivery: Delivery | undefined = undefined;
@@ -156,6 +173,7 @@ export class Access {
 
   /** Does the access to the bytes at `at`, wherever they are held, and keeps the image in step. */
   perform(view: DataView, at: number, image: Image): void {
+    if (this.op === Op.prefetch) return;
     this.witness?.performing(this);
     if (this.op === Op.load || this.op === Op.loadReserved) {
       this.read(view, at);
@@ -192,6 +210,7 @@ export class Access {
 
   setOver(isOver: boolean): void {
     this.isOver = isOver;
+    if (isOver) this.client.onOver?.(this);
     this.merged?.setOver(isOver);
   }
 
@@ -260,6 +279,10 @@ export interface CachePort extends DataPort {
   /** Whether stores to the same bytes perform in the order issued, so that the next need not wait for the last. */
   readonly keepsStoreOrder?: boolean;
   readonly hints?: HintedPort;
+  /** Where the hart moves to its data. */
+  readonly journey?: Journey | undefined;
+  /** Called once, by an out-of-order core. If the result `snoops`, `expose` is given each line that is lost or changed. */
+  speculate?(ordering: Ordering, expose: (line: number) => void): Speculation | undefined;
 }
 
 export interface FetchPort {

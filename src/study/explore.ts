@@ -1,8 +1,9 @@
 // Runs one program under many seeds of perturbed timing, to shake out its races.
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
-import { loadDesign } from '../machine/design.ts';
+import { IN_ORDER_ONLY, loadDesign } from '../machine/design.ts';
 import type { SimulateOptions } from '../machine/options.ts';
+import { isOutOfOrder } from '../machine/part-options.ts';
 import { type RunResult, SCHEMA, type StopReason } from '../machine/result.ts';
 import type { Settings } from '../machine/settings.ts';
 import { isBundled } from '../machine/workloads.ts';
@@ -50,11 +51,20 @@ const LEAST_LIMIT = 20_000_000;
 /** For the run that measures the program, which a race may already hang. */
 const FIRST_LIMIT = 200_000_000;
 const TIME_SLICES = [1000, 5000, 20_000];
+const LOOSEST = {
+  inOrder: { 'core.storeDrain': 'out-of-order' },
+  outOfOrder: { 'core.model': 'out-of-order', 'core.ordering': 'rvwmo' },
+};
 
 export async function runExploration(options: ExploreOptions): Promise<ExploreResult> {
   const started = performance.now();
   const { runs, jobs, stdin, signal, onProgress, ...common } = options;
-  const { config } = await loadDesign(common);
+  const { config, protocol } = await loadDesign(common);
+  // Only there do loads pass loads. Whoever has described an in-order core's buffer means that core.
+  const choosesCore = Object.keys(common.settings ?? {}).some(
+    (name) => name === 'core.model' || IN_ORDER_ONLY.test(name),
+  );
+  const triesOutOfOrder = protocol.controllers !== undefined && !protocol.movesThreads && !choosesCore;
   const threads = Math.min(runs, jobs ?? (isBundled(common.program) ? availableParallelism() : 1));
   const executor = createExecutor(threads);
   const link = { signal, onProgress: (): void => {}, inputChunk: new SharedInput(stdin).chunk };
@@ -69,7 +79,7 @@ export async function runExploration(options: ExploreOptions): Promise<ExploreRe
       const seed = config.seed + index;
       const upsets = {
         'timing.perturb': 'on',
-        'core.storeDrain': 'out-of-order',
+        ...(isOutOfOrder(config) || (triesOutOfOrder && seed % 2 === 0) ? LOOSEST.outOfOrder : LOOSEST.inOrder),
         'linux.timeSliceCycles': new Dice(seed, 2).pick(TIME_SLICES),
         ...(config.protocol === 'none' && { 'functional.quantum': 1 }),
       };

@@ -9,6 +9,11 @@ export const enum Count {
   fetchStall,
   system,
   idle,
+  // The results add each of these to one of the above, and give them apart as well.
+  executionStall,
+  branchRecovery,
+  replayRecovery,
+  pauseStall,
 
   instructions,
   loads,
@@ -30,8 +35,14 @@ export const enum Count {
   dramReads,
   dramWrites,
   dramQueueCycles,
+  branches,
+  mispredictions,
+  squashed,
+  prefetches,
+  /** The first of `REPLAY_NAMES`. */
+  replays,
   /** The first of `INVALIDATION_BINS`. */
-  invalidationsPerWrite,
+  invalidationsPerWrite = replays + 7,
   /** The protocol's own tallies follow. */
   total = invalidationsPerWrite + 13,
 }

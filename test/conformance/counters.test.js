@@ -1,8 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { simulate } from '../../dist/index.js';
 import { SMALL_KERNELS } from '../support/machines.js';
 import { withoutHost } from '../support/programs.js';
-import { SUBJECTS } from './subjects.js';
+import { SUBJECTS, simulate } from './subjects.js';
 
 const sum = (values) => Object.values(values).reduce((total, value) => total + value, 0);
 const WATER = { program: 'water', args: SMALL_KERNELS.water, cores: 5 };
@@ -23,7 +22,10 @@ describe.each(SUBJECTS)('under $name', ({ choice }) => {
         expect(span.perCore.map(({ time }) => sum(time))).toEqual(span.perCore.map(() => span.cycles));
         expect(Math.min(...span.perCore.flatMap(({ time }) => Object.values(time)))).toBeGreaterThanOrEqual(0);
         expect(sum(span.perCore.map(({ instructions }) => instructions))).toBe(span.instructions);
-        expect(span.instructions).toBeLessThanOrEqual(span.time.compute);
+        expect(span.instructions).toBeLessThanOrEqual(
+          span.time.compute * (span.window ? result.config['core.width'] : 1),
+        );
+        if (span.window) expect(sum(span.window.time)).toBe(span.cycles * WATER.cores);
       }
     },
   );

@@ -1,10 +1,9 @@
 // Whole programs, with every access checked.
 import { describe, expect, test } from 'vitest';
-import { simulate } from '../../dist/index.js';
 import { FEW_LINES, SMALL_KERNELS } from '../support/machines.js';
 import { compile, newDirectory, qemu, referenceOutput, STATIC, withoutHost } from '../support/programs.js';
 import { hasTools } from '../support/tools.js';
-import { LONG, SUBJECTS, sample, simulateAsAble, TIMEOUT } from './subjects.js';
+import { LONG, SUBJECTS, sample, simulate, simulateAsAble, TIMEOUT } from './subjects.js';
 
 // Over 32, a set of tiles takes more than one word.
 const CORE_COUNTS = [1, 3, 16, LONG ? 64 : 35];
@@ -14,12 +13,18 @@ const MACHINES = [
 ];
 const YARDSTICK = { sort: ['2048'], stencil: ['66', '2'], ticket: ['5'] };
 const ODD_SETTINGS = [
-  { 'cache.lineSize': 16 },
+  { 'cache.lineSize': 16, 'core.ordering': 'tso', 'core.width': 4 },
   { 'cache.lineSize': 128, 'home.interleave': 'page', 'mesh.width': 6 },
   { 'l1i.size': 'unbounded', 'l1d.size': 'unbounded', 'l2.size': 'unbounded' },
   { ...FEW_LINES, 'l2.sharing': 'private', 'directory.entries': 16 },
-  { 'core.storeBufferEntries': 0, 'memory.frames': 'first-touch', 'mesh.vcsPerClass': 1, 'mesh.vcFlits': 1 },
-  { 'core.storeBufferEntries': 8, 'core.storeDrain': 'out-of-order', 'timing.perturb': 'on' },
+  {
+    'core.storeBufferEntries': 0,
+    'core.ordering': 'sc',
+    'memory.frames': 'first-touch',
+    'mesh.vcsPerClass': 1,
+    'mesh.vcFlits': 1,
+  },
+  { 'core.storeBufferEntries': 8, 'core.storeDrain': 'out-of-order', 'core.ordering': 'rvwmo', 'timing.perturb': 'on' },
   {
     ...FEW_LINES,
     'directory.sharers': 'limited-nb',

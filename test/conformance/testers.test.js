@@ -1,13 +1,13 @@
 import { existsSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { litmus, stress, verify } from '../../dist/index.js';
 import { SHARED_LITMUS } from '../support/programs.js';
-import { LONG, SUBJECTS, sample, TIMEOUT } from './subjects.js';
+import { LONG, litmus, SUBJECTS, sample, stress, TIMEOUT, verify } from './subjects.js';
 
+// Each has a model for either kind of core.
 const CORES = [
-  { 'core.storeBufferEntries': 0 },
-  { 'core.storeBufferEntries': 8 },
-  { 'core.storeBufferEntries': 8, 'core.storeDrain': 'out-of-order' },
+  { 'core.storeBufferEntries': 0, 'core.ordering': 'sc' },
+  { 'core.storeBufferEntries': 8, 'core.ordering': 'tso' },
+  { 'core.storeBufferEntries': 8, 'core.storeDrain': 'out-of-order', 'core.ordering': 'rvwmo' },
 ];
 // Where every guess of a predictor is tried, two lines make too many states to finish, so those searches may stop short.
 const TWO_LINES = { lines: 2, operations: 2, maxStates: 3_000_000 };
@@ -26,7 +26,10 @@ describe.each(SUBJECTS)('$name', { timeout: TIMEOUT }, ({ choice, hasCaches, pla
       await stress({ ...choice, operations: LONG ? 10_000_000 : 120_000 }),
       await stress({ ...choice, operations: LONG ? 500_000 : 15_000, seed: 2, mesh: true }),
     ];
-    for (const size of hasCaches ? SEARCHES : []) results.push(await verify({ ...choice, ...size }));
+    for (const size of hasCaches ? SEARCHES : []) {
+      const repeatsDefault = size === SEARCHES[1] && results.at(-1).caches === size.caches;
+      if (!repeatsDefault) results.push(await verify({ ...choice, ...size }));
+    }
     for (const { verdict, failure, counterexample, lines, states } of results) {
       expect(failure ?? counterexample ?? null).toBeNull();
       expect(verdict).toBe(lines === 2 && states > TWO_LINES.maxStates ? 'incomplete' : 'pass');

@@ -15,7 +15,7 @@ export interface AgentWorld {
 
 /** Stores with a `delivery`, numbered after the `Op`s. */
 export const enum Hinted {
-  toSharers = 6,
+  toSharers = 7,
   toAll,
 }
 
@@ -159,7 +159,8 @@ export class Agent implements Client, Witness {
   completed(): void {
     const { op, low } = this.access;
     const failed = op === Op.storeConditional && low !== 0 && this.phase === Phase.issued;
-    if (this.phase !== Phase.performed && !failed && op !== Op.fence) throw this.fault('completed without performing');
+    if (this.phase !== Phase.performed && !failed && op !== Op.fence && op !== Op.prefetch)
+      throw this.fault('completed without performing');
     this.checkValue();
     const { updated } = this;
     if (updated && this.written > updated.settled) updated.settled = this.written;
@@ -170,7 +171,7 @@ export class Agent implements Client, Witness {
 
   /** The same for two agents that differ only in their numbers. */
   get signature(): number {
-    return (this.isWaiting ? 1 + this.op : 0) + 8 * Number(this.linkedLine !== 0) + 16 * (this.operationsLeft & 3);
+    return (this.isWaiting ? 1 + this.op : 0) + 16 * Number(this.linkedLine !== 0) + 32 * (this.operationsLeft & 3);
   }
 
   save(out: StateWriter): void {

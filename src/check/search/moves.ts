@@ -17,14 +17,14 @@ const enum Kind {
 /** A kind, its subject (a message, timer, tile or evictor), a line's index, an `Op` and a script of random choices, packed. */
 export type Move = number;
 
-const SCRIPT_SHIFT = 15;
+const SCRIPT_SHIFT = 16;
 
 const pack = (kind: Kind, subject: number, line = 0, op: AgentOp = Op.load): Move =>
-  (subject << 7) | (line << 6) | (op << 3) | kind;
+  (subject << 8) | (line << 7) | (op << 3) | kind;
 const kindOf = (move: Move): Kind => move & 7;
-const subjectOf = (move: Move): number => (move >> 7) & 0xff;
-const lineOf = ({ lines }: World, move: Move): number => lines[(move >> 6) & 1];
-const opOf = (move: Move): AgentOp => (move >> 3) & 7;
+const subjectOf = (move: Move): number => (move >> 8) & 0xff;
+const lineOf = ({ lines }: World, move: Move): number => lines[(move >> 7) & 1];
+const opOf = (move: Move): AgentOp => (move >> 3) & 15;
 
 export const isSettling = (move: Move): boolean => kindOf(move) <= Kind.expire;
 

@@ -1,5 +1,6 @@
 import { Coverage } from '../../coherence/coverage.ts';
 import { designOf, loadParts, type Parts } from '../../machine/design.ts';
+import { isOutOfOrder, windowOf } from '../../machine/part-options.ts';
 import { SCHEMA } from '../../machine/result.ts';
 import { InputError, MachineError } from '../../support/errors.ts';
 import { HostTurns } from '../../support/host-turns.ts';
@@ -51,6 +52,7 @@ export async function verifyWith(options: VerifyOptions, parts: Parts): Promise<
       controllers,
       coverage,
       model,
+      prefetches: isOutOfOrder(config) && windowOf(config, model, controllers).prefetchesStores,
       keepsData: config['l2.sharing'] === 'shared',
     }),
   );

@@ -29,6 +29,8 @@ export interface WorldOptions {
   readonly symmetry: boolean;
   readonly model: MemoryModel;
   readonly keepsData: boolean;
+  /** Whether its cores would prefetch for their stores, if the caches let them. */
+  readonly prefetches: boolean;
   readonly coverage: Coverage;
 }
 
@@ -132,7 +134,9 @@ export class World implements CodecWorld {
     );
     fabric.caches = this.caches;
     const hinted = this.caches[0].hints ? [Hinted.toSharers, Hinted.toAll] : [];
-    this.ops = options.accesses.flatMap((kind) => [...OPS[kind], ...(kind === 'store' ? hinted : [])]);
+    const prefetches = options.prefetches && this.caches[0].speculate?.('tso', () => {})?.prefetches(PAGE_BYTES);
+    const besideStores = [...hinted, ...(prefetches ? [Op.prefetch] : [])];
+    this.ops = options.accesses.flatMap((kind) => [...OPS[kind], ...(kind === 'store' ? besideStores : [])]);
     this.homes = upTo(homes).map((index) =>
       controllers.home.build({ ...partsOf(this.homeTile + index, controllers.home), keepsData }),
     );

@@ -24,6 +24,7 @@ export function randomSettings(dice: Dice, protocol: Protocol, pinned: Config | 
   const lineBytes = pinned?.['cache.lineSize'] ?? dice.pick([16, 16, 32]);
   const [l1Ways, l2Ways, directoryWays] = upTo(3).map(() => dice.pick([1, 2]));
   const isPrivate = !protocol.needsSharedL2 && dice.chance(0.25);
+  const usualCore = String(protocol.defaults?.['core.model'] ?? 'in-order');
   return {
     seed: dice.word(),
     cores: dice.pick([2, 3, 3, 4, 4, 5, 8]),
@@ -35,6 +36,12 @@ export function randomSettings(dice: Dice, protocol: Protocol, pinned: Config | 
     'core.storeBufferEntries': dice.pick([0, 1, 2, 4]),
     'core.storeDrain': dice.pick(['in-order', 'out-of-order']),
     'core.amoBursts': dice.pick(['off', 'off', 'on']),
+    'core.model': protocol.movesThreads ? 'in-order' : dice.pick([usualCore, usualCore, 'in-order', 'out-of-order']),
+    'core.ordering': dice.pick(['rvwmo', 'tso', 'tso', 'sc']),
+    'core.width': dice.pick([1, 2, 4]),
+    'core.reorderEntries': dice.pick([4, 16, 64]),
+    'core.storeQueueEntries': dice.pick([1, 4, 16]),
+    'core.redirectCycles': dice.pick([0, 8]),
     'home.occupancyCycles': dice.pick([0, 0, 5]),
     'cache.occupancyCycles': dice.pick([0, 0, 0, 3]),
     'l1d.ways': l1Ways,
@@ -54,7 +61,7 @@ export function randomSettings(dice: Dice, protocol: Protocol, pinned: Config | 
   };
 }
 
-/** The buffers of cut-through hold any packet of the lines that `randomSettings` draws. */
+/** The buffers of cut-through hold any packet of the lines that `randomSettings` draws, and a thread's context. */
 export function randomNetwork(dice: Dice): Settings {
   const switching = dice.pick(['wormhole', 'wormhole', 'wormhole', 'cut-through', 'circuit', 'ideal']);
   return {
@@ -62,7 +69,7 @@ export function randomNetwork(dice: Dice): Settings {
     'mesh.routeLookup': dice.pick(['node', 'source']),
     'mesh.switching': switching,
     'mesh.vcsPerClass': dice.pick([1, 2, 2, 3]),
-    'mesh.vcFlits': switching === 'cut-through' ? 16 : dice.pick([1, 2, 4]),
+    'mesh.vcFlits': switching === 'cut-through' ? 40 : dice.pick([1, 2, 4]),
     'mesh.routeCycles': dice.below(2),
     'mesh.allocationCycles': dice.below(2),
     'mesh.linkCycles': dice.below(2),

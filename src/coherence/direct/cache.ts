@@ -1,6 +1,7 @@
 // ARMCO's L1: it asks the L1 that it thinks has a line, and serves those that ask it.
 import { NO_SLOT } from '../../memory/cache-array.ts';
 import { type Access, Op } from '../../memory/port.ts';
+import type { Ordering, Speculation } from '../../memory/speculation.ts';
 import { accessOf, isLoad } from '../cache-actions.ts';
 import { CacheController, type CacheParts } from '../cache-controller.ts';
 import { type FieldKind, NO_TILE } from '../fields.ts';
@@ -110,6 +111,11 @@ export class DirectCache extends CacheController<DirectCache> {
     super.perform(slot, access);
   }
 
+  /** A prefetch would move a line that a store might have written in place. */
+  override speculate(ordering: Ordering, expose: (line: number) => void): Speculation {
+    return { ...super.speculate(ordering, expose), prefetches: () => false };
+  }
+
   override finishMiss(slot: number): void {
     this.missOf(this.array.tags[slot])?.setOver(false);
     super.finishMiss(slot);
@@ -142,7 +148,9 @@ export class DirectCache extends CacheController<DirectCache> {
       return this.guess(peer !== NO_TILE && peer === this.history.lastWriter(slot))
         ? EVENT.migratoryGrant
         : EVENT.grant;
-    if (state === STATE.supplying && !writes && this.field(slot, IS_WANTED) === 0) return EVENT.replicate;
+    // One reader that evicts and asks again could otherwise have any number of copies unanswered.
+    const maySupply = this.field(slot, IS_WANTED) === 0 && this.field(slot, ANSWERS_DUE) < this.caches;
+    if (state === STATE.supplying && !writes && maySupply) return EVENT.replicate;
     if (state !== STATE.modified && state !== STATE.migratory) return writes ? EVENT.peerWrite : EVENT.peerRead;
     if (this.predictor === undefined) return this.chooseTreatment(type, state === STATE.migratory);
     const needsLine = type === DIRECT.peerGetModified || (count & Ask.wantsLine) !== 0;

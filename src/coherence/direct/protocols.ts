@@ -43,7 +43,7 @@ function controllersOf(settings: ProtocolSettings, delegates: boolean): Controll
       figuresOf: (totals, span) => ({ model: estimateOf(totals.subarray(FIRST_GAUGE), span, settings.cores) }),
     },
     // A predictor's access costs what an L1's does, to within 4%.
-    arrayAccessesOf: ({ predictorAccesses, inPlaceReads, inPlaceWrites }) => ({
+    arrayAccessesOf: ({ protocolEvents: { predictorAccesses, inPlaceReads, inPlaceWrites } }) => ({
       l1dAccess: predictorAccesses,
       l1dFill: inPlaceReads + inPlaceWrites,
     }),

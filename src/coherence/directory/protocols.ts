@@ -1,6 +1,8 @@
 // MI, MSI, MESI, MOSI and MOESI, with any tracking of sharers. The stable states are those of Sweazey and Smith,
 // "A Class of Compatible Cache Consistency Protocols and their Support by the IEEE Futurebus".
+
 import { bitsFor } from '../fields.ts';
+import { msiFigures } from '../latency-model.ts';
 import type { Controllers, Protocol } from '../protocol.ts';
 import { ANY_TRACKING, FULL_MAP, sharerPolicyOf } from '../sharers/policies.ts';
 import { SHARER_TALLIES } from '../sharers/sharers.ts';
@@ -49,6 +51,7 @@ export function directoryControllers(
 
 function member(name: string, summary: string): Protocol {
   const variant = { shared: name.includes('s'), exclusive: name.includes('e'), owned: name.includes('o') };
+  const isModelled = variant.shared && !variant.exclusive && !variant.owned;
   return {
     name,
     summary,
@@ -58,12 +61,17 @@ function member(name: string, summary: string): Protocol {
       downgrades(variant) && settings['directory.sharers'] === 'limited-nb' && settings['directory.pointers'] === 1
         ? 'leaves an owner a copy when another reads, which takes two pointers; set directory.pointers=2, or use limited-nb or mi'
         : undefined,
-    controllers: (settings) =>
-      directoryControllers({
+    controllers: (settings) => ({
+      ...directoryControllers({
         ...variant,
         atomicsAtHome: settings['amo.site'] === 'home',
         tracking: variant.shared ? sharerPolicyOf(settings) : FULL_MAP,
       }),
+      ...(isModelled &&
+        settings['l2.sharing'] === 'private' && {
+          gauges: { count: 0, figuresOf: (_, span) => msiFigures(settings, span) },
+        }),
+    }),
   };
 }
 

@@ -123,7 +123,8 @@ export abstract class GlascoCache<Self extends GlascoCache<Self>> extends Updati
   /** Does a write that this cache orders, which may be another core's. */
   performFor(slot: number, access: Access): void {
     access.perform(this.array.view, this.array.offsetOf(slot, access.address), this.image);
-    if (this.lineOf(access) === this.reservedLine) this.reservedLine = 0;
+    this.breakReservation(this.lineOf(access));
+    this.expose?.(this.lineOf(access));
   }
 
   acknowledge({ line, requester, access }: Message): void {

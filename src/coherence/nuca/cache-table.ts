@@ -9,7 +9,7 @@ const EVENTS = {
   foreignPage: 'the core misses on a page that is another’s, or is being flushed',
   pageForRead: 'the page that a load waits for is shared',
   pageForWrite: 'the same for a store or an atomic',
-  word: 'the access has performed at the home',
+  word: 'the access has performed at the home, or a prefetch is to bring no line',
   copyRequest: 'a directory without bytes asks for them',
 };
 

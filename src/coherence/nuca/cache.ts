@@ -1,6 +1,7 @@
 // ACKwise's cache, which also counts the uses of each line, follows the page table, and can be answered with a word.
 import { NO_SLOT } from '../../memory/cache-array.ts';
 import { type Access, Op } from '../../memory/port.ts';
+import type { Ordering, Speculation } from '../../memory/speculation.ts';
 import { AckwiseCache } from '../ackwise/cache.ts';
 import { isLoad } from '../cache-actions.ts';
 import type { CacheParts } from '../cache-controller.ts';
@@ -37,7 +38,7 @@ export class NucaCache extends AckwiseCache {
   constructor(
     table: Table<NucaCache>,
     parts: CacheParts,
-    private readonly layout: Layout,
+    protected readonly layout: Layout,
   ) {
     super(table as Table<AckwiseCache>, parts);
     layout.join(this, parts.curve, parts.fabric.triesEveryGuess);
@@ -58,8 +59,24 @@ export class NucaCache extends AckwiseCache {
   }
 
   protected override perform(slot: number, access: Access): void {
-    this.touch(slot, access.op !== Op.load, 1);
+    if (access.op !== Op.prefetch) this.touch(slot, access.op !== Op.load, 1);
     super.perform(slot, access);
+  }
+
+  override speculate(ordering: Ordering, expose: (line: number) => void): Speculation {
+    const { movesWords, preparesWrites } = this.layout.policies;
+    return {
+      ...super.speculate(ordering, expose),
+      prefetches: () => preparesWrites || !movesWords,
+      wouldTrap: (address) => this.wouldTrap(address),
+    };
+  }
+
+  /** A first touch counts, since it claims the page. */
+  protected wouldTrap(address: number): boolean {
+    const line = address >>> this.lineShift;
+    const { pages } = this.layout;
+    return pages !== undefined && (pages.find(line) === undefined || !this.mayMissOn(line));
   }
 
   override homeOf(line: number): number {
@@ -81,7 +98,8 @@ export class NucaCache extends AckwiseCache {
   private endStay(slot: number, { evicts, carriesLine }: MessageType): number {
     const [uses, writes] = [this.field(slot, Field.uses), this.field(slot, Field.writes)];
     const cycles = this.cyclesSince(slot, Field.filledAt);
-    const first = GAUGE.stay(uses, Stay.invalidated);
+    // A prefetched line may go unused.
+    const first = GAUGE.stay(Math.max(1, uses), Stay.invalidated);
     this.tally(first + (evicts || this.isRecalled ? Stay.evicted : Stay.invalidated));
     if (evicts && carriesLine) this.tally(first + Stay.evictedDirty);
     this.tally(first + Stay.reads, uses - writes);
@@ -104,11 +122,13 @@ export class NucaCache extends AckwiseCache {
     return this.ask(slot, access);
   }
 
-  /** An LR always takes a copy, since a remote core would never hear of a conflicting write. */
+  /** An LR always takes a copy, since a remote core would never hear of a conflicting write. A prefetch keeps one. */
   private ask(slot: number, access: Access): Message {
     const reads = access.op === Op.load;
     if (!this.layout.policies.movesWords || access.op === Op.loadReserved)
       return this.sendHome(slot, reads ? NUCA.getShared : NUCA.getModified);
+    if (access.op === Op.prefetch)
+      return this.sendHome(slot, this.rightsOf(slot) === Rights.none ? NUCA.prepare : NUCA.getModified);
     const request = this.sendHome(slot, reads ? NUCA.read : NUCA.write);
     request.access = access;
     request.words = access.doublewordsIn(this.array.lineBytes);
@@ -141,7 +161,7 @@ export class NucaCache extends AckwiseCache {
   }
 
   override finishRemoteAccess(slot: number): void {
-    this.endMiss(slot);
+    if (this.pendingAccess(slot).op !== Op.prefetch) this.endMiss(slot);
     super.finishRemoteAccess(slot);
   }
 
@@ -176,6 +196,7 @@ export class NucaCache extends AckwiseCache {
   private sharePage(line: number): void {
     const page = this.pages.of(line);
     page.class = PageClass.shared;
+    page.changedAt = this.fabric.now;
     for (const waiter of page.waiters.splice(0)) this.send(NUCA.pageShared, waiter.line, waiter.tile);
   }
 
@@ -209,6 +230,7 @@ export class NucaCache extends AckwiseCache {
         return this.missOf(message.line)?.op === Op.load ? EVENT.pageForRead : EVENT.pageForWrite;
       case NUCA.word:
       case NUCA.wordAck:
+      case NUCA.prepared:
         return EVENT.word;
       case NUCA.copyRequest:
         return EVENT.copyRequest;

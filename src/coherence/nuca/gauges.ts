@@ -1,5 +1,5 @@
 // Where the family keeps its measurements among a tile's counters.
-import { TALLIES } from './messages.ts';
+import { TALLY } from './messages.ts';
 
 /** The last stands for that many uses or more. */
 export const MOST_USES = 16;
@@ -44,12 +44,13 @@ const enum Place {
   count,
 }
 
-const FIRST = Object.keys(TALLIES).length;
+const FIRST = Object.keys(TALLY).length;
 const FOUND = FIRST + Place.count;
 const RUNS = FOUND + 2 * Found.count;
 const STAYS = RUNS + DATA_CLASSES.length * RUN_BINS.length;
 
-export const GAUGE_COUNT = STAYS + MOST_USES * Stay.count - FIRST;
+/** With the tallies. */
+export const COUNTERS = STAYS + MOST_USES * Stay.count;
 
 /** As a controller's `tally` takes them. */
 export const GAUGE = {

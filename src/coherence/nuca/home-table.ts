@@ -23,6 +23,7 @@ const EVENTS = {
   remoteRead: 'a remote core loads',
   remoteWrite: 'a remote core writes, and there are no sharers',
   sharedRemoteWrite: 'the same, and there are',
+  remotePrepare: 'a remote core prepares for a store',
   needsSharer: 'a request needs bytes that a listed sharer has',
   writeNeedsSharer: 'the same for a writer that is to have the line',
   lastGoneUnlent: 'its last copy has gone, and that sharer had evicted the line',
@@ -44,7 +45,11 @@ const { downgradeOwner, invalidateOwner, recallOwner, invalidateSharers, passExc
 const actions = named({
   noteFlushed: (home, _slot, { line }) => home.flusher.noteFlushed(line),
   countFlush: (home) => home.tally(TALLY.flushedLines),
-  serveWord: (home, slot, request) => home.serveWord(slot, request),
+  serveWord: (home, slot, request) => void home.serveWord(slot, request),
+  refuseLine: (home, slot, { source }) => {
+    home.sendFrom(slot, NUCA.prepared, source);
+    home.tally(TALLY.preparedWrites);
+  },
   invalidateAll: (home, slot) => home.countWrite(home.takeCopies(slot, NUCA.invalidate, NUCA.broadcast, NO_TILE)),
   askSharer: (home, slot) => void home.sendFrom(slot, NUCA.copyRequest, home.lenderOf(slot)),
   noteLender: (home, slot) => home.setRequester(slot, home.lenderOf(slot)),
@@ -59,6 +64,7 @@ const {
   noteFlushed,
   countFlush,
   serveWord,
+  refuseLine,
   invalidateAll,
   askSharer,
   noteLender,
@@ -129,17 +135,20 @@ const BORROWING: NucaLayer = {
   },
 };
 
+const refusing = { remotePrepare: { run: [refuseLine] } };
+
 /** Where the home has already asked for the line, the answer brings the bytes. */
 const tooLate = { migrated: {} };
 
 export function nucaHomeTable(policies: Policies): TableSpec<NucaHome, string, string> {
-  const { keepsData, isReactive, movesWords, replication } = policies;
+  const { keepsData, isReactive, movesWords, preparesWrites, replication } = policies;
   const migrates = replication === 'migration';
   return extended(
     homeTable(keepsData) as TableSpec<NucaHome, keyof typeof ACKWISE_STATES, keyof typeof ACKWISE_EVENTS>,
     { states: STATES, events: EVENTS },
     when(isReactive, REACTIVE),
     when(movesWords, WORDS),
+    when(preparesWrites, { clean: refusing, exclusive: refusing }),
     when(!keepsData, BORROWING),
     when(!keepsData && movesWords, { clean: { dropCopy: { run: [writeBackIfDirty, releaseCopy] } } }),
     when(migrates, {

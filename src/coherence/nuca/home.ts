@@ -37,8 +37,9 @@ export const homeFields = (tracking: SharerPolicy): FieldKind[] => [
   'statistic',
 ];
 
+const mayBeRemote = (type: MessageType): boolean => type === NUCA.read || type === NUCA.write || type === NUCA.prepare;
 const isDemand = (type: MessageType): boolean =>
-  type === NUCA.getShared || type === NUCA.getModified || type === NUCA.read || type === NUCA.write;
+  type === NUCA.getShared || type === NUCA.getModified || mayBeRemote(type);
 
 export class NucaHome extends AckwiseHome {
   protected override readonly servesWhatPasses = true;
@@ -91,7 +92,7 @@ export class NucaHome extends AckwiseHome {
   }
 
   protected override wantsOwnership(type: MessageType): boolean {
-    return type === NUCA.getModified || type === NUCA.write;
+    return type === NUCA.getModified || type === NUCA.write || type === NUCA.prepare;
   }
 
   override receive(message: Message): void {
@@ -113,7 +114,7 @@ export class NucaHome extends AckwiseHome {
       return true;
     }
     if (type === NUCA.dropCopy) return !this.hasLostCopy(line);
-    this.isRemote = (type === NUCA.read || type === NUCA.write) && this.servesWord(line, source, type === NUCA.write);
+    this.isRemote = mayBeRemote(type) && this.servesWord(line, source, type !== NUCA.read);
     return false;
   }
 
@@ -135,8 +136,8 @@ export class NucaHome extends AckwiseHome {
     if (state === STATE.borrowing && type.passes && source === this.requester(slot)) return EVENT.lenderGone;
     if (type === COMMON.getCode && this.layout.policies.isReactive && (state === ABSENT || state === STATE.code))
       return state === ABSENT ? EVENT.codeMiss : EVENT.getCode;
-    if (this.isRemote && !this.isBusy(slot) && !this.lacksBytes(slot) && (type === NUCA.read || type === NUCA.write)) {
-      if (type === NUCA.read) return EVENT.remoteRead;
+    if (this.isRemote && !this.isBusy(slot) && !this.lacksBytes(slot) && mayBeRemote(type)) {
+      if (type !== NUCA.write) return type === NUCA.read ? EVENT.remoteRead : EVENT.remotePrepare;
       return this.sharers.isEmpty(slot) ? EVENT.remoteWrite : EVENT.sharedRemoteWrite;
     }
     const event = super.eventOf(message, slot);
@@ -164,7 +165,8 @@ export class NucaHome extends AckwiseHome {
 
   protected override apply(entry: Entry<AckwiseHome>, slot: number, message: Message): void {
     const { type, line, source } = message;
-    if (isDemand(type) && entry.actions.length > 0) this.measure(entry, slot, message);
+    if (isDemand(type) && entry.actions.length > 0 && (entry.stalls || type !== NUCA.prepare || !this.isRemote))
+      this.measure(entry, slot, message);
     else if (type === COMMON.getCode && !entry.stalls) this.layout.runLengths?.request(line, source, 'fetch');
     else if (endsCopy(type)) this.noteGone(slot, message);
     super.apply(entry, slot, message);
@@ -246,7 +248,7 @@ export class NucaHome extends AckwiseHome {
     return this.replication?.serve(service) ?? 0;
   }
 
-  serveWord(slot: number, { line, source, access }: Message): void {
+  serveWord(slot: number, { line, source, access }: Message): Message {
     const { op } = access as Access;
     const isWrite = op !== Op.load;
     this.perform(slot, access as Access);
@@ -256,7 +258,9 @@ export class NucaHome extends AckwiseHome {
     if (!this.keepsData) this.keepCopy(slot);
     if (isWrite) this.noteWritten(slot);
     const l2Cycles = this.keepsData ? 0 : this.layout.policies.settings['l2.latencyCycles'];
-    this.sendFrom(slot, op === Op.store ? NUCA.wordAck : NUCA.word, source, l2Cycles).access = access;
+    const reply = this.sendFrom(slot, op === Op.store ? NUCA.wordAck : NUCA.word, source, l2Cycles);
+    reply.access = access;
+    return reply;
   }
 
   override takeData(slot: number, { type, line, source, count, data }: Message): void {

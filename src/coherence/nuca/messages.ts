@@ -27,6 +27,12 @@ const MORE = defineMessages(
     word: { ...toCache, carriesAccess: true, description: 'what a load or an AMO has read at the home' },
     wordAck: { ...toCache, description: 'a store has performed at the home' },
 
+    prepare: {
+      ...request,
+      description: 'a store’s first phase: asks for the only copy, or for the line to be in the L2',
+    },
+    prepared: { ...toCache, description: 'the L2 has the line, and the store is to be remote' },
+
     copyRequest: { ...toCache, description: 'a directory without bytes asks a sharer for them' },
     copyData: { ...toHome, carriesLine: true, description: 'the sharer answers, and keeps its copy' },
     dropCopy: { class: RESPONSES, to: Endpoint.home, description: 'a private L2 needs the way of its home’s copy' },
@@ -119,6 +125,16 @@ export const TALLIES = {
   remoteWrites: 'a store or an AMO performed at the home',
   promotions: 'a remote user of a line became private',
   demotions: 'a private one became remote',
+  preparedWrites: 'a store’s first phase found that it was remote',
 };
 
-export const TALLY = numbered(TALLIES);
+/** OSPREY's follow the others. The gauges follow both, whether or not these are counted. */
+export const OSPREY_TALLIES = {
+  ...TALLIES,
+  writtenPages: 'a shared page was first written',
+  historyAccesses: 'a history was searched, or added to',
+  historyOverflows: 'a full set moved a stamp to ConsTime',
+  stampedMessages: 'a message carried stamps',
+};
+
+export const TALLY = numbered(OSPREY_TALLIES);

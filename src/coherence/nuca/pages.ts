@@ -17,6 +17,9 @@ export interface Page {
   waiters: { readonly tile: number; readonly line: number }[];
   /** What the flush waits for: its lines, and then the memory controllers. */
   due: number;
+  /** Under OSPREY: whether it has been written since it was shared, and the cycle of the later of the two. */
+  isWritten: boolean;
+  changedAt: number;
 }
 
 export class PageTable {
@@ -35,7 +38,14 @@ export class PageTable {
   }
 
   claim(line: number, owner: number): void {
-    this.pages.set(line >> this.shift, { class: PageClass.private, owner, waiters: [], due: 0 });
+    this.pages.set(line >> this.shift, {
+      class: PageClass.private,
+      owner,
+      waiters: [],
+      due: 0,
+      isWritten: false,
+      changedAt: 0,
+    });
   }
 
   linesBeside(line: number): number[] {

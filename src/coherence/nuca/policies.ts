@@ -16,25 +16,31 @@ export interface Policies {
   readonly clusterCores: number;
   /** Some accesses can be served with a word. At a threshold of 1 none can, and so none carries its own. */
   readonly movesWords: boolean;
+  /** A store of an out-of-order core first asks the home for its line, which a remote one is refused. */
+  readonly preparesWrites: boolean;
   readonly countsSharers: boolean;
   readonly settings: ProtocolSettings;
 }
 
-export function policiesOf(settings: ProtocolSettings): Policies {
+export function policiesOf(settings: ProtocolSettings, mayPrepare: boolean): Policies {
   const wanted = settings['llc.replication'];
   // At level 0 there can be no replica, so no miss looks for one.
   const replication = wanted === 'selective' && settings['asr.level'] === 0 ? 'none' : wanted;
   const clusterCores = replication === 'locality' ? settings['llc.clusterCores'] : 1;
   const classifier = settings['locality.classifier'];
+  const keepsData = settings['l2.sharing'] === 'shared';
+  const movesWords = classifier !== 'none' && settings['locality.threshold'] > 1;
   return {
-    keepsData: settings['l2.sharing'] === 'shared',
+    keepsData,
     isReactive: settings['nuca.placement'] === 'reactive',
     replication,
     keepsVictims: replication !== 'none' && replication !== 'locality',
     movesReplicas: replication === 'victim' || replication === 'migration',
     replicasOwn: replication === 'locality' ? settings['llc.replicas'] === 'any' : replication !== 'selective',
     clusterCores,
-    movesWords: classifier !== 'none' && settings['locality.threshold'] > 1,
+    movesWords,
+    preparesWrites:
+      mayPrepare && movesWords && keepsData && replication === 'none' && settings['core.model'] === 'out-of-order',
     // A cluster can ask for a line that it has, which a mere count could not tell from a new sharer.
     countsSharers: clusterCores === 1 && (settings['nuca.sharers'] === 'ackwise' || classifier === 'limited'),
     settings,

@@ -11,7 +11,7 @@ import { nucaCacheTable } from './cache-table.ts';
 import { counterBits, localityRosterOf, replicationRosterOf, rosterBits } from './classifiers.ts';
 import { NucaCode } from './code.ts';
 import { figuresOf } from './figures.ts';
-import { GAUGE_COUNT } from './gauges.ts';
+import { COUNTERS } from './gauges.ts';
 import { homeFields, NucaHome } from './home.ts';
 import { nucaHomeTable } from './home-table.ts';
 import { Layout } from './layout.ts';
@@ -41,8 +41,23 @@ function replicasOf(layout: Layout): Controllers['replica'] {
   };
 }
 
-function controllersOf(settings: ProtocolSettings): Controllers {
-  const policies = policiesOf(settings);
+/** What a family that is built on this one changes. */
+export interface Extension {
+  readonly tallies: Readonly<Record<string, string>>;
+  readonly preparesWrites: boolean;
+  buildCache(...parts: ConstructorParameters<typeof NucaCache>): NucaCache;
+  buildHome(...parts: ConstructorParameters<typeof NucaHome>): NucaHome;
+}
+
+const PLAIN: Extension = {
+  tallies: TALLIES,
+  preparesWrites: true,
+  buildCache: (...parts) => new NucaCache(...parts),
+  buildHome: (...parts) => new NucaHome(...parts),
+};
+
+export function controllersOf(settings: ProtocolSettings, extension = PLAIN): Controllers {
+  const policies = policiesOf(settings, extension.preparesWrites);
   const { isReactive, replication, countsSharers, clusterCores } = policies;
   const layout = new Layout(policies);
   const tracking = countsSharers ? limitedPointers(settings['directory.pointers'], 'count') : FULL_MAP;
@@ -50,7 +65,7 @@ function controllersOf(settings: ProtocolSettings): Controllers {
   const replicates = replication !== 'none';
   return {
     messages: [...Object.values(NUCA), ...(layout.twins?.types ?? [])],
-    tallies: TALLIES,
+    tallies: extension.tallies,
     countsInvalidations: true,
     asymmetric: clusterCores > 1,
     holdsAnyLine: isReactive || replicates,
@@ -58,12 +73,12 @@ function controllersOf(settings: ProtocolSettings): Controllers {
     shared: layout.pages,
     codeRoutes: isReactive || replicates ? new NucaCode(layout) : undefined,
     gauges: {
-      count: GAUGE_COUNT,
+      count: COUNTERS - Object.keys(extension.tallies).length,
       settle: () => layout.settle(),
       figuresOf: (totals, span) => figuresOf(totals, span, policies),
     },
     // With private L2s every miss is taken for a fill of the L1.
-    arrayAccessesOf: ({ replicaWrites, remoteReads, remoteWrites }) => ({
+    arrayAccessesOf: ({ protocolEvents: { replicaWrites, remoteReads, remoteWrites } }) => ({
       l2Data: replicaWrites,
       l1dFill: policies.keepsData ? 0 : -(remoteReads + remoteWrites),
     }),
@@ -71,14 +86,14 @@ function controllersOf(settings: ProtocolSettings): Controllers {
       table: cache,
       fields: CACHE_FIELDS,
       storageBits: () => bitsFor(4) + counterBits(localityRosterOf(settings)),
-      build: (parts) => new NucaCache(cache, parts, layout),
+      build: (parts) => extension.buildCache(cache, parts, layout),
     },
     home: {
       table: home,
       fields: homeFields(tracking),
       storageBits: (tiles) => homeBits(policies, tiles),
       extraTags: replication === 'migration' ? settings['llc.extraTags'] : 0,
-      build: (parts) => new NucaHome(home, parts, tracking, layout),
+      build: (parts) => extension.buildHome(home, parts, tracking, layout),
     },
     replica: replicates ? replicasOf(layout) : undefined,
   };
@@ -95,11 +110,11 @@ const ANY: Tried = {
   'locality.classifier': ['none'],
 };
 const PAGES: Tried = {
-  'nuca.pageSize': [16, 64, 4096],
+  'nuca.pageSize': [16, 16, 64, 4096],
   'nuca.rehomeCycles': [0, 30],
   'nuca.codeCluster': [0, 1, 4],
 };
-const PLACEMENTS: Tried = { 'nuca.placement': ['static', 'static', 'reactive'], ...PAGES };
+const PLACEMENTS: Tried = { 'nuca.placement': ['static', 'reactive'], ...PAGES };
 const WORDS: Tried = {
   'locality.classifier': ['majority', 'complete', 'complete'],
   'locality.threshold': [1, 2, 3, 8],
@@ -119,7 +134,7 @@ interface Member extends Pick<Protocol, 'name' | 'summary' | 'defaults' | 'fixed
   readonly policy?: readonly [name: 'nuca.placement' | 'llc.replication' | 'locality.classifier', value: string];
 }
 
-function memberOf({ tried, defaults, policy, ...member }: Member): Protocol {
+export function memberOf({ tried, defaults, policy, ...member }: Member): Protocol {
   const isPrivate = member.fixed?.['l2.sharing'] === 'private';
   const replicates = policy?.[0] === 'llc.replication';
   return {
@@ -145,6 +160,13 @@ function memberOf({ tried, defaults, policy, ...member }: Member): Protocol {
 
 const PRIVATE = { fixed: { 'l2.sharing': 'private' }, defaults: { 'nuca.sharers': 'full-map' } };
 const REACTIVE = { 'nuca.placement': 'reactive' };
+
+export const LOCALITY: Member = {
+  name: 'locality',
+  summary: 'R-NUCA, and a core that makes little use of a line is sent words instead of a copy',
+  defaults: { ...REACTIVE, 'locality.classifier': 'complete' },
+  tried: { ...PLACEMENTS, ...WORDS },
+};
 
 const MEMBERS: readonly Member[] = [
   {
@@ -190,12 +212,7 @@ const MEMBERS: readonly Member[] = [
     defaults: { ...REACTIVE, 'nuca.codeCluster': 0, 'llc.replacement': 'fewest-copies' },
     tried: { ...PLACEMENTS, ...REUSE },
   },
-  {
-    name: 'locality',
-    summary: 'R-NUCA, and a core that makes little use of a line is sent words instead of a copy',
-    defaults: { ...REACTIVE, 'locality.classifier': 'complete' },
-    tried: { ...PLACEMENTS, ...WORDS },
-  },
+  LOCALITY,
   {
     name: 'locality-limited',
     summary: 'The same with a few slots for each line, for both its sharers and their modes',

@@ -2,6 +2,7 @@
 import { NO_SLOT } from '../../memory/cache-array.ts';
 import { JOURNAL_ENTRIES, type LogicalTime, later, NO_HIT } from '../../memory/logical-time.ts';
 import { type Access, FenceOrder, Op } from '../../memory/port.ts';
+import { NO_SPECULATION, type Speculation } from '../../memory/speculation.ts';
 import { Count } from '../../support/counters.ts';
 import { Journal } from '../../support/journal.ts';
 import { CacheController, type CacheParts } from '../cache-controller.ts';
@@ -205,6 +206,11 @@ export class TardisCache extends CacheController<TardisCache> implements Logical
     return super.issue(access);
   }
 
+  /** An old copy stays readable, and so says nothing of a load's place. */
+  override speculate(): Speculation {
+    return { ...NO_SPECULATION, prefetches: () => true };
+  }
+
   private expireIfSuspect({ address, stamp }: Access): void {
     const slot = this.slotFor(address, false);
     if (slot !== NO_SLOT && this.isLeased(slot) && stamp <= this.get(slot, Line.rts) && this.isSuspect(slot, address)) {
@@ -237,6 +243,7 @@ export class TardisCache extends CacheController<TardisCache> implements Logical
 
   protected override perform(slot: number, access: Access): void {
     const { op } = access;
+    if (op === Op.prefetch) return;
     if (op === Op.storeConditional && !this.settleReservation(slot)) {
       access.settleConditional(false);
       return;

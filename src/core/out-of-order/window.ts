@@ -1,0 +1,188 @@
+// The reorder buffer: the instructions in flight, whose results each waits for, and which are ready to issue.
+// The hart's own registers hold what has committed, so undoing a misspeculation is only forgetting entries.
+import { DISCARD_REGISTER, type Instruction, STOP, Unit } from '../../isa/instruction.ts';
+import { lowestBit } from '../../support/clock.ts';
+
+export const NONE = -1;
+export const NOT_YET = Infinity;
+const REGISTERS = DISCARD_REGISTER + 33;
+const SOURCES = 3;
+
+export class Entry {
+  instruction: Instruction = STOP;
+  unit = Unit.unfetched;
+  pageAddress = 0;
+  frameAddress = 0;
+  /** Where the hart stands after it: as predicted, until it has executed. */
+  next: Instruction = STOP;
+  nextPageAddress = 0;
+  /** The front end's state before it, to go back to. */
+  history = 0;
+  stackTop = 0;
+  loopBufferLeft = 0;
+  /** The slots that were to write its sources when it entered. One that has committed since is no longer older. */
+  producer1 = NONE;
+  producer2 = NONE;
+  producer3 = NONE;
+  /** How many results it waits for. */
+  pending = 0;
+  /** The first link in the list of those that wait for its own. */
+  consumers = NONE;
+  dispatchedAt = 0;
+  readyAt = 0;
+  /** From when it may commit, and its result be used. */
+  doneAt = NOT_YET;
+  /** The floating-point flags after it. */
+  flags = 0;
+  /** Under logical time, the latest stamp among the loads that its result comes from. */
+  stamp = 0;
+  /** It raised a trap, which counts only if it becomes the oldest. */
+  hasFaulted = false;
+  wasMispredicted = false;
+  /** Its place in the memory queue. */
+  place = NONE;
+
+  constructor(readonly slot: number) {}
+
+  get pc(): number {
+    return this.pageAddress + this.instruction.offset;
+  }
+}
+
+export class Window {
+  count = 0;
+  /** By slot. */
+  readonly results: BigInt64Array;
+  readonly entries: readonly Entry[];
+  /** After `nextReady` has found none: the first cycle in which one will be. */
+  soonestReady = NOT_YET;
+  private first = 0;
+  private readonly mask: number;
+  /** By register: the youngest entry that writes it. */
+  private readonly writers = new Int32Array(REGISTERS).fill(NONE);
+  /** A link is a slot times `SOURCES`, plus which source. Each list has its youngest first. */
+  private readonly links: Int32Array;
+  /** A bit for each slot that waits for no result. */
+  private readonly ready: Int32Array;
+
+  constructor(readonly capacity: number) {
+    const slots = Math.max(32, 2 ** Math.ceil(Math.log2(capacity))) | 0;
+    this.mask = slots - 1;
+    this.results = new BigInt64Array(slots);
+    this.entries = Array.from({ length: slots }, (_, slot) => new Entry(slot));
+    this.links = new Int32Array(slots * SOURCES);
+    this.ready = new Int32Array(slots / 32);
+  }
+
+  /** The oldest has age 0. */
+  at(age: number): Entry {
+    return this.entries[(this.first + age) & this.mask];
+  }
+
+  ageOf(slot: number): number {
+    return (slot - this.first) & this.mask;
+  }
+
+  /** Whether the slot is still in flight, and before the entry. */
+  precedes(slot: number, entry: Entry): boolean {
+    return slot !== NONE && this.ageOf(slot) < this.ageOf(entry.slot);
+  }
+
+  /** Renames an instruction's registers. A write to memory issues with its address alone, and a fence not at all. */
+  add(instruction: Instruction, now: number, readyAt: number): Entry {
+    const { writers } = this;
+    const { unit, destination } = instruction;
+    const entry = this.at(this.count++);
+    entry.instruction = instruction;
+    entry.unit = unit;
+    entry.producer1 = writers[instruction.source1];
+    entry.producer2 = writers[instruction.source2];
+    entry.producer3 = writers[instruction.source3];
+    entry.pending = 0;
+    entry.consumers = NONE;
+    entry.dispatchedAt = now;
+    entry.readyAt = readyAt;
+    entry.doneAt = unit === Unit.fence ? readyAt : NOT_YET;
+    entry.hasFaulted = false;
+    entry.wasMispredicted = false;
+    if (destination !== DISCARD_REGISTER) writers[destination] = entry.slot;
+    if (unit === Unit.fence) return entry;
+    this.await(entry, entry.producer1, 0);
+    if (unit <= Unit.floatDivide) {
+      this.await(entry, entry.producer2, 1);
+      this.await(entry, entry.producer3, 2);
+    }
+    if (entry.pending === 0) this.makeReady(entry, readyAt);
+    return entry;
+  }
+
+  private await(entry: Entry, slot: number, source: number): void {
+    if (slot === NONE) return;
+    const producer = this.entries[slot];
+    if (producer.doneAt === NOT_YET) {
+      const link = entry.slot * SOURCES + source;
+      this.links[link] = producer.consumers;
+      producer.consumers = link;
+      entry.pending++;
+    } else if (producer.doneAt > entry.readyAt) {
+      entry.readyAt = producer.doneAt;
+    }
+  }
+
+  makeReady(entry: Entry, cycle: number): void {
+    if (cycle > entry.readyAt) entry.readyAt = cycle;
+    this.ready[entry.slot >> 5] |= 1 << entry.slot;
+  }
+
+  unready({ slot }: Entry): void {
+    this.ready[slot >> 5] &= ~(1 << slot);
+  }
+
+  /** The entry's result is in `results`, and may be used from that cycle on. */
+  finish(entry: Entry, doneAt: number): void {
+    entry.doneAt = doneAt;
+    for (let link = entry.consumers; link !== NONE; link = this.links[link]) {
+      const consumer = this.entries[(link / SOURCES) | 0];
+      if (doneAt > consumer.readyAt) consumer.readyAt = doneAt;
+      if (--consumer.pending === 0) this.makeReady(consumer, doneAt);
+    }
+    entry.consumers = NONE;
+  }
+
+  /** The oldest entry, from that age on, that can issue in this cycle. */
+  nextReady(from: number, now: number): Entry | undefined {
+    if (from === 0) this.soonestReady = NOT_YET;
+    for (let age = from; age < this.count; ) {
+      const slot = (this.first + age) & this.mask;
+      const bits = this.ready[slot >> 5] >>> slot;
+      age += bits === 0 ? 32 - (slot & 31) : lowestBit(bits);
+      if (bits === 0 || age >= this.count) continue;
+      const entry = this.at(age++);
+      if (entry.readyAt <= now) return entry;
+      if (entry.readyAt < this.soonestReady) this.soonestReady = entry.readyAt;
+    }
+    return undefined;
+  }
+
+  removeOldest(): void {
+    const { slot, instruction } = this.at(0);
+    if (this.writers[instruction.destination] === slot) this.writers[instruction.destination] = NONE;
+    this.first = (slot + 1) & this.mask;
+    this.count--;
+  }
+
+  /** Forgets all but that many of the oldest. */
+  truncate(kept: number): void {
+    const { writers, links } = this;
+    for (let age = kept; age < this.count; age++) this.unready(this.at(age));
+    this.count = kept;
+    writers.fill(NONE);
+    for (let age = 0; age < kept; age++) {
+      const entry = this.at(age);
+      writers[entry.instruction.destination] = entry.slot;
+      while (entry.consumers !== NONE && this.ageOf((entry.consumers / SOURCES) | 0) >= kept)
+        entry.consumers = links[entry.consumers];
+    }
+    writers[DISCARD_REGISTER] = NONE;
+  }
+}
