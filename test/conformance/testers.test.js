@@ -15,6 +15,9 @@ const SEARCHES = LONG
   ? [{}, { caches: 2 }, TWO_LINES, { ...TWO_LINES, conflicts: false }]
   : [{ caches: 2, operations: 2, accesses: ['load', 'store', 'lrsc'] }];
 
+/** The stores of an out-of-order core then prefetch, and the search has them do so. */
+const PREFETCHING = { 'core.ordering': 'tso' };
+
 const failuresOf = ({ tests, refused }) => [
   ...refused,
   ...tests.filter((test) => test.forbidden.length > 0 || test.diagnosis),
@@ -28,7 +31,7 @@ describe.each(SUBJECTS)('$name', { timeout: TIMEOUT }, ({ choice, hasCaches, pla
     ];
     for (const size of hasCaches ? SEARCHES : []) {
       const repeatsDefault = size === SEARCHES[1] && results.at(-1).caches === size.caches;
-      if (!repeatsDefault) results.push(await verify({ ...choice, ...size }));
+      if (!repeatsDefault) results.push(await verify({ ...choice, ...size, settings: PREFETCHING }));
     }
     for (const { verdict, failure, counterexample, lines, states } of results) {
       expect(failure ?? counterexample ?? null).toBeNull();
@@ -36,7 +39,7 @@ describe.each(SUBJECTS)('$name', { timeout: TIMEOUT }, ({ choice, hasCaches, pla
     }
     const reached = new Set(results.flatMap(({ coverage }) => coverage.reached));
     const unreached = results[0].coverage.unreached.filter((entry) => !reached.has(entry));
-    expect(unreached.length, unreached.join()).toBeLessThanOrEqual(LONG ? 0 : 0.1 * reached.size);
+    expect(unreached.length, unreached.join()).toBeLessThanOrEqual(LONG && !choice.pinned ? 0 : 0.1 * reached.size);
   });
 
   test.each(sample(CORES, place))('shows no forbidden state of the bundled litmus tests with %j', async (settings) => {

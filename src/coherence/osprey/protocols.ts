@@ -104,6 +104,8 @@ function schemeOf(name: string, summary: string, scheme: Scheme): Protocol {
     defaults: { ...base.defaults, 'core.model': 'out-of-order', 'core.ordering': 'tso' },
     settings: { ...base.settings, ...(scheme.histories !== 'none' && HISTORIES) },
     refusal: (settings) => refusalOf(settings, scheme) ?? base.refusal?.(settings),
+    // A third cache is searched under `locality`, which has all but the first phase of a store.
+    search: { ...base.search, caches: 2 },
     isUnsafe: () => scheme.speculates && scheme.histories === 'none',
     controllers: (settings) => ospreyControllers(settings, scheme),
   };

@@ -19,8 +19,8 @@ export class BranchPredictor {
   stackTop = 0;
   private readonly counters: Uint8Array;
   private readonly mask: number;
-  private readonly stack = new Float64Array(STACK_ENTRIES);
-  private readonly targets = new Float64Array(TARGET_ENTRIES);
+  private readonly stack = Array<number>(STACK_ENTRIES).fill(0);
+  private readonly targets = Array<number>(TARGET_ENTRIES).fill(0);
 
   constructor(indexBits: number) {
     this.counters = new Uint8Array(1 << indexBits).fill(WEAKLY_TAKEN - 1);

@@ -25,12 +25,11 @@ import { Phase } from './memory-order.ts';
 import { MemoryQueue } from './memory-queue.ts';
 import { type Entry, NOT_YET, Window } from './window.ts';
 
-const STALLS: Partial<Record<Unit, Count>> = {
-  [Unit.load]: Count.loadStall,
-  [Unit.store]: Count.storeStall,
-  [Unit.atomic]: Count.atomicStall,
-  [Unit.fence]: Count.fenceStall,
-};
+/** By `Unit`, from `load` on. */
+const STALLS = [Count.loadStall, Count.storeStall, Count.atomicStall, Count.fenceStall];
+
+const sooner = (next: number, cycle: number, now: number): number =>
+  cycle > now && (next === NOT_YET || cycle < next) ? cycle : next;
 
 export class OutOfOrderCore extends TimedCore {
   declare protected readonly monitor: SpeculationMonitor | undefined;
@@ -46,7 +45,7 @@ export class OutOfOrderCore extends TimedCore {
   /** The port has completed the oldest entry's atomic. */
   private hasAtomicResult = false;
   /** By `Unit`. Each kind of divider takes one operation at a time, and all else is pipelined. */
-  private readonly freeAt = new Float64Array(Unit.system);
+  private readonly freeAt = Array<number>(Unit.system).fill(0);
 
   constructor(
     parts: CoreParts & { readonly port: CachePort; readonly monitor: SpeculationMonitor | undefined },
@@ -100,33 +99,44 @@ export class OutOfOrderCore extends TimedCore {
 
   private cycle(now: number): void {
     const { window, memory, front, timeline } = this;
+    window.advanceTo(now);
     this.attendToMemory(now);
     if (window.count === 0 && (this.interrupted || front.isHalted) && !this.runAlone(now)) return;
     const committed = this.commit(now);
     if (this.isAway) return;
-    const hasIssued = this.issue(now);
+    this.issue(now);
     if (memory.doomed !== undefined) this.replay(memory.doomed, memory.cause, now);
-    const hasDispatched = !this.interrupted && front.dispatch(now);
+    if (!this.interrupted) front.dispatch(now);
     if (committed > 0) timeline.run(committed, 1, 0);
-    else timeline.wait(this.stall);
-    const isBusy = committed > 0 || hasIssued || hasDispatched || (this.interrupted && window.count === 0);
-    const next = isBusy ? now + 1 : this.nextEvent(now);
+    timeline.wait(this.stall);
+    const next = this.isBusy(now) ? now + 1 : this.nextEvent(now);
     if (next !== NOT_YET) this.clock.wake(this.hart.id, next);
+  }
+
+  /** Whether the next cycle has something to do that has no time of its own. */
+  private isBusy(now: number): boolean {
+    const { window } = this;
+    if (window.count === 0) return this.interrupted || this.front.isHalted;
+    if (window.ready.size + window.imminent.size > 0 || !this.isAnnounced) return true;
+    const { hasFaulted, unit } = window.at(0);
+    return hasFaulted || (unit === Unit.atomic && this.memory.addressedAt === now);
   }
 
   private get stall(): Count {
     if (this.window.count === 0) return this.front.stall;
     const { unit, instruction } = this.window.at(0);
-    return instruction.definition === PAUSE ? Count.pauseStall : (STALLS[unit] ?? Count.executionStall);
+    if (unit < Unit.load) return Count.executionStall;
+    return instruction.definition === PAUSE ? Count.pauseStall : STALLS[unit - Unit.load];
   }
 
   /** The next cycle in which something happens by the passing of time alone. */
   private nextEvent(now: number): number {
-    const { window, front } = this;
-    const doneAt = window.count > 0 ? window.at(0).doneAt : NOT_YET;
+    const { window, front, freeAt } = this;
     let next = window.soonestReady;
-    if (doneAt > now && doneAt < next) next = doneAt;
-    return front.resumeAt > now && front.resumeAt < next ? front.resumeAt : next;
+    if (window.count < window.capacity) next = sooner(next, front.resumeAt, now);
+    if (window.count > 0) next = sooner(next, window.at(0).doneAt, now);
+    if (window.parked[Unit.divide].size > 0) next = sooner(next, freeAt[Unit.divide], now);
+    return window.parked[Unit.floatDivide].size > 0 ? sooner(next, freeAt[Unit.floatDivide], now) : next;
   }
 
   private attendToMemory(now: number): void {
@@ -199,34 +209,40 @@ export class OutOfOrderCore extends TimedCore {
     this.leave();
   }
 
-  private issue(now: number): boolean {
+  private issue(now: number): void {
     const { window, memory, freeAt } = this;
+    const { ready } = window;
+    if (window.parked[Unit.divide].size > 0) this.unpark(Unit.divide, now);
+    if (window.parked[Unit.floatDivide].size > 0) this.unpark(Unit.floatDivide, now);
     let slots = this.shape.width;
-    let hasIssued = false;
-    for (let entry = window.nextReady(0, now); entry !== undefined; ) {
-      const { unit } = entry;
-      hasIssued = true;
-      if (unit < Unit.system && freeAt[unit] > now) {
-        entry.readyAt = freeAt[unit];
+    while (slots > 0 && ready.size > 0) {
+      const entry = window.takeOldest(ready);
+      const { unit, slot } = entry;
+      if (unit >= Unit.load) {
+        if (memory.issue(entry, now)) slots--;
+      } else if (freeAt[unit] > now) {
+        window.parked[unit].add(slot);
       } else {
-        window.unready(entry);
-        if (unit < Unit.system) this.compute(entry, now);
-        if ((unit < Unit.system || memory.issue(entry, now)) && --slots === 0) break;
+        this.compute(entry, now);
+        slots--;
       }
-      entry = window.nextReady(window.ageOf(entry.slot) + 1, now);
     }
-    return hasIssued;
+  }
+
+  private unpark(divider: Unit, now: number): void {
+    const { window } = this;
+    if (this.freeAt[divider] <= now) window.ready.add(window.takeOldest(window.parked[divider]).slot);
   }
 
   private compute(entry: Entry, now: number): void {
-    const { unit, next: guess, nextPageAddress: guessedPage } = entry;
+    const { unit } = entry;
     const doneAt = now + this.pipeline.latencyCycles[unit];
-    this.executor.compute(entry);
+    const wasPredicted = this.executor.compute(entry);
     if (entry.hasFaulted) return;
     if (unit === Unit.divide || unit === Unit.floatDivide) this.freeAt[unit] = doneAt;
     this.window.finish(entry, doneAt);
-    this.memory.release(entry, doneAt);
-    if (entry.next === guess && entry.nextPageAddress === guessedPage) return;
+    if (entry.isAwaited) this.memory.release(entry, doneAt);
+    if (wasPredicted) return;
     entry.wasMispredicted = true;
     this.truncate(this.window.ageOf(entry.slot) + 1);
     this.front.redirect(entry, doneAt + this.shape.redirectCycles);
@@ -244,11 +260,11 @@ export class OutOfOrderCore extends TimedCore {
         break;
       }
       if (entry.unit === Unit.atomic && entry.doneAt === NOT_YET) this.beginAtomic(entry, now);
-      if (entry.doneAt > now || !this.takeEffect(entry, now)) break;
+      if (!entry.isDoneBy(now) || !this.takeEffect(entry, now)) break;
       if (entry.unit !== Unit.fence) this.delivery = undefined;
       if (entry.unit >= Unit.load) memory.removeOldest(entry);
       window.removeOldest();
-      memory.release(entry, now);
+      if (entry.isAwaited) memory.release(entry, now);
       hart.current = entry.next;
       hart.pageAddress = entry.nextPageAddress;
       this.isAnnounced = false;

@@ -2,7 +2,7 @@
 // instruction keeps its one meaning, and what the hart has committed is put back afterwards.
 import type { Hart } from '../../hart/hart.ts';
 import { Permission } from '../../hart/tlb.ts';
-import { STOP, Unit } from '../../isa/instruction.ts';
+import { type Instruction, STOP, Unit } from '../../isa/instruction.ts';
 import { later } from '../../memory/logical-time.ts';
 import type { Access } from '../../memory/port.ts';
 import type { Dependencies } from '../dependencies.ts';
@@ -26,31 +26,39 @@ export class Executor {
     if (this.window.precedes(producer, entry)) registers[register] = this.window.results[producer];
   }
 
-  /** Leaves the result in the window, and in the entry where the hart would then stand. */
-  compute(entry: Entry): void {
+  /** Leaves the result in the window. Returns false for a branch that went another way than was predicted. */
+  compute(entry: Entry): boolean {
     const { hart, saved } = this;
     const { registers, fpu, pageAddress } = hart;
     const { flags } = fpu;
     const { instruction } = entry;
     const { source1, source2, source3, destination } = instruction;
     this.lend(entry, entry.producer1, source1, 0);
-    this.lend(entry, entry.producer2, source2, 1);
-    this.lend(entry, entry.producer3, source3, 2);
+    if (source2 !== 0) this.lend(entry, entry.producer2, source2, 1);
+    if (source3 !== 0) this.lend(entry, entry.producer3, source3, 2);
     saved[3] = registers[destination];
     hart.pageAddress = entry.pageAddress;
-    const next = instruction.definition.execute(hart, instruction);
+    const next = instruction.definition.execute(hart, instruction) ?? instruction.next;
+    const wasPredicted = entry.unit !== Unit.branch || this.resolve(entry, next);
     entry.hasFaulted = next === STOP;
-    entry.next = next ?? instruction.next;
-    entry.nextPageAddress = hart.pageAddress;
     entry.flags = fpu.flags;
     this.window.results[entry.slot] = registers[destination];
     registers[destination] = saved[3];
-    registers[source3] = saved[2];
-    registers[source2] = saved[1];
+    if (source3 !== 0) registers[source3] = saved[2];
+    if (source2 !== 0) registers[source2] = saved[1];
     registers[source1] = saved[0];
     hart.pageAddress = pageAddress;
     fpu.flags = flags;
     if (this.dependencies !== undefined) entry.stamp = this.stampOfResult(entry, this.dependencies);
+    return wasPredicted;
+  }
+
+  private resolve(branch: Entry, next: Instruction): boolean {
+    const { pageAddress } = this.hart;
+    if (next === branch.next && pageAddress === branch.nextPageAddress) return true;
+    branch.next = next;
+    branch.nextPageAddress = pageAddress;
+    return false;
   }
 
   /** The physical address of its operand, or -1. */

@@ -119,9 +119,9 @@ export class FrontEnd {
     return !this.isHalted;
   }
 
-  /** Returns whether anything has changed. A group ends at a jump or a taken branch. */
-  dispatch(now: number): boolean {
-    if (this.resumeAt > now || this.awaitsLine || this.isHalted) return false;
+  /** A group ends at a jump or a taken branch. */
+  dispatch(now: number): void {
+    if (this.resumeAt > now || this.resumeAt === NOT_YET || this.awaitsLine || this.isHalted) return;
     const { window, memory, shape, gapCycles } = this.parts;
     const before = window.count;
     while (window.count - before < shape.width && window.count < window.capacity && this.isAtHand()) {
@@ -134,7 +134,6 @@ export class FrontEnd {
       this.stall = Count.fetchStall;
       if (!this.enter(instruction, now)) break;
     }
-    return window.count > before || this.isHalted;
   }
 
   /** Returns whether the group can go on. */

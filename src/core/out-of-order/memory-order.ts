@@ -43,6 +43,8 @@ export class Operation {
 }
 
 export const LOAD_ORDERS = FenceOrder.readRead | FenceOrder.writeRead;
+const CLAIMS = 512;
+const claimOf = (address: number): number => (address >>> 3) & (CLAIMS - 1);
 const IMPLIED_ORDERS = { sc: LOAD_ORDERS, tso: FenceOrder.readRead, rvwmo: 0 };
 
 export class MemoryOrder {
@@ -55,6 +57,8 @@ export class MemoryOrder {
   private readonly mask: number;
   private readonly operations: readonly Operation[];
   private readonly impliedOrders: number;
+  /** How many first and last bytes of accesses lie in the doublewords of each hash. It saves most searches of the queue. */
+  private readonly claims = new Uint16Array(CLAIMS);
 
   /** Under logical time a fence does its work in the cache as it commits, so no load can pass one. */
   constructor(
@@ -101,14 +105,37 @@ export class MemoryOrder {
     this.tally(unit, 1);
   }
 
+  private claim({ address, bytes }: Access, change: number): void {
+    this.claims[claimOf(address)] += change;
+    this.claims[claimOf(address + bytes - 1)] += change;
+  }
+
+  /** Called once its access has the address. */
+  noteAddress(operation: Operation): void {
+    operation.phase = Phase.addressed;
+    this.claim(operation.access, 1);
+  }
+
+  /** False if no other access whose address is known can overlap it. */
+  mayHaveAlias({ access: { address, bytes } }: Operation): boolean {
+    const first = claimOf(address);
+    const last = claimOf(address + bytes - 1);
+    return this.claims[first] + (first === last ? 0 : this.claims[last]) > 2;
+  }
+
+  private forget({ entry, phase, access }: Operation): void {
+    this.tally(entry.unit, -1);
+    if (phase !== Phase.unaddressed) this.claim(access, -1);
+  }
+
   removeOldest(): void {
-    this.tally(this.at(0).entry.unit, -1);
+    this.forget(this.at(0));
     this.first = (this.first + 1) & this.mask;
     this.count--;
   }
 
   removeYoungest(): void {
-    this.tally(this.at(--this.count).entry.unit, -1);
+    this.forget(this.at(--this.count));
   }
 
   /** What the model puts before the load and is not yet over, leaving aside the orders that it `passes`. */
@@ -135,6 +162,7 @@ export class MemoryOrder {
 
   /** The youngest earlier access to the load's bytes that is not over or, if it is `wary`, that may be one. */
   aliasOf(load: Operation, isWary: boolean): Operation | undefined {
+    if (!isWary && !this.mayHaveAlias(load)) return undefined;
     for (let age = this.ageOf(load) - 1; age >= 0; age--) {
       const older = this.at(age);
       if (older.phase === Phase.over) continue;

@@ -16,7 +16,7 @@ import type { Pipeline, WindowShape } from '../pipeline.ts';
 import type { StoreBuffer } from '../store-buffer.ts';
 import type { Executor } from './executor.ts';
 import { MemoryOrder, type Operation, Phase, Tagged } from './memory-order.ts';
-import { type Entry, NONE, NOT_YET, type Window } from './window.ts';
+import { Entry, NONE, NOT_YET, type Window } from './window.ts';
 
 export interface MemoryQueueParts {
   readonly window: Window;
@@ -52,6 +52,8 @@ export class MemoryQueue implements Client {
   reservedFor = 0;
   /** Loads and prefetches, squashed or not. */
   inFlight = 0;
+  /** The last cycle in which an access found its address. */
+  addressedAt = NONE;
   private readonly arrived: Tagged[] = [];
   private readonly spares: Tagged[] = [];
   private readonly prefetchedLines = new Set<number>();
@@ -123,8 +125,10 @@ export class MemoryQueue implements Client {
     if (isNew && !this.findAddress(operation, now)) return true;
     if (entry.unit !== Unit.load) return true;
     operation.blocker = this.tryLoad(operation, now);
-    if (operation.blocker !== undefined) this.blockedLoads++;
-    return isNew || operation.blocker === undefined;
+    if (operation.blocker === undefined) return isNew || operation.phase !== Phase.addressed;
+    if (operation.blocker instanceof Entry) operation.blocker.isAwaited = true;
+    this.blockedLoads++;
+    return isNew;
   }
 
   private findAddress(operation: Operation, now: number): boolean {
@@ -137,10 +141,11 @@ export class MemoryQueue implements Client {
       return false;
     }
     access.describe(unit === Unit.load ? Op.load : Op.store, address, entry.instruction.bytes).stamp = 0;
-    operation.phase = Phase.addressed;
+    this.order.noteAddress(operation);
     if (unit === Unit.load) operation.conflicts = this.speculation.conflictsOf?.(address) ?? Conflicts.possible;
-    this.catchAliases(operation);
-    this.release(entry, now);
+    if (this.order.mayHaveAlias(operation)) this.catchAliases(operation);
+    this.addressedAt = now;
+    if (entry.isAwaited) this.release(entry, now);
     if (unit !== Unit.store) return true;
     window.finish(entry, now + 1);
     if (this.parts.shape.prefetchesStores) this.prefetch(access, entry.pc);
@@ -202,7 +207,7 @@ export class MemoryQueue implements Client {
       const { producer2 } = alias.entry;
       if (alias.entry.unit !== Unit.store || alias.phase === Phase.unaddressed) return alias.entry;
       const data = window.precedes(producer2, alias.entry) ? window.entries[producer2] : undefined;
-      if (data !== undefined && data.doneAt > now) return this.awaitResult(entry, data);
+      if (data !== undefined && !data.isDoneBy(now)) return this.awaitResult(entry, data);
       store = alias.access;
       executor.fillInStore(alias.entry, store);
     } else if (buffer.count > 0) {
@@ -282,7 +287,7 @@ export class MemoryQueue implements Client {
     load.phase = Phase.over;
     this.parts.executor.finishLoad(load.entry, load.access);
     this.parts.window.finish(load.entry, doneAt);
-    this.release(load.entry, doneAt);
+    if (load.entry.isAwaited) this.release(load.entry, doneAt);
   }
 
   /** Why the oldest load may not commit after all. */
@@ -307,11 +312,10 @@ export class MemoryQueue implements Client {
     while (order.count > 0 && window.ageOf(order.at(order.count - 1).entry.slot) >= kept) {
       const operation = order.at(order.count - 1);
       if (operation.blocker !== undefined) this.blockedLoads--;
-      if (operation.phase === Phase.issued) {
-        operation.access.owner = undefined;
-        operation.access = this.spares.pop() ?? new Tagged(this);
-      }
       order.removeYoungest();
+      if (operation.phase !== Phase.issued) continue;
+      operation.access.owner = undefined;
+      operation.access = this.spares.pop() ?? new Tagged(this);
     }
   }
 }

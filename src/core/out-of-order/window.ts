@@ -1,10 +1,11 @@
 // The reorder buffer: the instructions in flight, whose results each waits for, and which are ready to issue.
 // The hart's own registers hold what has committed, so undoing a misspeculation is only forgetting entries.
 import { DISCARD_REGISTER, type Instruction, STOP, Unit } from '../../isa/instruction.ts';
-import { lowestBit } from '../../support/clock.ts';
+import { SlotSet } from './slot-set.ts';
 
 export const NONE = -1;
-export const NOT_YET = Infinity;
+/** For a cycle. Infinity would make V8 box every field that holds one. */
+export const NOT_YET = -1;
 const REGISTERS = DISCARD_REGISTER + 33;
 const SOURCES = 3;
 
@@ -39,10 +40,16 @@ export class Entry {
   /** It raised a trap, which counts only if it becomes the oldest. */
   hasFaulted = false;
   wasMispredicted = false;
+  /** Whether a load may be waiting for it in the memory queue. */
+  isAwaited = false;
   /** Its place in the memory queue. */
   place = NONE;
 
   constructor(readonly slot: number) {}
+
+  isDoneBy(cycle: number): boolean {
+    return this.doneAt !== NOT_YET && this.doneAt <= cycle;
+  }
 
   get pc(): number {
     return this.pageAddress + this.instruction.offset;
@@ -54,16 +61,21 @@ export class Window {
   /** By slot. */
   readonly results: BigInt64Array;
   readonly entries: readonly Entry[];
-  /** After `nextReady` has found none: the first cycle in which one will be. */
-  soonestReady = NOT_YET;
   private first = 0;
   private readonly mask: number;
   /** By register: the youngest entry that writes it. */
   private readonly writers = new Int32Array(REGISTERS).fill(NONE);
   /** A link is a slot times `SOURCES`, plus which source. Each list has its youngest first. */
   private readonly links: Int32Array;
-  /** A bit for each slot that waits for no result. */
-  private readonly ready: Int32Array;
+  /** The entries that wait for no result: those that can issue, those that can in the next cycle, and the rest. */
+  readonly ready: SlotSet;
+  readonly imminent: SlotSet;
+  private readonly delayed: SlotSet;
+  /** By `Unit`, those that wait for a divider. */
+  readonly parked: readonly SlotSet[];
+  /** No delayed entry is ready before this cycle. */
+  soonestReady = NOT_YET;
+  private now = 0;
 
   constructor(readonly capacity: number) {
     const slots = Math.max(32, 2 ** Math.ceil(Math.log2(capacity))) | 0;
@@ -71,7 +83,10 @@ export class Window {
     this.results = new BigInt64Array(slots);
     this.entries = Array.from({ length: slots }, (_, slot) => new Entry(slot));
     this.links = new Int32Array(slots * SOURCES);
-    this.ready = new Int32Array(slots / 32);
+    this.ready = new SlotSet(slots);
+    this.imminent = new SlotSet(slots);
+    this.delayed = new SlotSet(slots);
+    this.parked = Array.from({ length: Unit.system }, () => new SlotSet(slots));
   }
 
   /** The oldest has age 0. */
@@ -105,6 +120,7 @@ export class Window {
     entry.doneAt = unit === Unit.fence ? readyAt : NOT_YET;
     entry.hasFaulted = false;
     entry.wasMispredicted = false;
+    entry.isAwaited = false;
     if (destination !== DISCARD_REGISTER) writers[destination] = entry.slot;
     if (unit === Unit.fence) return entry;
     this.await(entry, entry.producer1, 0);
@@ -112,7 +128,7 @@ export class Window {
       this.await(entry, entry.producer2, 1);
       this.await(entry, entry.producer3, 2);
     }
-    if (entry.pending === 0) this.makeReady(entry, readyAt);
+    if (entry.pending === 0) this.schedule(entry);
     return entry;
   }
 
@@ -129,13 +145,33 @@ export class Window {
     }
   }
 
-  makeReady(entry: Entry, cycle: number): void {
-    if (cycle > entry.readyAt) entry.readyAt = cycle;
-    this.ready[entry.slot >> 5] |= 1 << entry.slot;
+  private schedule(entry: Entry): void {
+    const { readyAt } = entry;
+    if (readyAt <= this.now + 1) {
+      (readyAt <= this.now ? this.ready : this.imminent).add(entry.slot);
+      return;
+    }
+    this.delayed.add(entry.slot);
+    if (this.soonestReady === NOT_YET || readyAt < this.soonestReady) this.soonestReady = readyAt;
   }
 
-  unready({ slot }: Entry): void {
-    this.ready[slot >> 5] &= ~(1 << slot);
+  makeReady(entry: Entry, cycle: number): void {
+    if (cycle > entry.readyAt) entry.readyAt = cycle;
+    this.schedule(entry);
+  }
+
+  /** Called at the start of each cycle in which the core is stepped. */
+  advanceTo(now: number): void {
+    const { delayed } = this;
+    this.now = now;
+    if (this.imminent.size > 0) this.imminent.moveTo(this.ready);
+    if (this.soonestReady === NOT_YET || this.soonestReady > now) return;
+    this.soonestReady = NOT_YET;
+    for (let left = delayed.size, from = 0; left > 0; left--) {
+      const slot = delayed.takeFirstFrom(from);
+      this.schedule(this.entries[slot]);
+      from = (slot + 1) & this.mask;
+    }
   }
 
   /** The entry's result is in `results`, and may be used from that cycle on. */
@@ -149,19 +185,9 @@ export class Window {
     entry.consumers = NONE;
   }
 
-  /** The oldest entry, from that age on, that can issue in this cycle. */
-  nextReady(from: number, now: number): Entry | undefined {
-    if (from === 0) this.soonestReady = NOT_YET;
-    for (let age = from; age < this.count; ) {
-      const slot = (this.first + age) & this.mask;
-      const bits = this.ready[slot >> 5] >>> slot;
-      age += bits === 0 ? 32 - (slot & 31) : lowestBit(bits);
-      if (bits === 0 || age >= this.count) continue;
-      const entry = this.at(age++);
-      if (entry.readyAt <= now) return entry;
-      if (entry.readyAt < this.soonestReady) this.soonestReady = entry.readyAt;
-    }
-    return undefined;
+  /** There must be one. */
+  takeOldest(set: SlotSet): Entry {
+    return this.entries[set.takeFirstFrom(this.first)];
   }
 
   removeOldest(): void {
@@ -174,7 +200,14 @@ export class Window {
   /** Forgets all but that many of the oldest. */
   truncate(kept: number): void {
     const { writers, links } = this;
-    for (let age = kept; age < this.count; age++) this.unready(this.at(age));
+    for (let age = kept; age < this.count; age++) {
+      const { slot, unit, doneAt } = this.at(age);
+      if (doneAt !== NOT_YET) continue;
+      this.ready.delete(slot);
+      this.imminent.delete(slot);
+      this.delayed.delete(slot);
+      if (unit < Unit.system) this.parked[unit].delete(slot);
+    }
     this.count = kept;
     writers.fill(NONE);
     for (let age = 0; age < kept; age++) {
