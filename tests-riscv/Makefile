@@ -14,6 +14,8 @@ SCAFFOLDING := $(sort $(wildcard kernels/common/*.[ch]))
 KERNELS := $(patsubst kernels/%.c,$(BIN)/%,$(sort $(wildcard kernels/*.c)))
 # A kernel that marks its communication is built a second time, with the marks as hints.
 EXPLICIT_FORMS := $(patsubst kernels/%.c,$(BIN)/%-explicit,$(shell grep -l common/communication.h kernels/*.c))
+# So is one that marks its placement, with pages and copies for each worker.
+REPLICATED_FORMS := $(patsubst kernels/%.c,$(BIN)/%-replicated,$(shell grep -l common/placement.h kernels/*.c))
 SYNC_SCAFFOLDING := $(sort $(wildcard sync/common/*.[ch] $(FIRMWARE)/sync/*.h kernels/common/options.[ch]))
 SYNC_BENCHMARKS := $(patsubst sync/%.c,$(BIN)/%,$(sort $(wildcard sync/*.c)))
 
@@ -33,7 +35,7 @@ BUILD = $(RISCV_CC) $(TARGET_FLAGS) $(WARNING_FLAGS) $(FREESTANDING_FLAGS) $(TRI
   $(EXTRA_FLAGS)
 
 .PHONY: all program
-all: $(KERNELS) $(EXPLICIT_FORMS) $(SYNC_BENCHMARKS) $(BIN)/runtime-check
+all: $(KERNELS) $(EXPLICIT_FORMS) $(REPLICATED_FORMS) $(BIN)/random-sharing $(SYNC_BENCHMARKS) $(BIN)/runtime-check
 
 $(KERNELS): $(BIN)/%: kernels/%.c $(SCAFFOLDING) $(RUNTIME) Makefile | $(BIN)
 	$(BUILD) -o $@ $< $(filter %.c,$(SCAFFOLDING) $(RUNTIME))
@@ -42,6 +44,16 @@ $(BIN)/lu-noncontiguous: kernels/lu.c
 
 $(EXPLICIT_FORMS): $(BIN)/%-explicit: kernels/%.c $(SCAFFOLDING) $(RUNTIME) $(wildcard $(FIRMWARE)/sync/*.h) Makefile | $(BIN)
 	$(BUILD) -DEXPLICIT -o $@ $(filter %.c,$^)
+
+# The linker turns each use of a constant into an offset from gp, which a worker then points at its own copy of them.
+PLACED_FLAGS := -DREPLICATED -msmall-data-limit=0 -fno-merge-constants -T kernels/placed/gp.ld
+PLACED_FRAME := kernels/placed/team.c kernels/placed/gp.ld $(SCAFFOLDING) $(RUNTIME) Makefile
+
+$(REPLICATED_FORMS): $(BIN)/%-replicated: kernels/%.c $(PLACED_FRAME) | $(BIN)
+	$(BUILD) $(PLACED_FLAGS) -o $@ $(filter %.c,$^)
+
+$(BIN)/random-sharing: kernels/placed/random-sharing.c $(PLACED_FRAME) | $(BIN)
+	$(BUILD) $(PLACED_FLAGS) -o $@ $(filter %.c,$^)
 
 $(SYNC_BENCHMARKS): $(BIN)/%: sync/%.c $(SYNC_SCAFFOLDING) $(RUNTIME) Makefile | $(BIN)
 	$(BUILD) -o $@ $(filter %.c,$^)

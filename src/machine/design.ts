@@ -9,7 +9,7 @@ import { checkNetwork } from './network-options.ts';
 import type { MachineChoice } from './options.ts';
 import { bufferedStoresOf, hasTwoLevels, isOutOfOrder, postsAtomics } from './part-options.ts';
 import { findPreset } from './presets.ts';
-import type { Config, SettingName, Settings } from './settings.ts';
+import { type Config, SETTINGS, type SettingName, type Settings } from './settings.ts';
 
 export interface Design {
   readonly config: Config;
@@ -89,11 +89,12 @@ const OUT_OF_ORDER_ONLY =
 export function unheededOf(choice: MachineChoice, { protocol, config }: Design): string[] {
   const { settings = {}, preset } = choice;
   if (protocol.controllers === undefined) return [];
-  const usual = resolveConfig(preset, defaultsOf(protocol, preset), { cores: config.cores });
+  const defaults = defaultsOf(protocol, preset);
   return Object.entries(settings).flatMap(([key, given]) => {
     const name = key as SettingName;
-    const value = given === undefined ? usual[name] : parseSetting(name, given);
-    if (value === usual[name]) return [];
+    const usual = parseSetting(name, defaults[name] ?? SETTINGS[name].default);
+    const value = given === undefined ? usual : parseSetting(name, given);
+    if (value === usual) return [];
     const fixed = protocol.fixed?.[name];
     if (fixed !== undefined && fixed !== value)
       return `${protocol.name} always has ${name}=${fixed}, so ${value} is ignored`;

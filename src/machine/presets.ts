@@ -299,6 +299,53 @@ export const PRESETS: Readonly<Record<string, Preset>> = {
     ],
     settings: { ...KURIAN_CHIP, 'nuca.runLengths': 'on' },
   },
+  osprey: {
+    description:
+      'The chip of Kurian and others, "OSPREY": single-issue out-of-order cores that keep TSO, with the default caches and 64-bit flits.',
+    departures: [
+      ...KURIAN_DEPARTURES,
+      'The paper gives no branch predictor, latencies of its units or cost of a replay, so they are the defaults.',
+      'An L1-D has one request outstanding for each line, and 32 in all that may be answered with a word.',
+      'Stores leave in order whatever their pages, and a shootdown is a delay without messages.',
+      'The in-order core blocks at each load, and its stores take one phase.',
+    ],
+    settings: {
+      'core.model': 'out-of-order',
+      'core.ordering': 'tso',
+      'core.width': 1,
+      'cache.evictionBuffers': 32,
+      'mesh.flitBits': 64,
+    },
+  },
+  lis: {
+    description:
+      'The chip of Lis and others, "Scalable Directoryless Shared Memory Coherence Using Execution Migration": 256 cores with 64 KB of L2 each. A protocol with a directory has private L2s, and that at the 8 memory controllers.',
+    departures: [
+      'The paper gives no clock, so it is 1 GHz, and takes its 30 GB/s for all 8 controllers together.',
+      'A context is 1,536 bits on the wire, as in the paper, and carries RV64’s registers all the same.',
+      'Routers have finite buffers, where the paper’s simulator estimates contention.',
+      'An L1-D writes through to its L2.',
+      'A line that only sharers have comes from DRAM, where the paper’s MOESI asks a sharer.',
+    ],
+    settings: {
+      cores: 256,
+      'core.storeBufferEntries': 0,
+      'l1i.size': '32KB',
+      'l1d.size': '16KB',
+      'l1d.ways': 2,
+      'l1d.latencyCycles': 2,
+      'l2.size': '64KB',
+      'l2.ways': 4,
+      'l2.latencyCycles': 5,
+      'l2.sharing': 'private',
+      'directory.placement': 'controllers',
+      'directory.entries': 32_768,
+      'directory.latencyCycles': 10,
+      'migration.packetBits': 1536,
+      'dram.controllers': 8,
+      'dram.gigabytesPerSecond': 3.75,
+    },
+  },
   'hossain-armco': {
     description:
       'The chip of Hossain, Dwarkadas and Huang, "Improving Support for Locality and Fine-Grain Sharing in Chip Multiprocessors": 3 GHz, 64 KB L1s, 1 MB of L2 a tile, and 6 cycles a hop.',

@@ -44,6 +44,11 @@ const PLAIN: readonly Workload[] = [
   { name: 'lu-noncontiguous', summary: 'lu on a plain matrix: blocks share lines and pages', options: '-n ORDER' },
   { name: 'pagerank', summary: 'PageRank: scattered reads, a word to a line', options: '-n VERTICES -s STEPS' },
   { name: 'streamcluster', summary: 'Clustering by local search: streams and barriers', options: '-n POINTS -s STEPS' },
+  {
+    name: 'random-sharing',
+    summary: 'Random accesses to private data, and to data that a group shares',
+    options: '-n INSTRUCTIONS -d SHARERS -r PERCENT',
+  },
   { name: 'tsp', summary: 'Branch and bound: a shared counter and best tour', options: '-n CITIES' },
   {
     name: 'barrier',
@@ -81,11 +86,25 @@ const HINTS: Readonly<Record<string, string>> = {
   'producer-consumer': 'pset-write',
 };
 
+/** What each program that has a form for first-touch homes copies for every thread. */
+const REPLICAS: Readonly<Record<string, string>> = {
+  fft: 'its roots',
+  lu: 'the blocks that it reads',
+  ocean: 'its sines',
+  radix: 'the totals',
+  water: 'a partner’s positions',
+};
+
 export const WORKLOADS: readonly Workload[] = [
   ...PLAIN,
   ...PLAIN.filter(({ name }) => name in HINTS).map(({ name, options }) => ({
     name: `${name}-explicit`,
     summary: `${name}, with ${HINTS[name]}`,
+    options,
+  })),
+  ...PLAIN.filter(({ name }) => name in REPLICAS).map(({ name, options }) => ({
+    name: `${name}-replicated`,
+    summary: `${name}, in which a thread has its own pages, and copies ${REPLICAS[name]}`,
     options,
   })),
 ];

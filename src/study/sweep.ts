@@ -76,7 +76,7 @@ function repriced<Run extends RunResult>(run: Run, table: EnergyTable): Run {
 const labelsOf = ({ key, job, ...labels }: PlannedRun): RunLabels => labels;
 
 const METRICS =
-  'cycles instructions time l1d l1i l2 dram messages network protocolEvents protocolRatios protocolMeasures invalidationsPerWrite energy metrics perOperation failedStoreConditionals forwardedLoads systemCalls contextSwitches'.split(
+  'cycles instructions time window l1d l1i l2 dram messages network protocolEvents protocolRatios protocolMeasures invalidationsPerWrite energy metrics perOperation failedStoreConditionals forwardedLoads systemCalls contextSwitches'.split(
     ' ',
   );
 

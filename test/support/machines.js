@@ -20,6 +20,9 @@ export const LITTLE_ROOM = {
   'llc.trackedCores': 2,
   'llc.extraTags': 1,
   'locality.threshold': 2,
+  'osprey.historyEntries': 2,
+  'osprey.retentionCycles': 32,
+  'osprey.stampBits': 6,
   'armco.entries': 8,
   'ddcache.extraTags': 1,
 };
@@ -57,6 +60,7 @@ const SMALL_PLAIN = {
   'lu-noncontiguous': ['-n', '32'],
   pagerank: ['-n', '128', '-s', '4'],
   streamcluster: ['-n', '64', '-s', '6'],
+  'random-sharing': ['-n', '1000', '-d', '2', '-r', '5'],
   tsp: ['-n', '7'],
   barrier: ['-n', '4'],
   counter: ['-n', '10', '-f', 'lrsc'],
@@ -69,9 +73,11 @@ const SMALL_PLAIN = {
 };
 
 const ANNOTATED = ['barnes', 'cholesky', 'integer-sort', 'maxflow', 'migratory', 'producer-consumer'];
+const REPLICATED = ['fft', 'lu', 'ocean', 'radix', 'water'];
 
 /** The bundled kernels, at sizes of under a quarter of a million instructions. */
 export const SMALL_KERNELS = {
   ...SMALL_PLAIN,
   ...Object.fromEntries(ANNOTATED.map((name) => [`${name}-explicit`, SMALL_PLAIN[name]])),
+  ...Object.fromEntries(REPLICATED.map((name) => [`${name}-replicated`, SMALL_PLAIN[name]])),
 };

@@ -3,7 +3,7 @@
 //
 // Sharing: a worker owns a band of rows and writes nothing else. In a transpose it reads a patch of every other
 // worker's band, so communication is all-to-all, in three bursts.
-#include "common/kernel.h"
+#include "common/placement.h"
 
 enum { ROUND_TRIP, SPOT_DFT };
 enum { SEED_INPUT = 1, SEED_BINS };
@@ -16,20 +16,20 @@ typedef struct {
 // The transpose reads this many rows side by side, so that it uses up each line it fetches and fills each it writes.
 enum { TILE_SIDE = CACHE_LINE_BYTES / sizeof(Complex) };
 
-static long points, side;
-static int side_bits;
-static long row_stride; // A line longer than a row, so that a column does not fall into a single cache set.
-static Complex *signal, *spectrum, *twiddles;
+static REPLICA long points, side;
+static REPLICA int side_bits;
+static REPLICA long row_stride; // A line longer than a row, so that a column does not fall into a single cache set.
+static REPLICA Complex *signal, *spectrum, *twiddles;
 // With w = exp(-2 pi i / points), these hold w^k and w^(k side) for k below `side`.
-static Complex *fine_roots, *coarse_roots;
-static uint32_t *bit_reversal;
+static REPLICA Complex *fine_roots, *coarse_roots;
+static REPLICA uint32_t *bit_reversal;
 
 static Complex multiply(Complex a, Complex b) {
   return (Complex){a.real * b.real - a.imaginary * b.imaginary, a.real * b.imaginary + a.imaginary * b.real};
 }
 
 static Complex *row_of(Complex *matrix, long row) {
-  return &matrix[row * row_stride];
+  return &matrix[row * row_stride + gap_before(row, Complex)];
 }
 
 static Complex root_by_angle(long exponent) {
@@ -51,9 +51,10 @@ static void allocate(const Options *options) {
   while (1L << 2 * side_bits < points) side_bits++;
   side = 1L << side_bits;
   row_stride = side + TILE_SIDE;
-  signal = allocate_array(side * row_stride, sizeof(Complex));
-  spectrum = allocate_array(side * row_stride, sizeof(Complex));
-  twiddles = allocate_array(side * row_stride, sizeof(Complex));
+  choose_bands(side, options->threads);
+  signal = allocate_array(side * row_stride + gap_before(side, Complex), sizeof(Complex));
+  spectrum = allocate_array(side * row_stride + gap_before(side, Complex), sizeof(Complex));
+  twiddles = allocate_array(side * row_stride + gap_before(side, Complex), sizeof(Complex));
   fine_roots = allocate_array(side, sizeof(Complex));
   coarse_roots = allocate_array(side, sizeof(Complex));
   bit_reversal = allocate_array(side, sizeof *bit_reversal);
@@ -67,6 +68,11 @@ static void initialise(Worker *worker) {
     for (int bit = 0; bit < side_bits; bit++) bit_reversal[k] = bit_reversal[k] << 1 | (k >> bit & 1);
   }
   wait_for_team();
+#ifdef REPLICATED
+  fine_roots = replicate(fine_roots, side * sizeof(Complex));
+  coarse_roots = replicate(coarse_roots, side * sizeof(Complex));
+  bit_reversal = replicate(bit_reversal, side * sizeof *bit_reversal);
+#endif
   for (long row = rows.first; row < rows.end; row++) {
     for (long column = 0; column < side; column++) {
       row_of(signal, row)[column] = input_at(row * side + column);

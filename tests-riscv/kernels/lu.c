@@ -2,7 +2,7 @@
 //
 // Sharing: each block is contiguous in memory and has one writer, blocks being dealt out over a grid of workers in both
 // dimensions. In each round one diagonal block, and then one row and one column of blocks, go from producer to readers.
-#include "common/kernel.h"
+#include "common/placement.h"
 
 enum { RESIDUAL };
 enum { SEED_MATRIX = 1, SEED_PROBE };
@@ -17,9 +17,9 @@ typedef struct {
   double at[BLOCK_SIDE][BLOCK_SIDE];
 } Block;
 
-static long order, blocks_per_side;
-static Block *blocks;
-static double *probe, *upper_times_probe;
+static REPLICA long order, blocks_per_side;
+static REPLICA Block *blocks;
+static REPLICA double *probe, *upper_times_probe;
 
 #ifdef NONCONTIGUOUS
 #define NAME "lu-noncontiguous"
@@ -35,9 +35,32 @@ static Block *block_at(long block_row, long block_column) {
 #define SPARE_BLOCKS 0
 #define ROW(block, row) (block)->at[row]
 
+#ifdef REPLICATED
+// The blocks of each worker of the grid lie together, in whole pages.
+static REPLICA GridPlace grid;
+static REPLICA long own_columns, own_blocks;
+
+static Block *block_at(long block_row, long block_column) {
+  long owner = block_row % grid.rows * grid.columns + block_column % grid.columns;
+  return &blocks[owner * own_blocks + block_row / grid.rows * own_columns + block_column / grid.columns];
+}
+#else
 static Block *block_at(long block_row, long block_column) {
   return &blocks[block_row * blocks_per_side + block_column];
 }
+#endif
+#endif
+
+#ifdef REPLICATED
+// A block that others have finished with is copied before it is read over and over.
+static REPLICA Block *copies;
+
+static const Block *at_hand(const Block *block, int copy) {
+  copy_in_runs(&copies[copy], block, sizeof *block);
+  return &copies[copy];
+}
+#else
+#define at_hand(block, copy) (block)
 #endif
 
 static double *element_at(unsigned long row, unsigned long column) {
@@ -56,7 +79,15 @@ static long first_owned_after(long k, int position, int period) {
 static void allocate(const Options *options) {
   order = options->size;
   blocks_per_side = order / BLOCK_SIDE;
+#ifdef REPLICATED
+  enum { PAGE_BLOCKS = PAGE_BYTES / sizeof(Block) };
+  grid = place_in_grid(0, (int)options->threads);
+  own_columns = (blocks_per_side + grid.columns - 1) / grid.columns;
+  own_blocks = ((blocks_per_side + grid.rows - 1) / grid.rows * own_columns + PAGE_BLOCKS - 1) / PAGE_BLOCKS * PAGE_BLOCKS;
+  blocks = allocate_array(options->threads * own_blocks, sizeof(Block));
+#else
   blocks = allocate_array(blocks_per_side * blocks_per_side + SPARE_BLOCKS, sizeof(Block));
+#endif
   probe = allocate_array(order, sizeof(double));
   upper_times_probe = allocate_array(order, sizeof(double));
 }
@@ -71,6 +102,9 @@ static void fill_block(long block_row, long block_column) {
 }
 
 static void initialise(Worker *worker) {
+#ifdef REPLICATED
+  copies = allocate_array(2, sizeof *copies);
+#endif
   GridPlace place = place_in_grid(worker->index, worker->count);
   for (long i = place.row; i < blocks_per_side; i += place.rows) {
     for (long j = place.column; j < blocks_per_side; j += place.columns) fill_block(i, j);
@@ -128,6 +162,7 @@ static void compute(Worker *worker) {
     // No barrier is needed before this: the block's last update was its owner's own.
     if (has_row_k && has_column_k) factor_diagonal(diagonal);
     wait_for_team();
+    if (has_row_k || has_column_k) diagonal = (Block *)at_hand(diagonal, 0);
 
     if (has_column_k) {
       for (long i = first_row; i < blocks_per_side; i += place.rows) solve_below_diagonal(block_at(i, k), diagonal);
@@ -141,7 +176,7 @@ static void compute(Worker *worker) {
 
     for (long i = first_row; i < blocks_per_side; i += place.rows) {
       for (long j = first_column; j < blocks_per_side; j += place.columns) {
-        subtract_product(block_at(i, j), block_at(i, k), block_at(k, j));
+        subtract_product(block_at(i, j), at_hand(block_at(i, k), 0), at_hand(block_at(k, j), 1));
       }
     }
   }

@@ -7,7 +7,7 @@
 //
 // Sharing: a worker owns a near-square patch of every grid and reads the edges of its neighbours' patches. Barriers are
 // frequent, and each cycle ends in a reduction that decides whether another is needed.
-#include "common/kernel.h"
+#include "common/placement.h"
 
 enum { RESIDUAL, SWEEP_DEFECT, ENSTROPHY_LEAK };
 
@@ -41,10 +41,17 @@ typedef struct {
 // A worker's place among those that share a grid.
 static const GridPlace ALONE = {.rows = 1, .columns = 1};
 
-static long steps;
-static Level levels[MAX_LEVELS]; // Finest first. The finest solution is psi; its source is one of the vorticities.
-static double *vorticities[2];   // A time step reads one and writes the other.
-static double *sines;            // sin(pi k / intervals) for a whole period.
+static REPLICA long steps;
+static REPLICA Level levels[MAX_LEVELS]; // Finest first. The finest solution is psi; its source is one of the vorticities.
+static REPLICA double *vorticities[2];   // A time step reads one and writes the other.
+static REPLICA double *sines;            // sin(pi k / intervals) for a whole period.
+
+#ifdef REPLICATED
+// Whole rows can have pages of their own.
+#define PLACE_OF(worker) ((GridPlace){.row = (worker)->index, .rows = (worker)->count, .columns = 1})
+#else
+#define PLACE_OF(worker) place_in_grid((worker)->index, (worker)->count)
+#endif
 
 static double *allocate_grid(const Level *level) {
   return allocate_array((level->intervals + 1) * level->stride, sizeof(double));
@@ -56,6 +63,11 @@ static void allocate(const Options *options) {
   for (long intervals = options->size; intervals >= 2; intervals /= 2, level++) {
     level->intervals = intervals;
     level->stride = intervals + CACHE_LINE_BYTES / sizeof(double);
+#ifdef REPLICATED
+    // Where a worker has several pages' worth, few of them are shared in any case.
+    enum { PAGE_POINTS = PAGE_BYTES / sizeof(double) };
+    if (intervals * intervals / options->threads < 4 * PAGE_POINTS) level->stride = (intervals / PAGE_POINTS + 1) * PAGE_POINTS;
+#endif
     level->spacing_squared = 1 / (double)(intervals * intervals);
     level->solution = allocate_grid(level);
     level->source = allocate_grid(level);
@@ -115,8 +127,11 @@ static void initialise(Worker *worker) {
   Range angles = own_share(worker, 2 * basin.intervals);
   for (long k = angles.first; k < angles.end; k++) sines[k] = sin(M_PI * (double)k / (double)basin.intervals);
   wait_for_team();
+#ifdef REPLICATED
+  sines = replicate(sines, 2 * basin.intervals * sizeof *sines);
+#endif
 
-  Patch patch = patch_of(&basin, place_in_grid(worker->index, worker->count));
+  Patch patch = patch_of(&basin, PLACE_OF(worker));
   for (long row = patch.rows.first; row < patch.rows.end; row++) {
     double gyre = 0.1 * sine_wave(1, row), eddies = 0.02 * sine_wave(2, row);
     for (long column = patch.columns.first; column < patch.columns.end; column++) {
@@ -245,7 +260,7 @@ static Fixed advance_vorticity(double *next_vorticity, Level basin, Patch patch)
 }
 
 static void compute(Worker *worker) {
-  GridPlace place = place_in_grid(worker->index, worker->count);
+  GridPlace place = PLACE_OF(worker);
   for (long step = 0; step < steps; step++) {
     Level before = basin_after(step), after = basin_after(step + 1);
     Fixed enstrophy_change = advance_vorticity(after.source, before, patch_of(&before, place));
@@ -262,7 +277,12 @@ static void verify(Worker *worker) {
   for (long row = rows.first; row < rows.end; row++) {
     for (long i = row * basin.stride + 1; i < row * basin.stride + basin.intervals; i++) {
       record_error(worker, RESIDUAL, defect_at(&basin, i) * per_spacing_squared);
+#ifdef REPLICATED
+      long padding = basin.stride - basin.intervals - CACHE_LINE_BYTES / sizeof(double);
+      digest_double(worker, i - row * padding, basin.solution[i]);
+#else
       digest_double(worker, i, basin.solution[i]);
+#endif
     }
   }
 }

@@ -3,7 +3,7 @@
 //
 // Sharing: histograms travel to the workers that sum them and back. The scatter writes all over the other array, in
 // runs that get shorter as workers are added, so lines have several writers: true and false sharing, all-to-all.
-#include "common/kernel.h"
+#include "common/placement.h"
 
 enum { OUT_OF_ORDER, KEYS_CHANGED };
 enum { SEED_KEYS = 1 };
@@ -18,10 +18,18 @@ typedef struct {
   uint32_t of_digit[RADIX];
 } Histogram;
 
-static long key_count;
-static uint32_t *keys, *spare_keys;
-static Histogram *histograms; // One for each worker.
-static Histogram *totals;
+static REPLICA long key_count;
+static REPLICA uint32_t *keys, *spare_keys;
+static REPLICA Histogram *histograms; // One for each worker.
+static REPLICA Histogram *totals;
+
+#define SPACED(index) ((index) + gap_before(index, uint32_t))
+
+#ifdef REPLICATED
+enum { HISTOGRAM_STEP = PAGE_BYTES / sizeof(Histogram) };
+#else
+enum { HISTOGRAM_STEP = 1 };
+#endif
 
 static uint32_t original_key(long index) {
   return (uint32_t)random_bits(SEED_KEYS, index);
@@ -33,27 +41,35 @@ static unsigned digit_of(uint32_t key, int shift) {
 
 static void allocate(const Options *options) {
   key_count = options->size;
-  keys = allocate_array(key_count, sizeof *keys);
-  spare_keys = allocate_array(key_count, sizeof *spare_keys);
-  histograms = allocate_array(options->threads, sizeof *histograms);
+  choose_bands(key_count, options->threads);
+  keys = allocate_array(SPACED(key_count), sizeof *keys);
+  spare_keys = allocate_array(SPACED(key_count), sizeof *spare_keys);
+  histograms = allocate_array(options->threads * HISTOGRAM_STEP, sizeof *histograms);
   totals = allocate_array(1, sizeof *totals);
 }
 
 static void initialise(Worker *worker) {
   Range share = own_share(worker, key_count);
-  for (long i = share.first; i < share.end; i++) keys[i] = original_key(i);
+  for (long i = share.first; i < share.end; i++) keys[SPACED(i)] = original_key(i);
+#ifdef REPLICATED
+  for (long i = share.first; i < share.end; i++) spare_keys[SPACED(i)] = 0;
+#endif
 }
 
 static void count_digits(Histogram *histogram, const uint32_t *from, Range share, int shift) {
   memset(histogram, 0, sizeof *histogram);
-  for (long i = share.first; i < share.end; i++) histogram->of_digit[digit_of(from[i], shift)]++;
+  for (long i = share.first; i < share.end; i++) histogram->of_digit[digit_of(from[SPACED(i)], shift)]++;
 }
 
 // For one group of digits, replaces each worker's counts by the sums of those of the workers before it.
 static void sum_across_workers(long group, int workers) {
   uint32_t sums[GROUP_DIGITS] = {0};
   for (int owner = 0; owner < workers; owner++) {
-    uint32_t *counts = &histograms[owner].of_digit[group * GROUP_DIGITS];
+    uint32_t *counts = &histograms[owner * HISTOGRAM_STEP].of_digit[group * GROUP_DIGITS];
+#ifdef REPLICATED
+    // The sums then stay in registers, and the accesses to a histogram come in one run.
+    _Pragma("GCC unroll 16")
+#endif
     for (int i = 0; i < GROUP_DIGITS; i++) {
       uint32_t count = counts[i];
       counts[i] = sums[i];
@@ -66,23 +82,32 @@ static void sum_across_workers(long group, int workers) {
 // A key goes after all keys with smaller digits, and after the earlier keys with its own digit, so the sort is stable.
 static void scatter(uint32_t *to, const uint32_t *from, Range share, int shift, const Histogram *earlier_workers) {
   uint32_t next_rank[RADIX], smaller_keys = 0;
+#ifdef REPLICATED
+  Histogram own_totals, *totals_now = totals, *totals = &own_totals;
+  copy_in_runs(totals, totals_now, sizeof *totals);
+#endif
   for (int digit = 0; digit < RADIX; digit++) {
     next_rank[digit] = smaller_keys + earlier_workers->of_digit[digit];
     smaller_keys += totals->of_digit[digit];
   }
   for (long i = share.first; i < share.end; i++) {
-    uint32_t key = from[i];
+    uint32_t key = from[SPACED(i)];
+#ifdef REPLICATED
+    long rank = next_rank[digit_of(key, shift)]++;
+    to[SPACED(rank)] = key;
+#else
     to[next_rank[digit_of(key, shift)]++] = key;
+#endif
   }
 }
 
 static void sort_by_digit(Worker *worker, uint32_t *to, const uint32_t *from, int shift) {
   Range share = own_share(worker, key_count), groups = own_share(worker, GROUPS);
-  count_digits(&histograms[worker->index], from, share, shift);
+  count_digits(&histograms[worker->index * HISTOGRAM_STEP], from, share, shift);
   wait_for_team();
   for (long group = groups.first; group < groups.end; group++) sum_across_workers(group, worker->count);
   wait_for_team();
-  scatter(to, from, share, shift, &histograms[worker->index]);
+  scatter(to, from, share, shift, &histograms[worker->index * HISTOGRAM_STEP]);
   wait_for_team();
 }
 
@@ -98,9 +123,9 @@ static void verify(Worker *worker) {
   Range share = own_share(worker, key_count);
   uint64_t descents = 0, hash_difference = 0;
   for (long i = share.first; i < share.end; i++) {
-    descents += i > 0 && keys[i - 1] > keys[i];
-    hash_difference += scramble(keys[i]) - scramble(original_key(i));
-    digest_word(worker, i, keys[i]);
+    descents += i > 0 && keys[SPACED(i - 1)] > keys[SPACED(i)];
+    hash_difference += scramble(keys[SPACED(i)]) - scramble(original_key(i));
+    digest_word(worker, i, keys[SPACED(i)]);
   }
   record_error(worker, OUT_OF_ORDER, (double)team_sum(worker, descents));
   record_error(worker, KEYS_CHANGED, team_sum(worker, hash_difference) != 0);

@@ -5,7 +5,7 @@
 // Sharing: a worker pairs each of its molecules with the half of the others that follow it round a ring, so positions
 // have many readers. It adds forces to a molecule under that molecule's lock, so force and lock migrate from worker to
 // worker. So do the global sums, under a lock of their own.
-#include "common/kernel.h"
+#include "common/placement.h"
 #include "common/vector.h"
 
 enum { MOMENTUM_CHANGE, NET_TORQUE, ENERGY_DRIFT };
@@ -54,13 +54,15 @@ typedef struct {
   FixedVector momentum, torque;
 } Totals;
 
-static long molecule_count, steps, lattice_side;
-static double box_side, per_box_side, cutoff_squared;
-static Molecule *molecules;
+static REPLICA long molecule_count, steps, lattice_side;
+static REPLICA double box_side, per_box_side, cutoff_squared;
+static REPLICA Molecule *molecules;
 static struct {
   Lock lock; // Guards the totals while they are being summed.
   Totals totals;
 } shared;
+
+#define MOLECULE(index) molecules[(index) + gap_before(index, Molecule)]
 
 static void allocate(const Options *options) {
   molecule_count = options->size;
@@ -70,7 +72,8 @@ static void allocate(const Options *options) {
   per_box_side = 1 / box_side;
   double cutoff = fmin(box_side / 2, LONGEST_CUTOFF); // So at most one image of a molecule is in range.
   cutoff_squared = cutoff * cutoff;
-  molecules = allocate_array(molecule_count, sizeof *molecules);
+  choose_bands(molecule_count, options->threads);
+  molecules = allocate_array(molecule_count + gap_before(molecule_count, Molecule), sizeof *molecules);
 }
 
 static void add_to_shared_totals(const Totals *own) {
@@ -103,11 +106,11 @@ static void initialise(Worker *worker) {
   Range own = own_share(worker, molecule_count);
   Totals totals = {0};
   for (long i = own.first; i < own.end; i++) {
-    place_molecule(&molecules[i], i);
+    place_molecule(&MOLECULE(i), i);
     for (int site = 0; site < SITES; site++) {
       double speed = sqrt(3 * THERMAL_ENERGY / MASSES[site]);
-      molecules[i].velocities[site] = scale(speed, random_direction(SEED_VELOCITY, i * SITES + site));
-      accumulate(&totals.momentum, to_fixed_vector(scale(MASSES[site], molecules[i].velocities[site])));
+      MOLECULE(i).velocities[site] = scale(speed, random_direction(SEED_VELOCITY, i * SITES + site));
+      accumulate(&totals.momentum, to_fixed_vector(scale(MASSES[site], MOLECULE(i).velocities[site])));
     }
   }
   add_to_shared_totals(&totals);
@@ -210,18 +213,26 @@ static void sum_forces(Range own, Totals *totals) {
   for (long ahead = own.first + 1; ahead < own.end + molecule_count / 2; ahead++) {
     // Molecules exactly opposite on the ring follow each other; the pair falls to the lower-numbered one.
     long reach = ahead < molecule_count ? molecule_count / 2 : (molecule_count - 1) / 2;
-    Molecule *partner = &molecules[ahead % molecule_count];
+    Molecule *partner = &MOLECULE(ahead % molecule_count);
+#ifdef REPLICATED
+    // Positions hold still while forces are summed.
+    Molecule copy;
+    const Molecule *seen = &copy;
+    copy_in_runs(copy.positions, partner->positions, offsetof(Molecule, velocities));
+#else
+    const Molecule *seen = partner;
+#endif
     Forces on_partner;
     FOR_EACH_SITE(site) on_partner.on[site] = (FixedVector){0, 0, 0};
     bool is_in_range = false;
     for (long i = max_long(own.first, ahead - reach); i < min_long(own.end, ahead); i++) {
-      is_in_range |= interact(&molecules[i], partner, &on_partner, totals);
+      is_in_range |= interact(&MOLECULE(i), seen, &on_partner, totals);
     }
     if (is_in_range) add_under_lock(partner, &on_partner);
   }
   for (long i = own.first; i < own.end; i++) {
-    stretch_and_bend(&molecules[i], totals);
-    add_under_lock(&molecules[i], &molecules[i].gathered_by_owner);
+    stretch_and_bend(&MOLECULE(i), totals);
+    add_under_lock(&MOLECULE(i), &MOLECULE(i).gathered_by_owner);
   }
 }
 
@@ -268,7 +279,7 @@ static void compute(Worker *worker) {
     Totals totals = {0};
     if (own.first < own.end) sum_forces(own, &totals);
     wait_for_team();
-    for (long i = own.first; i < own.end; i++) move(&molecules[i], &totals);
+    for (long i = own.first; i < own.end; i++) move(&MOLECULE(i), &totals);
     add_to_shared_totals(&totals);
     wait_for_team();
     if (worker->index == 0) audit_step(worker, &reference, step);
@@ -280,8 +291,8 @@ static void verify(Worker *worker) {
   Range own = own_share(worker, molecule_count);
   for (long i = own.first; i < own.end; i++) {
     for (int site = 0; site < SITES; site++) {
-      digest_vector(worker, 2 * (i * SITES + site), molecules[i].positions[site]);
-      digest_vector(worker, 2 * (i * SITES + site) + 1, molecules[i].velocities[site]);
+      digest_vector(worker, 2 * (i * SITES + site), MOLECULE(i).positions[site]);
+      digest_vector(worker, 2 * (i * SITES + site) + 1, MOLECULE(i).velocities[site]);
     }
   }
 }

@@ -94,11 +94,15 @@ function memberOf(name: string, summary: string, variant: Variant): Protocol {
     summary,
     consistency: 'sc',
     withoutStoreBuffer: true,
-    needsSharedL2: true,
     movesThreads: migrates,
     defaults: { 'home.interleave': 'first-touch' },
-    // A buffered store would be left behind.
-    fixed: migrates ? { 'core.storeBufferEntries': 0, 'core.writeBuffer': 'plain' } : undefined,
+    fixed: {
+      // Each L2 is the home of its lines, so one preset can describe both this machine and its baseline.
+      'l2.sharing': 'shared',
+      'directory.placement': 'tiles',
+      // A buffered store would be left behind.
+      ...(migrates && { 'core.storeBufferEntries': 0, 'core.writeBuffer': 'plain' }),
+    },
     settings: { ...(migrates && MIGRATION), ...(migrates && sendsAccesses && { 'migration.distance': [0, 1, 2] }) },
     companions: { 'home.interleave': ['line', 'line', 'page', 'first-touch'] },
     controllers: (settings) => controllersOf(settings, variant),

@@ -5,8 +5,7 @@ import type { Thread } from './thread.ts';
 const STATES = {
   ready: { description: 'on a tile, and free to issue an access' },
   accessing: { description: 'waits for a home’s answer, which comes to the tile that it is on' },
-  migrating: { description: 'on its way to the home of its access, or waiting there for the guest slot' },
-  evicted: { description: 'on its way back to its native tile' },
+  travelling: { description: 'on its way to its access’s home or its native tile, or waiting for a guest slot' },
 } as const;
 
 const EVENTS = {
@@ -42,11 +41,6 @@ export interface Variant {
 export function threadTable(variant: Variant): TableSpec<Thread, keyof typeof STATES, keyof typeof EVENTS> {
   const { sendsAccesses, migrates } = variant;
   const next = migrates ? 'accessing' : 'ready';
-  const inTransit = {
-    laterAccess: stall,
-    arrival: { run: [enter], next: 'ready' },
-    otherwise: impossible('it has no slot, and no access outstanding'),
-  } as const;
   return {
     name: 'thread',
     states: STATES,
@@ -57,9 +51,9 @@ export function threadTable(variant: Variant): TableSpec<Thread, keyof typeof ST
         ownMiss: { run: [askOwnHome], next },
         nearAccess: when(sendsAccesses, { run: [askHome], next }),
         // The access stays, and is the first thing tried on arrival, so every migration makes progress.
-        farAccess: when(migrates, { run: [migrate], next: 'migrating', stall: true }),
+        farAccess: when(migrates, { run: [migrate], next: 'travelling', stall: true }),
         answer: when(!migrates, { run: [finish] }),
-        eviction: when(migrates, { run: [goHome], next: 'evicted' }),
+        eviction: when(migrates, { run: [goHome], next: 'travelling' }),
         earlyEviction: when(migrates, stall),
         otherwise: impossible('nothing of that kind is under way'),
       },
@@ -69,8 +63,11 @@ export function threadTable(variant: Variant): TableSpec<Thread, keyof typeof ST
         eviction: stall,
         otherwise: impossible('it stays where it is, with one access outstanding'),
       },
-      migrating: inTransit,
-      evicted: inTransit,
+      travelling: {
+        laterAccess: stall,
+        arrival: { run: [enter], next: 'ready' },
+        otherwise: impossible('it has no slot, and no access outstanding'),
+      },
     },
   };
 }

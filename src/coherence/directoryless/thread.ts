@@ -279,7 +279,7 @@ export class Thread implements RunningCache, Journey {
   }
 
   get isInTransit(): boolean {
-    return this.state >= STATE.migrating;
+    return this.state === STATE.travelling;
   }
 
   get isSharing(): boolean {

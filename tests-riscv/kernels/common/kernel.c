@@ -1,4 +1,4 @@
-#include "kernel.h"
+#include "placement.h"
 
 #define REGION_NAME "parallel"
 
@@ -20,6 +20,7 @@ typedef struct {
   uint64_t worst_errors[MAX_CHECKS];
 } Run;
 
+#ifndef REPLICATED
 void *allocate_array(long count, size_t bytes_each) {
   void *array = calloc((size_t)count, bytes_each);
   if (array == NULL) fatal("out of memory for %ld elements of %zu bytes; try a smaller -n", count, bytes_each);
@@ -29,6 +30,7 @@ void *allocate_array(long count, size_t bytes_each) {
 void wait_for_team(void) {
   barrier_wait(&team.barrier);
 }
+#endif
 
 static uint64_t *reduction_slot(unsigned reduction) {
   return &team.reductions[reduction % REDUCTION_SLOTS].value;
@@ -90,10 +92,24 @@ static bool print_verdict(const Run *run) {
   return all_passed;
 }
 
+#ifdef REPLICATED
+static void run_placed_worker(int index, void *argument) {
+  run_placed(index, (int)((Run *)argument)->options.threads, run_worker, argument);
+}
+#endif
+
 int kernel_main(const Kernel *kernel, int argc, char **argv) {
+#ifdef REPLICATED
+  prepare_placement();
+#endif
   Run run = {.kernel = kernel, .options = parse_options(&kernel->usage, argc, argv)};
   kernel->allocate(&run.options);
+#ifdef REPLICATED
+  prepare_seating((int)run.options.threads);
+  team_run((int)run.options.threads, run_placed_worker, &run);
+#else
   barrier_init(&team.barrier, (int)run.options.threads);
   team_run((int)run.options.threads, run_worker, &run);
+#endif
   return print_verdict(&run) ? 0 : 1;
 }
