@@ -1,18 +1,11 @@
 import { Permission } from '../hart/tlb.ts';
-import { FENCE_I, PAUSE } from '../isa/base.ts';
+import { PAUSE } from '../isa/base.ts';
 import { DISCARD_REGISTER, type Instruction, STOP, Unit } from '../isa/instruction.ts';
-import {
-  type Access,
-  type CachePort,
-  CONSTRAINED_LOOP_INSTRUCTIONS,
-  FenceOrder,
-  type FetchPort,
-  Op,
-} from '../memory/port.ts';
+import { type Access, type CachePort, CONSTRAINED_LOOP_INSTRUCTIONS, type FetchPort, Op } from '../memory/port.ts';
 import { Count } from '../support/counters.ts';
 import type { CoreParts } from './core.ts';
 import { isRelease, ordersOf } from './fences.ts';
-import { followHint, isHint } from './hints.ts';
+import { isHint } from './hints.ts';
 import type { Pipeline } from './pipeline.ts';
 import { RunAhead } from './run-ahead.ts';
 import { WeakStoreBuffer } from './store-buffer.ts';
@@ -181,23 +174,14 @@ export class InOrderCore extends TimedCore {
 
   /** Loads block, so a fence can only have to wait for buffered stores. */
   private fence(instruction: Instruction): void {
-    const { definition } = instruction;
-    if (definition === PAUSE) {
+    if (instruction.definition === PAUSE) {
       this.timeline.spend(Count.fenceStall, this.pipeline.pauseCycles - 1);
       this.retire(instruction.next, 1);
-      return;
-    }
-    const orders = ordersOf(instruction);
-    if (this.stores.count > 0 && ((orders & this.drainingOrders) !== 0 || definition === FENCE_I)) {
+    } else if (this.prepareFence(instruction)) {
+      this.issue(instruction, Count.fenceStall);
+    } else {
       this.awaitStores(Count.fenceStall);
-      return;
     }
-    if (orders & FenceOrder.writeWrite) this.stores.fenceWrites();
-    if (this.twoLevels !== undefined) this.twoLevels.fence(orders);
-    if (this.hints !== undefined && isHint(instruction)) this.delivery = followHint(this.hart, instruction, this.hints);
-    if (definition === FENCE_I) this.fetcher.flush();
-    this.access.describe(Op.fence, 0, 0).orders = orders;
-    this.issue(instruction, Count.fenceStall);
   }
 
   private issue(instruction: Instruction, activity: Count): void {

@@ -1,3 +1,4 @@
+import { FENCE_I } from '../isa/base.ts';
 import type { Instruction } from '../isa/instruction.ts';
 import {
   type Access,
@@ -6,10 +7,13 @@ import {
   FenceOrder,
   type FetchPort,
   type HintedPort,
+  Op,
 } from '../memory/port.ts';
 import type { Count } from '../support/counters.ts';
 import { Core, type CoreParts, type Task } from './core.ts';
+import { ordersOf } from './fences.ts';
 import { Fetcher } from './fetcher.ts';
+import { followHint, isHint } from './hints.ts';
 import type { Pipeline } from './pipeline.ts';
 import { PassingStoreBuffer, StoreBuffer, type StoreBufferParts, WeakStoreBuffer } from './store-buffer.ts';
 import { TwoLevelBuffer } from './two-level-buffer.ts';
@@ -20,12 +24,12 @@ export abstract class TimedCore extends Core {
   protected readonly stores: StoreBuffer;
   /** The same, if it is of that kind. */
   protected readonly twoLevels: TwoLevelBuffer | undefined;
-  protected readonly hints: HintedPort | undefined;
+  private readonly hints: HintedPort | undefined;
   /** What the instruction before has asked for this one. */
   protected delivery: Delivery | undefined = undefined;
   protected readonly fetcher: Fetcher;
   /** The orders that a fence cannot keep while a store is buffered. */
-  protected readonly drainingOrders: number;
+  private readonly drainingOrders: number;
   private awaitsStores = false;
 
   constructor(
@@ -87,6 +91,20 @@ export abstract class TimedCore extends Core {
     this.hart.beginStore(instruction, store);
     store.delivery = this.delivery;
     this.delivery = undefined;
+  }
+
+  /** Does a fence's work in the core and describes it in `access`, or returns false while it must wait for stores. */
+  protected prepareFence(instruction: Instruction): boolean {
+    const { definition } = instruction;
+    const orders = ordersOf(instruction);
+    if (this.stores.count > 0 && ((orders & this.drainingOrders) !== 0 || definition === FENCE_I)) return false;
+    if (orders & FenceOrder.writeWrite) this.stores.fenceWrites();
+    if (this.twoLevels !== undefined) this.twoLevels.fence(orders);
+    this.delivery =
+      this.hints !== undefined && isHint(instruction) ? followHint(this.hart, instruction, this.hints) : undefined;
+    if (definition === FENCE_I) this.fetcher.flush();
+    this.access.describe(Op.fence, 0, 0).orders = orders;
+    return true;
   }
 
   /** Total store order keeps every atomic behind earlier stores, and RVWMO only a release, a fenced one or an overlapping one. */

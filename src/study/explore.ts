@@ -3,7 +3,7 @@ import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
 import { IN_ORDER_ONLY, loadDesign } from '../machine/design.ts';
 import type { SimulateOptions } from '../machine/options.ts';
-import { isOutOfOrder } from '../machine/part-options.ts';
+import { bufferedStoresOf, isOutOfOrder } from '../machine/part-options.ts';
 import { type RunResult, SCHEMA, type StopReason } from '../machine/result.ts';
 import type { Settings } from '../machine/settings.ts';
 import { isBundled } from '../machine/workloads.ts';
@@ -65,6 +65,8 @@ export async function runExploration(options: ExploreOptions): Promise<ExploreRe
     (name) => name === 'core.model' || IN_ORDER_ONLY.test(name),
   );
   const triesOutOfOrder = protocol.controllers !== undefined && !protocol.movesThreads && !choosesCore;
+  // A machine that is sequentially consistent stays so.
+  const reorders = isOutOfOrder(config) ? config['core.ordering'] !== 'sc' : bufferedStoresOf(config) > 0;
   const threads = Math.min(runs, jobs ?? (isBundled(common.program) ? availableParallelism() : 1));
   const executor = createExecutor(threads);
   const link = { signal, onProgress: (): void => {}, inputChunk: new SharedInput(stdin).chunk };
@@ -79,7 +81,8 @@ export async function runExploration(options: ExploreOptions): Promise<ExploreRe
       const seed = config.seed + index;
       const upsets = {
         'timing.perturb': 'on',
-        ...(isOutOfOrder(config) || (triesOutOfOrder && seed % 2 === 0) ? LOOSEST.outOfOrder : LOOSEST.inOrder),
+        ...(reorders &&
+          (isOutOfOrder(config) || (triesOutOfOrder && seed % 2 === 0) ? LOOSEST.outOfOrder : LOOSEST.inOrder)),
         'linux.timeSliceCycles': new Dice(seed, 2).pick(TIME_SLICES),
         ...(config.protocol === 'none' && { 'functional.quantum': 1 }),
       };

@@ -7,10 +7,10 @@ import { Checker } from '../../src/memory-model/checker.ts';
 
 const [X, Y] = [0x1000, 0x1040];
 
-function machine(model, historyStores = 64) {
+function machine(model, historyStores = 64, searchesOrder = false) {
   const image = new Image(0x2000, allocateOnHeap);
-  const checker = new Checker({ model, image, clock: { now: 0 }, lineBytes: 64, historyStores });
-  const monitors = [0, 1].map((hart) => checker.monitorOf(hart));
+  const checker = new Checker({ model, image, clock: { now: 0 }, lineBytes: 64, historyStores, searchesOrder });
+  const monitors = [0, 1].map((hart) => (searchesOrder ? checker.speculationMonitorOf(hart) : checker.monitorOf(hart)));
   const begin = (hart, op, address, value, fields = {}) => {
     const access = Object.assign(
       new Access({}).describe(op, address, 4),
@@ -187,5 +187,67 @@ describe('where stores are not atomic', () => {
     fence(0, FenceOrder.writeWrite);
     store(0, Y, 1);
     expect(settle).toThrow('a fence or trap lies between them');
+  });
+});
+
+describe('where loads run ahead', () => {
+  /** `early` performs a load now, and gives what commits it. */
+  function speculating(model) {
+    const made = machine(model, 64, true);
+    const early = (hart, address, held) => {
+      const load = new Access({}).describe(Op.load, address, 4);
+      const copy = new DataView(new ArrayBuffer(8));
+      copy.setInt32(0, held, true);
+      made.monitors[hart].speculate(load, 0x100);
+      load.perform(copy, 0, made.checker.options.image);
+      return () => made.monitors[hart].commit(load);
+    };
+    return { ...made, early };
+  }
+
+  function passMessage(model, flagValue, between = () => {}) {
+    const made = speculating(model);
+    const data = made.early(1, X, 0);
+    if (flagValue === 0) made.early(1, Y, 0)();
+    made.store(0, X, 1);
+    made.fence(0, FenceOrder.writeWrite);
+    made.store(0, Y, 1);
+    if (flagValue === 1) made.early(1, Y, 1)();
+    between(made);
+    data();
+  }
+
+  test('a stale load is allowed unless some order forbids it', () => {
+    expect(() => passMessage('tso', 0)).not.toThrow();
+    expect(() => passMessage('rvwmo', 1)).not.toThrow();
+    expect(() => passMessage('tso', 1)).toThrow('no memory order explains');
+    expect(() => passMessage('rvwmo', 1, ({ fence }) => fence(1, FenceOrder.readRead))).toThrow(
+      'no memory order explains',
+    );
+  });
+
+  test('two loads may each pass a store under TSO, and only one under SC', () => {
+    const buffer = (model, harts) => {
+      const { early, store } = speculating(model);
+      const loads = harts.map((hart) => early(hart, [Y, X][hart], 0));
+      store(0, X, 1);
+      store(1, Y, 1);
+      for (const commit of loads) commit();
+    };
+    expect(() => buffer('tso', [0, 1])).not.toThrow();
+    expect(() => buffer('sc', [0])).not.toThrow();
+    expect(() => buffer('sc', [0, 1])).toThrow('no memory order explains');
+  });
+
+  test('a load may not miss its own core’s earlier store, or what an earlier load saw', () => {
+    const own = speculating('rvwmo');
+    const passed = own.early(0, X, 0);
+    own.store(0, X, 5);
+    expect(passed).toThrow('demands 0x5');
+    const { early, store } = speculating('rvwmo');
+    const second = early(1, X, 0);
+    store(0, X, 1);
+    early(1, X, 1)();
+    expect(second).toThrow('went back to an older value');
   });
 });

@@ -75,7 +75,7 @@ test('a wrong word for a benchmark is refused with the right ones', async () => 
 });
 
 describe.runIf(hasTools)('with a compiler', () => {
-  test.each(['peterson', 'release', 'aba'])(
+  test.each(['peterson', 'release', 'acquire', 'aba'])(
     'exploring exposes the broken %s within 200 seeds, and passes its twin',
     async (name) => {
       const source = `tests-riscv/explore/${name}.c`;

@@ -2,13 +2,14 @@
 // Its arguments are protocols, or `core`; by default it takes them all.
 import { availableParallelism } from 'node:os';
 import { Piscina } from 'piscina';
-import { PROTOCOLS } from '../../dist/internals.js';
+import { protocols } from '../../dist/index.js';
 import { CORE_MUTANTS } from './core-mutants.js';
 import { SURVIVORS } from './survivors.js';
 import { mutantsOf } from './trials.js';
 
 const LEAST_CAUGHT = 0.95;
-const everything = ['core', ...PROTOCOLS.filter(({ controllers }) => controllers).map(({ name }) => name)];
+const SAFE = protocols().filter(({ controllers, consistency }) => controllers.length > 0 && consistency !== 'unsafe');
+const everything = ['core', ...SAFE.map(({ name }) => name)];
 const subjects = process.argv.length > 2 ? process.argv.slice(2) : everything;
 const pool = new Piscina({ filename: new URL('trials.js', import.meta.url).href, maxThreads: availableParallelism() });
 

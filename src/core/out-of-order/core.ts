@@ -1,12 +1,11 @@
 // Each cycle commits, issues and dispatches, in that order. Atomics, fences and stores act only as they commit, and
 // whatever needs the true state of the hart runs alone, once the window is empty.
-import { FENCE_I, PAUSE } from '../../isa/base.ts';
+import { PAUSE } from '../../isa/base.ts';
 import { STOP, Unit } from '../../isa/instruction.ts';
 import {
   type Access,
   type CachePort,
   CONSTRAINED_LOOP_INSTRUCTIONS,
-  FenceOrder,
   type FetchPort,
   Op,
   Reach,
@@ -15,8 +14,6 @@ import {
 import type { Replay } from '../../memory/speculation.ts';
 import { Count } from '../../support/counters.ts';
 import type { CoreParts } from '../core.ts';
-import { ordersOf } from '../fences.ts';
-import { followHint, isHint } from '../hints.ts';
 import type { Pipeline, WindowShape } from '../pipeline.ts';
 import { TimedCore } from '../timed-core.ts';
 import { Executor, permissionOf } from './executor.ts';
@@ -362,14 +359,8 @@ export class OutOfOrderCore extends TimedCore {
   }
 
   private commitFence({ instruction }: Entry): boolean {
-    const { definition } = instruction;
-    const { stores, access, hints } = this;
-    const orders = ordersOf(instruction);
-    if (stores.count > 0 && ((orders & this.drainingOrders) !== 0 || definition === FENCE_I)) return false;
-    if (orders & FenceOrder.writeWrite) stores.fenceWrites();
-    if (definition === FENCE_I) this.fetcher.flush();
-    this.delivery = hints !== undefined && isHint(instruction) ? followHint(this.hart, instruction, hints) : undefined;
-    access.describe(Op.fence, 0, 0).orders = orders;
+    const { access } = this;
+    if (!this.prepareFence(instruction)) return false;
     this.begin(instruction, access);
     this.port.issue(access);
     access.witness?.completed(access);
