@@ -87,10 +87,11 @@ export function latenciesOf(
   const { l1d, time } = span;
   const accesses = l1d.loads + l1d.stores + l1d.atomics;
   if (accesses === 0) return { model: null, simulated: null };
+  const blocks = settings['core.model'] === 'in-order' && settings['core.storeBufferEntries'] === 0;
   const rates = { l1Misses: l1d.misses / accesses, l2Misses: l2Misses / accesses };
   return {
     model: estimate(costsOf(settings, span), rates, accesses),
-    simulated: 1 + (time.load + time.store + time.atomic) / accesses,
+    simulated: blocks ? 1 + (time.load + time.store + time.atomic) / accesses : null,
   };
 }
 

@@ -112,6 +112,8 @@ export interface Controllers {
   readonly holdsAnyLine?: boolean;
   /** Whether a line's home can be the slice of a cache's own tile. In the search each cache then has one. */
   readonly hasLocalHomes?: boolean;
+  /** Whether it remembers who has used each page. */
+  readonly classifiesPages?: boolean;
   /** What its controllers have in common, such as a page table. */
   readonly shared?: Pick<RunningController, 'save' | 'load'>;
   /** Where an L1-I does not simply ask the line's home. */

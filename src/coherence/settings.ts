@@ -334,7 +334,7 @@ type MachineNumber =
   | 'cores'
   | 'core.gigahertz'
   | 'cache.lineSize'
-  | `core.${'reorder' | 'loadQueue' | 'storeQueue'}Entries`
+  | `core.${'reorder' | 'storeBuffer' | 'loadQueue' | 'storeQueue'}Entries`
   | `${'l1d' | 'l2'}.ways`
   | `${'l1d' | 'l2' | 'directory'}.latencyCycles`
   | `mesh.${'width' | 'height' | 'routerCycles' | 'linkCycles' | 'flitBits' | 'headerBits'}`

@@ -33,8 +33,9 @@ export class Dependencies {
   }
 
   /** Follows an instruction that is neither an access nor a fence. */
-  compute({ unit, source1, source2, source3, destination, definition, imm }: Instruction): void {
+  compute({ source1, source2, source3, destination, definition, imm }: Instruction): void {
     const { stamps, journal } = this;
+    const { unit } = definition;
     let stamp = later(stamps[source1], stamps[source2]);
     if (unit === Unit.branch) {
       journal.raise(stamps, Extra.control, stamp);

@@ -110,8 +110,9 @@ export class Hart implements Machinery {
   /** Makes `current` the decoded instruction at `pc`. Returns false on a fault, or at a probe while ahead of the clock. */
   fetch(): boolean {
     const { pc } = this;
-    const instruction = this.decode(pc, this.aheadOfClock);
+    const instruction = this.aheadOfClock && this.isProbed(pc) ? undefined : this.decode(pc);
     if (instruction === undefined) return false;
+    if (this.isProbed(pc)) this.options.onProbe(this);
     this.pageAddress = pc - instruction.offset;
     this.frameAddress = this.decodedFrameAddress;
     this.page = this.decodedPage;
@@ -119,20 +120,19 @@ export class Hart implements Machinery {
     return true;
   }
 
-  /** The instruction at an address that the hart may never reach. Nothing if it would fault, or is at a probe. */
-  decodeAhead(pc: number): Instruction | undefined {
-    return this.decode(pc, true);
+  isProbed(pc: number): boolean {
+    const { probes } = this.options.code;
+    return probes.size > 0 && probes.has(pc);
   }
 
-  private decode(pc: number, stopsAtProbe: boolean): Instruction | undefined {
+  /** The instruction at an address, which the hart may never reach. Nothing if it would fault. */
+  decode(pc: number): Instruction | undefined {
     const address = this.translate(pc, Permission.execute);
     if (address < 0) return undefined;
     const offset = address & PAGE_MASK;
     const page = this.options.code.page(address >>> PAGE_SHIFT);
     let instruction = page.at(offset);
     if (instruction.unit === Unit.unfetched) {
-      const probed = this.options.code.probes.has(pc);
-      if (probed && stopsAtProbe) return undefined;
       let bits = this.memory.getUint16(address, true);
       if (!isCompressed(bits)) {
         const rest = this.translate(pc + 2, Permission.execute);
@@ -140,9 +140,9 @@ export class Hart implements Machinery {
         bits |= this.memory.getUint16(rest, true) << 16;
       }
       // One that straddles two pages depends on both, so it too is decoded anew each time.
-      if (probed || (offset + 2 === PAGE_BYTES && !isCompressed(bits))) instruction = new Instruction(offset);
+      if (this.isProbed(pc) || (offset + 2 === PAGE_BYTES && !isCompressed(bits)))
+        instruction = new Instruction(offset);
       page.decode(instruction, bits);
-      if (probed) this.options.onProbe(this);
     }
     this.decodedFrameAddress = address - offset;
     this.decodedPage = page;
@@ -195,7 +195,7 @@ export class Hart implements Machinery {
   private locateSlowly(instruction: Instruction, bytes: number, permission: Permission): number {
     const address = this.operandAddress(instruction);
     const { blockBytes } = this.options;
-    const misalignedAtomic = instruction.unit === Unit.atomic && (address & (bytes - 1)) !== 0;
+    const misalignedAtomic = instruction.definition.unit === Unit.atomic && (address & (bytes - 1)) !== 0;
     if (!misalignedAtomic && (address & (blockBytes - 1)) + bytes <= blockBytes)
       return this.translate(address, permission);
     this.faultAddress = address;

@@ -52,7 +52,7 @@ export function countEnergyEvents(
   sharesL2: boolean,
   further: Partial<Energy['events']> = {},
 ): Energy['events'] {
-  const { instructions, l1d, l2, dram, messages, network } = measures;
+  const { instructions, l1d, l2, dram, messages, network, window } = measures;
   const received = (to: Endpoint, linesOnly: boolean): number =>
     sum(
       types
@@ -65,9 +65,13 @@ export function countEnergyEvents(
   // The messages that go to a cache go to the L2, where that is private.
   const l2End = sharesL2 ? Endpoint.home : Endpoint.cache;
   return {
-    l1iAccess: instructions,
+    l1iAccess: instructions + (window?.squashedInstructions ?? 0),
     l1dAccess: l1d.loads + l1d.stores + l1d.atomics + (further.l1dAccess ?? 0),
-    l1dProbe: received(Endpoint.cache, false) + (sharesL2 ? snoops : 0) + (further.l1dProbe ?? 0),
+    l1dProbe:
+      received(Endpoint.cache, false) +
+      (sharesL2 ? snoops : 0) +
+      (window?.storePrefetches ?? 0) +
+      (further.l1dProbe ?? 0),
     l1dFill: (sharesL2 ? received(Endpoint.cache, true) + snooped(true) : l1d.misses) + (further.l1dFill ?? 0),
     l2Tag:
       received(l2End, false) +

@@ -34,7 +34,11 @@ export class Machine implements Naming {
     const tracer = trace && new Tracer(trace, this, config['cache.lineSize']);
     const chip = new Chip(options);
     const { image, code, clock } = chip;
-    const space = new AddressSpace(image, code, new Frames(image.frames, config['memory.frames'] === 'coloured'));
+    const placesByUser =
+      chip.controllers !== undefined &&
+      (config['home.interleave'] === 'first-touch' || chip.controllers.classifiesPages);
+    const frames = new Frames(image.frames, config['memory.frames'] === 'coloured', placesByUser);
+    const space = new AddressSpace(image, code, frames);
     const kernel = new Kernel(elf, host, kernelSettingsOf(config), space, clock, {
       marker: (thread) => this.markers.marker(thread),
       threadExited: (thread) => this.markers.threadExited(thread),

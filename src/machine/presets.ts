@@ -330,6 +330,7 @@ export const PRESETS: Readonly<Record<string, Preset>> = {
     settings: {
       cores: 256,
       'core.storeBufferEntries': 0,
+      'core.ordering': 'sc',
       'l1i.size': '32KB',
       'l1d.size': '16KB',
       'l1d.ways': 2,

@@ -38,8 +38,9 @@ const windowMeasuresOf = (row: Float64Array): WindowMeasures => ({
     memory: row[Count.loadStall] + row[Count.storeStall] + row[Count.fenceStall],
     loadSpeculation: row[Count.replayRecovery],
     branchSpeculation: row[Count.branchRecovery],
-    synchronisation: row[Count.atomicStall] + row[Count.pauseStall] + row[Count.system],
-    idle: row[Count.idle],
+    synchronisation:
+      row[Count.atomicStall] + row[Count.pauseStall] + row[Count.system] + row[Count.idle] - row[Count.idleAtStart],
+    idle: row[Count.idleAtStart],
   },
   branches: row[Count.branches],
   mispredictions: row[Count.mispredictions],

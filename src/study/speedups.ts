@@ -83,6 +83,9 @@ export function relate<Run extends NamedRun>(runs: readonly Run[], bases: Bases)
   });
 }
 
+const coreOf = ({ window, config }: ComparedRun): string =>
+  window ? `out-of-order cores that keep ${config['core.ordering']}` : 'in-order cores';
+
 /** What would make a reader of the table doubt it. */
 export function warningsAbout<Run extends ComparedRun>(runs: readonly Run[], unusedIn: (run: Run) => number): string[] {
   const peers = groupBy(runs.filter(succeeded), ({ program, variant, cores, seed }) =>
@@ -102,6 +105,8 @@ export function warningsAbout<Run extends ComparedRun>(runs: readonly Run[], unu
           `${where} prints different output under different protocols ${pair}`,
         group[0].filesSha256 !== run.filesSha256 && `${where} writes different files under different protocols ${pair}`,
         !measuresOf(run, run.span) && `${run.program} has no region named ${run.span}; it has ${regions || 'none'}`,
+        coreOf(group[0]) !== coreOf(run) &&
+          `${group[0].machine} has ${coreOf(group[0])} and ${run.machine} ${coreOf(run)}, so more than the protocol differs; set core.model and core.ordering for all`,
         run.config['timing.perturb'] === 'on' && 'timing.perturb is on, so these cycles are no measure of speed',
         run.consistency === 'unsafe' &&
           `${run.machine} is set to be unsafe, so its figures are not those of a correct machine`,

@@ -35,6 +35,7 @@ export const enum Count {
   dramReads,
   dramWrites,
   dramQueueCycles,
+  idleAtStart,
   branches,
   mispredictions,
   squashed,

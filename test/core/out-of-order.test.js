@@ -181,3 +181,16 @@ test('a setting of the other core, or one that the protocol fixes, is warned of'
   ]);
   expect(await warningsOf({ settings: { ...CORE, 'core.width': 4 } })).toEqual([]);
 });
+
+test('--roi changes no cycle', async () => {
+  const run = (roi) => simulate({ program: 'water', args: SMALL_KERNELS.water, cores: 2, settings: CORE, roi });
+  const [plain, probed] = [await run([]), await run(['lock_acquire'])];
+  expect(probed.regions.find(({ name }) => name === 'lock_acquire').entries).toBeGreaterThan(20);
+  expect([probed.cycles, probed.window]).toEqual([plain.cycles, plain.window]);
+});
+
+test.runIf(hasTools)('a failed SC slows no loads but the next few', async () => {
+  const loads = `li t1, 20; 3: ${repeated('ld t2, 0(s0); fence w,w', 8)}; addi t1, t1, -1; bnez t1, 3b`;
+  const [failed, plain] = await Promise.all([`sc.d t2, x0, (s0); ${loads}`, loads].map((body) => cyclesOf(body)));
+  expect(failed - plain).toBeLessThan(40);
+});

@@ -7,6 +7,8 @@ import { Count } from '../../src/support/counters.ts';
 import { Bench, countByType } from '../support/bench.js';
 import { SMALL_KERNELS } from '../support/machines.js';
 import { undocumentedFields } from '../support/manual.js';
+import { compileText } from '../support/programs.js';
+import { hasTools } from '../support/tools.js';
 import { Rig } from './rig.js';
 
 const STRIPED = { cores: 16, 'home.interleave': 'page' };
@@ -192,4 +194,42 @@ test('a thread that migrates cannot be out of order', async () => {
   await expect(
     simulate({ program: 'lu', protocol: 'em-ra', settings: { 'core.model': 'out-of-order' } }),
   ).rejects.toThrow('use remote-access');
+});
+
+test('guests that spin with LR on a near home do not keep a newcomer out', async () => {
+  const result = await simulate({ program: 'barrier', args: ['-n', '4'], protocol: 'em-ra', maxCycles: 1e6 });
+  expect(result.exitCode).toBe(0);
+});
+
+test('a hit in a tile’s own L2 takes as long as in the baseline’s private one', () => {
+  const cyclesOf = (protocol) => {
+    const rig = new Rig({ protocol, cores: 1, 'l2.sharing': 'private', 'l1d.size': 64, 'l1d.ways': 1 });
+    return [4096, 4160, 4096].map((address) => rig.load(0, address).cycles).at(-1);
+  };
+  expect(['moesi', 'remote-access'].map(cyclesOf)).toEqual([7, 7]);
+});
+
+test.runIf(hasTools).each([
+  ['remote-access', 'coreMisses'],
+  ['r-nuca', 'rehomedPages'],
+])('under %s, memory that another thread has unmapped leaves no mark on new memory', async (protocol, event) => {
+  const program = compileText(`
+    #include <pthread.h>
+    #include <sys/mman.h>
+    #include "hartmesh.h"
+    static void *use(void *name) {
+      volatile char *pages = mmap(0, 1 << 23, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+      hartmesh_region_begin(name);
+      for (int page = 0; page < 2048; page += 16) pages[4096 * page] = 1;
+      hartmesh_region_end(name);
+      return (void *)(long)munmap((void *)pages, 1 << 23);
+    }
+    int main(void) {
+      pthread_t first;
+      pthread_create(&first, 0, use, "first");
+      pthread_join(first, 0);
+      use("second");
+    }`);
+  const { regions } = await simulate({ program, protocol, cores: 2 });
+  expect(regions[1].protocolEvents[event]).toBe(0);
 });

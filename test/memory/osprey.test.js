@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { litmus, protocols, simulate, stress } from '../../dist/index.js';
+import { compare, litmus, protocols, simulate, stress } from '../../dist/index.js';
 import { DATA_ADDRESS } from '../../src/check/testbed.ts';
 import { History, NO_STAMP, StampClock } from '../../src/coherence/osprey/stamps.ts';
 import { Replay } from '../../src/memory/speculation.ts';
@@ -212,4 +212,26 @@ test.each([
   [{ 'llc.replication': 'victim' }, /a replica has none/],
 ])('%j is refused', async (settings, reason) => {
   await expect(simulate({ program: 'lu', protocol: 'osprey', settings })).rejects.toThrow(reason);
+});
+
+test('under osprey-nc a store to a private line that has turned remote takes two phases', () => {
+  const bench = new Bench({ cores: 2, protocol: 'osprey-nc' }, ['sd x5 0(x8)']);
+  const thread = { core: 0, program: 0, registers: { 8: A } };
+  bench.run(thread);
+  bench.chip.memorySystem.caches[0].evict(A / 64);
+  bench.run();
+  expect(countByType(bench.run(thread).arrivals)).toEqual({ prepare: 1, prepared: 1, write: 1, wordAck: 1 });
+});
+
+test('a comparison warns where the cores differ too', async () => {
+  const { warnings } = await compare({
+    programs: ['lu'],
+    args: ['-n', '8'],
+    protocols: ['locality', 'osprey'],
+    cores: [1],
+    jobs: 1,
+  });
+  expect(warnings).toEqual([
+    expect.stringMatching(/^locality has in-order cores and osprey out-of-order cores that keep tso/),
+  ]);
 });

@@ -26,8 +26,8 @@ const EVENTS = {
 
 const [STATE, EVENT] = [numbered(STATES), numbered(EVENTS)];
 const IS_DIRTY = 0;
-/** What an answer within a tile, and the core's taking it, add to a miss. */
-const OWN_ANSWER_CYCLES = 2;
+/** An answer within a tile takes this long, which is part of the caches' own time. */
+const OWN_ANSWER_CYCLES = 1;
 
 export class DirectorylessHome extends HomeController<DirectorylessHome> {
   private readonly l1: TagArray;

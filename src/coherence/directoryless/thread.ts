@@ -36,6 +36,7 @@ export class Thread implements RunningCache, Journey {
   private reservedAddress = 0;
   /** From an LR, it is not evicted for a while. A loop of LRs cannot prolong that once the slot is wanted. */
   private readonly hold: Timer;
+  private hasHeld = false;
   private passenger: Passenger | undefined = undefined;
   private beforeChange: (() => void) | undefined = undefined;
 
@@ -148,15 +149,15 @@ export class Thread implements RunningCache, Journey {
   }
 
   private complete(access: Access): void {
-    const isGuest = this.location !== this.tile;
     if (access.op === Op.storeConditional) this.hold.stop();
-    else if (access.op === Op.loadReserved && isGuest && !this.isHeld) this.hold.start(this.parts.holdCycles);
+    else if (access.op === Op.loadReserved && this.location !== this.tile) this.holdSlot();
     if (access === this.issuing) this.issuing = undefined;
     else access.client.completed(access);
   }
 
-  private get isHeld(): boolean {
-    return this.hold.running && this.host.arrivals.length > 0;
+  private holdSlot(): void {
+    if (!this.hasHeld || this.host.arrivals.length === 0) this.hold.start(this.parts.holdCycles);
+    this.hasHeld = true;
   }
 
   performHit(): void {
@@ -219,6 +220,7 @@ export class Thread implements RunningCache, Journey {
     message.extraBytes = packetBits > 0 ? Math.max(0, (packetBits - headerBits) >> 3) : message.context.length;
     this.tally(TALLY.contextWords, Math.ceil(message.extraBytes / 8));
     this.hold.stop();
+    this.hasHeld = false;
     fabric.send(message, this.chip.settings['migration.insertionCycles'] + extraCycles);
     if (host.guest !== this) return;
     host.guest = undefined;
@@ -348,7 +350,9 @@ export class Thread implements RunningCache, Journey {
   }
 
   save(out: StateWriter): void {
-    out.number(4 * this.state + 2 * Number(this.hold.running) + Number(this.guest !== undefined));
+    out.number(
+      8 * this.state + 4 * Number(this.hasHeld) + 2 * Number(this.hold.running) + Number(this.guest !== undefined),
+    );
     out.tile(this.isInTransit ? this.tile : this.location);
     if (this.guest !== undefined) out.tile(this.guest.tile);
     out.line(this.reservedAddress >>> this.lineShift);
@@ -362,7 +366,8 @@ export class Thread implements RunningCache, Journey {
 
   load(from: StateReader): void {
     const summary = from.number();
-    this.state = summary >> 2;
+    this.state = summary >> 3;
+    this.hasHeld = (summary & 4) !== 0;
     if (summary & 2) this.hold.start(1);
     else this.hold.stop();
     this.location = from.tile();

@@ -70,6 +70,7 @@ export function controllersOf(settings: ProtocolSettings, extension = PLAIN): Co
     asymmetric: clusterCores > 1,
     holdsAnyLine: isReactive || replicates,
     hasLocalHomes: isReactive,
+    classifiesPages: isReactive,
     shared: layout.pages,
     codeRoutes: isReactive || replicates ? new NucaCode(layout) : undefined,
     gauges: {

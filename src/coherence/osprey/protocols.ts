@@ -65,7 +65,7 @@ function ospreyControllers(settings: ProtocolSettings, scheme: Scheme): Controll
     fabric.triesEveryGuess ? { ...scheme, classifies: false, histories: 'none' } : scheme;
   const extension: Extension = {
     tallies: OSPREY_TALLIES,
-    preparesWrites: scheme.speculates,
+    preparesWrites: scheme.classifies,
     buildCache: (table, parts, layout) => new OspreyCache(table, parts, layout, within(parts)),
     buildHome: (table, parts, tracking, layout) => new OspreyHome(table, parts, tracking, layout, within(parts)),
   };

@@ -12,7 +12,7 @@ import {
   type SpeculationMonitor,
 } from '../../memory/port.ts';
 import type { Replay } from '../../memory/speculation.ts';
-import { Count } from '../../support/counters.ts';
+import { Count, type Counters } from '../../support/counters.ts';
 import type { CoreParts } from '../core.ts';
 import type { Pipeline, WindowShape } from '../pipeline.ts';
 import { TimedCore } from '../timed-core.ts';
@@ -20,10 +20,13 @@ import { Executor, permissionOf } from './executor.ts';
 import { FrontEnd } from './front-end.ts';
 import { Phase } from './memory-order.ts';
 import { MemoryQueue } from './memory-queue.ts';
-import { type Entry, NOT_YET, Window } from './window.ts';
+import { type Entry, NONE, NOT_YET, Window } from './window.ts';
 
 /** By `Unit`, from `load` on. */
 const STALLS = [Count.loadStall, Count.storeStall, Count.atomicStall, Count.fenceStall];
+
+/** Enough to go round a constrained loop, and on to its SC again. */
+const CAREFUL_INSTRUCTIONS = 2 * CONSTRAINED_LOOP_INSTRUCTIONS;
 
 const sooner = (next: number, cycle: number, now: number): number =>
   cycle > now && (next === NOT_YET || cycle < next) ? cycle : next;
@@ -35,6 +38,10 @@ export class OutOfOrderCore extends TimedCore {
   private readonly memory: MemoryQueue;
   private readonly front: FrontEnd;
   private steppedAt = -1;
+  /** Of the oldest load that is being run again. Waiting for it is the replay's cost. */
+  private replayedSlot = NONE;
+  /** Its idle cycles before it first had a thread. */
+  private startedAfter = NONE;
   /** The hart is in the hands of a task, or has yet to start. */
   private isAway = true;
   /** Whether the oldest entry has been seen as such. */
@@ -79,12 +86,19 @@ export class OutOfOrderCore extends TimedCore {
     this.rouse();
   }
 
+  override snapshot(): Counters {
+    const copy = super.snapshot();
+    copy[Count.idleAtStart] = this.startedAfter === NONE ? copy[Count.idle] : this.startedAfter;
+    return copy;
+  }
+
   step(now: number): void {
     const { timeline, stores } = this;
     if (stores.issueAt === now) stores.issueNext();
     if (this.isAway) {
       if (timeline.until > now || timeline.waiting || !this.attendToTask()) return;
       this.isAway = false;
+      if (this.startedAfter === NONE) this.startedAfter = this.counters[Count.idle];
       this.front.restart(now);
     } else if (this.steppedAt === now) {
       return;
@@ -121,7 +135,8 @@ export class OutOfOrderCore extends TimedCore {
 
   private get stall(): Count {
     if (this.window.count === 0) return this.front.stall;
-    const { unit, instruction } = this.window.at(0);
+    const { unit, instruction, slot } = this.window.at(0);
+    if (slot === this.replayedSlot) return Count.replayRecovery;
     if (unit < Unit.load) return Count.executionStall;
     return instruction.definition === PAUSE ? Count.pauseStall : STALLS[unit - Unit.load];
   }
@@ -147,6 +162,7 @@ export class OutOfOrderCore extends TimedCore {
 
   private truncate(kept: number): void {
     this.counters[Count.squashed] += this.window.count - kept;
+    if (this.replayedSlot !== NONE && this.window.ageOf(this.replayedSlot) >= kept) this.replayedSlot = NONE;
     this.memory.truncate(kept);
     this.window.truncate(kept);
     if (kept === 0) this.isAnnounced = false;
@@ -155,6 +171,7 @@ export class OutOfOrderCore extends TimedCore {
   private replay(load: Entry, cause: Replay, now: number): void {
     this.counters[Count.replays + cause]++;
     this.truncate(this.window.ageOf(load.slot));
+    if (this.replayedSlot === NONE) this.replayedSlot = load.slot;
     this.front.refetch(load, now + this.shape.redirectCycles, Count.replayRecovery);
   }
 
@@ -195,14 +212,14 @@ export class OutOfOrderCore extends TimedCore {
   private executeAlone(): void {
     const { hart } = this;
     const { current: instruction } = hart;
-    const next = instruction.execute(hart, instruction);
+    const next = instruction.definition.execute(hart, instruction);
     if (next === STOP) {
       this.trap();
       return;
     }
     this.delivery = undefined;
     this.dependencies?.compute(instruction);
-    this.retire(next ?? instruction.next, this.pipeline.latencyCycles[instruction.unit]);
+    this.retire(next ?? instruction.next, this.pipeline.latencyCycles[instruction.definition.unit]);
     this.leave();
   }
 
@@ -266,7 +283,8 @@ export class OutOfOrderCore extends TimedCore {
       hart.pageAddress = entry.nextPageAddress;
       this.isAnnounced = false;
       committed++;
-      if (memory.reservedFor > 0) memory.reservedFor--;
+      if (memory.carefulFor > 0) memory.carefulFor--;
+      if (entry.slot === this.replayedSlot) this.replayedSlot = NONE;
       if (entry.unit >= Unit.atomic && this.front.holdsUpFetch(entry)) this.front.restart(now);
       if (this.interrupted) this.flush(now);
     }
@@ -280,8 +298,7 @@ export class OutOfOrderCore extends TimedCore {
     hart.current = instruction;
     hart.pageAddress = entry.pageAddress;
     hart.frameAddress = entry.frameAddress;
-    if (instruction.unit === Unit.unfetched) {
-      // Its code has been written, or unmapped.
+    if ((instruction.unit === Unit.unfetched || hart.isProbed(entry.pc)) && !this.isStillCode(entry)) {
       this.flush(now);
       return false;
     }
@@ -295,6 +312,15 @@ export class OutOfOrderCore extends TimedCore {
     if (instruction.definition === PAUSE) entry.doneAt = now + this.pipeline.pauseCycles - 1;
     this.isAnnounced = true;
     return true;
+  }
+
+  /** Fetches the oldest instruction for real, which tells any probe. Returns whether it is what was fetched before. */
+  private isStillCode({ instruction, frameAddress, pc }: Entry): boolean {
+    const { hart } = this;
+    if (hart.fetch() && hart.current.bits === instruction.bits && hart.current.length === instruction.length)
+      return hart.frameAddress === frameAddress;
+    hart.pc = pc;
+    return false;
   }
 
   /** Raises the trap again, now for real. Its cause may be gone, since another thread can map a page. */
@@ -401,7 +427,6 @@ export class OutOfOrderCore extends TimedCore {
     memory.order.of(entry).phase = Phase.over;
     window.finish(entry, doneAt);
     memory.release(entry, doneAt);
-    memory.reservedFor = access.op === Op.loadReserved ? CONSTRAINED_LOOP_INSTRUCTIONS : 0;
-    if (access.op === Op.storeConditional) memory.isCareful = access.low !== 0;
+    if (access.op === Op.storeConditional) memory.carefulFor = access.low === 0 ? 0 : CAREFUL_INSTRUCTIONS;
   }
 }

@@ -25,7 +25,7 @@ export interface FrontEndParts {
 }
 
 export class FrontEnd {
-  /** It has come to something that only an empty window can deal with: a system instruction, a fault or a probe. */
+  /** It has come to something that only an empty window can deal with: a system instruction, or a fault. */
   isHalted = false;
   /** The first cycle in which it may fetch; `NOT_YET` behind an instruction that holds up all later ones. */
   resumeAt = 0;
@@ -103,7 +103,7 @@ export class FrontEnd {
     const { hart, fetcher } = this.parts;
     if (this.instruction.unit === Unit.unfetched) {
       const pc = this.pageAddress + this.instruction.offset;
-      const instruction = hart.decodeAhead(pc);
+      const instruction = hart.decode(pc);
       this.isHalted = instruction === undefined;
       if (instruction === undefined) return false;
       this.instruction = instruction;

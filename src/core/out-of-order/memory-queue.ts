@@ -46,10 +46,8 @@ export class MemoryQueue implements Client {
   /** The oldest load that must run again. The port finds that out at moments when the core cannot act. */
   doomed: Entry | undefined = undefined;
   cause = Replay.snoop;
-  /** From a failed SC until one succeeds. Nothing speculative may then take the way of a reserved line. */
-  isCareful = false;
-  /** How many more instructions can belong to the last LR's constrained loop. */
-  reservedFor = 0;
+  /** For so many instructions after a failed SC, nothing speculative may take the way of a reserved line. */
+  carefulFor = 0;
   /** Loads and prefetches, squashed or not. */
   inFlight = 0;
   /** The last cycle in which an access found its address. */
@@ -167,8 +165,8 @@ export class MemoryQueue implements Client {
     }
   }
 
-  private get guardsReservation(): boolean {
-    return this.isCareful && (this.reservedFor > 0 || this.order.barriers > 0);
+  get isCareful(): boolean {
+    return this.carefulFor > 0;
   }
 
   private prefetch(store: Access, pc: number): void {
@@ -176,7 +174,7 @@ export class MemoryQueue implements Client {
     const { speculation, prefetchedLines } = this;
     const { address } = store;
     if (port.reach(address, true) !== Reach.beyond || prefetchedLines.has(this.lineOf(store))) return;
-    if (this.guardsReservation || speculation.wouldTrap?.(address) || !speculation.prefetches(address)) return;
+    if (this.isCareful || speculation.wouldTrap?.(address) || !speculation.prefetches(address)) return;
     const prefetch = (this.spares.pop() ?? new Tagged(this)).describe(Op.prefetch, address, store.bytes);
     prefetch.pc = pc;
     prefetch.stamp = 0;
@@ -194,7 +192,7 @@ export class MemoryQueue implements Client {
     const { entry, access } = load;
     const lesson = this.lessons[(entry.pc >>> 1) % LESSONS];
     const age = window.ageOf(entry.slot);
-    if (age > 0 && (this.guardsReservation || this.speculation.wouldTrap?.(access.address))) return window.at(age - 1);
+    if (age > 0 && (this.isCareful || this.speculation.wouldTrap?.(access.address))) return window.at(age - 1);
     const unfinished = order.orderBlocker(load, 0);
     if (unfinished !== undefined) {
       const blocker =

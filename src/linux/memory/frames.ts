@@ -20,6 +20,8 @@ export class Frames {
   constructor(
     readonly total: number,
     coloured: boolean,
+    /** Where a frame keeps the home or class that its first user gave it, which its next must not inherit. */
+    private readonly prefersUnused = false,
   ) {
     this.colours = coloured ? COLOURS : 1;
     // Frame 0 is never handed out.
@@ -27,11 +29,11 @@ export class Frames {
     this.freed = Array.from({ length: this.colours }, () => []);
   }
 
-  /** Takes a freed frame before an unused one, so that the host's memory follows the guest's. */
+  /** Usually takes a freed frame before an unused one, so that the host's memory follows the guest's. */
   take(page: number): Frame | undefined {
     for (let distance = 0; distance < this.colours; distance++) {
       const colour = (page + distance) % this.colours;
-      const reused = this.freed[colour].pop();
+      const reused = this.prefersUnused && this.nextUnused[colour] < this.total ? undefined : this.freed[colour].pop();
       const number = reused ?? this.nextUnused[colour];
       if (number >= this.total) continue;
       if (reused === undefined) this.nextUnused[colour] += this.colours;

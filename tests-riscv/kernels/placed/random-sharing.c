@@ -58,11 +58,14 @@ static void compute(Worker *worker) {
       state = next_state(state);
       volatile uint8_t *byte = &own[state >> (64 - PRIVATE_BITS)];
       uint64_t offset = shared_offset(state, bits);
+      // The shared access comes last, first and second in turn, so that one in three follows another, as at random.
+      if (step == 1) (void)part[offset];
       (void)byte[0];
+      if (step == 2 && offset >= first_written) part[offset] = 1;
+      else if (step == 2) (void)part[offset];
       if (step < 2) byte[SECOND_OFFSET] = 1;
       else (void)byte[SECOND_OFFSET];
-      if (step == 2 && offset >= first_written) part[offset] = 1;
-      else (void)part[offset];
+      if (step == 0) (void)part[offset];
     }
   }
 }
