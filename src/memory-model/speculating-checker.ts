@@ -90,7 +90,8 @@ export class SpeculatingChecker extends HartChecker implements SpeculationMonito
     const at = (doubleword >>> 3) % RECENT_LOADS;
     const earlier = this.recentLoads[at];
     const isAhead = earlier !== undefined && earlier.version > load.version && overlap(earlier, load);
-    if (!isAhead) this.recentLoads[at] = load;
+    // One that had a choice may have read an older version than the newest.
+    if (!isAhead && load.choices === undefined) this.recentLoads[at] = load;
     if (log.newestVersion(doubleword) === load.version) return;
     const missedByBoth = isAhead ? [...log.since(doubleword, earlier.version)].length : Infinity;
     const missed = [...log.since(doubleword, load.version)].find(
