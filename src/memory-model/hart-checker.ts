@@ -106,6 +106,7 @@ export class HartChecker implements Monitor, ObservationOwner {
     const { checker } = this;
     if (observation.sequence !== NOT_PERFORMED) this.fail('an access performed twice', ['the access', observation]);
     observation.sequence = ++checker.sequence;
+    observation.performedSequence = observation.sequence;
     observation.stamp = access.stamp;
     observation.cycle = checker.options.clock.now;
   }

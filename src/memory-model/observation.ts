@@ -61,6 +61,8 @@ export class Observation extends Vertex implements Witness, Sighting, Place {
   cycle = 0;
   stamp = 0;
   sequence = NOT_PERFORMED;
+  /** The same as it performed, which its place may later move from. */
+  performedSequence = NOT_PERFORMED;
   complete = false;
   /** False where the store that it should have read is no longer remembered. */
   checkable = true;

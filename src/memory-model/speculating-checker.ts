@@ -78,7 +78,11 @@ export class SpeculatingChecker extends HartChecker implements SpeculationMonito
     const { recentWrites } = this;
     const pending = this.pendingStores.findLast((store) => overlap(store, load));
     if (pending !== undefined) return pending;
-    for (let index = recentWrites.length - 1; index >= 0 && recentWrites[index].sequence > load.sequence; index--)
+    for (
+      let index = recentWrites.length - 1;
+      index >= 0 && recentWrites[index].performedSequence > load.sequence;
+      index--
+    )
       if (overlap(recentWrites[index], load)) return recentWrites[index];
     return undefined;
   }

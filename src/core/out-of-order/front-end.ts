@@ -127,7 +127,7 @@ export class FrontEnd {
     while (window.count - before < shape.width && window.count < window.capacity && this.isAtHand()) {
       const { instruction } = this;
       if (instruction.unit >= Unit.load && !memory.hasRoomFor(instruction.unit)) {
-        this.stall = Count.storeStall;
+        this.stall = instruction.unit === Unit.load ? Count.loadStall : Count.storeStall;
         break;
       }
       this.resumeAt = now + 1 + gapCycles;

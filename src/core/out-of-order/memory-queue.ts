@@ -58,6 +58,7 @@ export class MemoryQueue implements Client {
   private readonly lessons = new Uint8Array(LESSONS);
   private loadsUntilForgetting = LESSON_LOADS;
   private blockedLoads = 0;
+  private squashedLoads = 0;
   private readonly passes: number;
 
   constructor(private readonly parts: MemoryQueueParts) {
@@ -67,9 +68,10 @@ export class MemoryQueue implements Client {
     this.passes = shape.speculatesLoads ? this.speculation.passes : 0;
   }
 
+  /** A squashed load keeps its place until it is answered. Replays could otherwise bury the oldest under their requests. */
   hasRoomFor(unit: Unit): boolean {
     const { buffer, shape } = this.parts;
-    if (unit === Unit.load) return this.order.loads < shape.loadQueueEntries;
+    if (unit === Unit.load) return this.order.loads + this.squashedLoads < shape.loadQueueEntries;
     return unit !== Unit.store || this.order.stores + buffer.count < buffer.capacity;
   }
 
@@ -174,6 +176,7 @@ export class MemoryQueue implements Client {
     const { speculation, prefetchedLines } = this;
     const { address } = store;
     if (port.reach(address, true) !== Reach.beyond || prefetchedLines.has(this.lineOf(store))) return;
+    if (prefetchedLines.size >= this.parts.buffer.capacity) return;
     if (this.isCareful || speculation.wouldTrap?.(address) || !speculation.prefetches(address)) return;
     const prefetch = (this.spares.pop() ?? new Tagged(this)).describe(Op.prefetch, address, store.bytes);
     prefetch.pc = pc;
@@ -258,6 +261,7 @@ export class MemoryQueue implements Client {
   }
 
   private recycle(access: Tagged): void {
+    if (access.op === Op.load) this.squashedLoads--;
     access.witness = undefined;
     this.spares.push(access);
   }
@@ -312,6 +316,7 @@ export class MemoryQueue implements Client {
       if (operation.blocker !== undefined) this.blockedLoads--;
       order.removeYoungest();
       if (operation.phase !== Phase.issued) continue;
+      this.squashedLoads++;
       operation.access.owner = undefined;
       operation.access = this.spares.pop() ?? new Tagged(this);
     }
