@@ -91,6 +91,10 @@ export function warningsAbout<Run extends ComparedRun>(runs: readonly Run[], unu
   const peers = groupBy(runs.filter(succeeded), ({ program, variant, cores, seed }) =>
     keyOf(program, variant, cores, seed),
   );
+  const warned = [...peers.values()].flat().filter(({ warnings }) => warnings.length > 0);
+  const programsWarned = (warning: string): string[] => [
+    ...new Set(warned.filter(({ warnings }) => warnings.includes(warning)).map(({ program }) => program)),
+  ];
   const warnings = [...peers.values()].flatMap((group) =>
     group.flatMap((run) => {
       const where = `${withVariant(run.program, run.variant)} on ${counted(run.cores, 'core')}`;
@@ -98,7 +102,7 @@ export function warningsAbout<Run extends ComparedRun>(runs: readonly Run[], unu
       const regions = run.regions.map(({ name }) => name).join(', ');
       const pair = `(${group[0].machine} and ${run.machine})`;
       return [
-        ...run.warnings.map((warning) => `${run.program}: ${warning}`),
+        ...run.warnings.map((warning) => `${programsWarned(warning).join(', ')}: ${warning}`),
         unused > 0 &&
           `${where} leaves ${counted(unused, 'core')} unused; to give it a thread for each, put {cores} in its arguments`,
         group[0].output.sha256 !== run.output.sha256 &&

@@ -18,6 +18,8 @@ const SEARCHES = LONG
 /** The stores of an out-of-order core then prefetch, and the search has them do so. */
 const PREFETCHING = { 'core.ordering': 'tso' };
 
+const reachedBy = (results) => new Set(results.flatMap(({ coverage }) => coverage.reached));
+
 const failuresOf = ({ tests, refused }) => [
   ...refused,
   ...tests.filter((test) => test.forbidden.length > 0 || test.diagnosis),
@@ -33,13 +35,16 @@ describe.each(SUBJECTS)('$name', { timeout: TIMEOUT }, ({ choice, hasCaches, pla
       const repeatsDefault = size === SEARCHES[1] && results.at(-1).caches === size.caches;
       if (!repeatsDefault) results.push(await verify({ ...choice, ...size, settings: PREFETCHING }));
     }
+    const unreachedBy = () => results[0].coverage.unreached.filter((entry) => !reachedBy(results).has(entry));
+    // A race among four caches is beyond the search, and stress meets some only once in millions of operations.
+    for (let seed = 3; LONG && !choice.pinned && seed < 8 && unreachedBy().length > 0; seed++)
+      results.push(await stress({ ...choice, operations: 10_000_000, seed }));
     for (const { verdict, failure, counterexample, lines, states } of results) {
       expect(failure ?? counterexample ?? null).toBeNull();
       expect(verdict).toBe(lines === 2 && states > TWO_LINES.maxStates ? 'incomplete' : 'pass');
     }
-    const reached = new Set(results.flatMap(({ coverage }) => coverage.reached));
-    const unreached = results[0].coverage.unreached.filter((entry) => !reached.has(entry));
-    expect(unreached.length, unreached.join()).toBeLessThanOrEqual(LONG && !choice.pinned ? 0 : 0.1 * reached.size);
+    const allowed = LONG && !choice.pinned ? 0 : 0.1 * reachedBy(results).size;
+    expect(unreachedBy().length, unreachedBy().join()).toBeLessThanOrEqual(allowed);
   });
 
   test.each(sample(CORES, place))('shows no forbidden state of the bundled litmus tests with %j', async (settings) => {
