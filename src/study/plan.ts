@@ -103,7 +103,7 @@ export function planStudy(study: Study, overrides: Overrides): PlannedRun[] {
         ...labels,
         seed,
         key: sha256(`${digest} ${seed}`).slice(0, 32),
-        job: { ...job, routes: machine.routes?.path, settings: config, seed },
+        job: { ...job, preset: machine.preset ?? study.preset, routes: machine.routes?.path, settings: config, seed },
       }));
     });
   });

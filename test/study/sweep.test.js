@@ -198,6 +198,14 @@ describe.runIf(hasTools)('a guest with files', () => {
   });
 });
 
+test('a study is warned once of its own ignored setting, and not of its preset’s', async () => {
+  const { options } = newStudy(
+    'preset: osprey\nsettings: { core.model: in-order, core.width: 2 }\nprotocols: [mesi]\ncores: 2\n' +
+      'programs: [{ program: lu, args: -n 16 }, { program: fft, args: -n 64 }]',
+  );
+  expect((await sweep(options)).warnings).toEqual(['lu, fft: core.width is ignored, since core.model is in-order']);
+});
+
 test('energy is counts times costs, and another table prices stored runs anew', async () => {
   const { options } = newStudy('programs: [{ program: lu, args: -n 16 }]\nprotocols: [mesi]\ncores: 4');
   const [run] = (await sweep(options)).runs;

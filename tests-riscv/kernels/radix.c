@@ -64,6 +64,9 @@ static void count_digits(Histogram *histogram, const uint32_t *from, Range share
 // For one group of digits, replaces each worker's counts by the sums of those of the workers before it.
 static void sum_across_workers(long group, int workers) {
   uint32_t sums[GROUP_DIGITS] = {0};
+#ifdef REPLICATED
+  Histogram *histograms_now = histograms, *histograms = histograms_now;
+#endif
   for (int owner = 0; owner < workers; owner++) {
     uint32_t *counts = &histograms[owner * HISTOGRAM_STEP].of_digit[group * GROUP_DIGITS];
 #ifdef REPLICATED
@@ -74,9 +77,19 @@ static void sum_across_workers(long group, int workers) {
       uint32_t count = counts[i];
       counts[i] = sums[i];
       sums[i] += count;
+#ifdef REPLICATED
+      // The compiler would load all the counts first, and run out of registers.
+      __asm__ volatile("" : "+r"(sums[i]) : : "memory");
+#endif
     }
   }
+#ifdef REPLICATED
+  // Handing `sums` to memcpy would put them on the stack, which is at home.
+  _Pragma("GCC unroll 16")
+  for (int i = 0; i < GROUP_DIGITS; i++) totals->of_digit[group * GROUP_DIGITS + i] = sums[i];
+#else
   memcpy(&totals->of_digit[group * GROUP_DIGITS], sums, sizeof sums);
+#endif
 }
 
 // A key goes after all keys with smaller digits, and after the earlier keys with its own digit, so the sort is stable.
