@@ -1,7 +1,7 @@
 // Checks the options of callers that no type checker has seen.
 import { z } from 'zod';
 import { SEARCH_ACCESSES } from './check/options.ts';
-import { TRACE_KINDS } from './machine/options.ts';
+import { PLATFORMS, TRACE_KINDS } from './machine/options.ts';
 import { InputError, unknownName } from './support/errors.ts';
 
 const text = z.string().refine((value) => !value.includes('\0'), 'a NUL character cannot be passed on');
@@ -41,6 +41,14 @@ const common = {
   allowWrite: texts,
   tty: z.boolean(),
   roi: texts,
+  platform: z.enum(PLATFORMS),
+  kernel: text,
+  initrd: text,
+  append: text,
+  disk: text,
+  consoleScript: text,
+  fastForward: z.boolean(),
+  warmUp: z.int().min(0),
   maxCycles: count,
 };
 
@@ -57,6 +65,7 @@ export const SIMULATE_OPTIONS = z
     ...common,
     cores: z.number(),
     protocol: text,
+    writeDisk: z.boolean(),
     trace,
     perfetto: trace.omit({ kinds: true }),
     onStdout: callback,

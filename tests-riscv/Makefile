@@ -3,6 +3,7 @@
 #   make                                      everything, into bin/
 #   make BIN=dir RISCV_CC=compiler            elsewhere, or with another compiler
 #   make program SOURCE=mine.c [OUTPUT=mine]  your own program; give absolute paths when using `make -C`
+#   make bare-metal SOURCE=mine.c [OUTPUT=mine]  the same for a machine without an operating system
 
 RISCV_CC ?= riscv64-linux-gnu-gcc
 BIN ?= bin
@@ -34,8 +35,9 @@ LAYOUT_FLAGS := -Wl,-z,separate-code -Wl,--fatal-warnings
 BUILD = $(RISCV_CC) $(TARGET_FLAGS) $(WARNING_FLAGS) $(FREESTANDING_FLAGS) $(TRIMMING_FLAGS) $(LAYOUT_FLAGS) \
   $(EXTRA_FLAGS)
 
-.PHONY: all program
-all: $(KERNELS) $(EXPLICIT_FORMS) $(REPLICATED_FORMS) $(BIN)/random-sharing $(SYNC_BENCHMARKS) $(BIN)/runtime-check
+.PHONY: all program bare-metal
+all: $(KERNELS) $(EXPLICIT_FORMS) $(REPLICATED_FORMS) $(BIN)/random-sharing $(SYNC_BENCHMARKS) $(BIN)/runtime-check \
+  $(BIN)/boot-rom
 
 $(KERNELS): $(BIN)/%: kernels/%.c $(SCAFFOLDING) $(RUNTIME) Makefile | $(BIN)
 	$(BUILD) -o $@ $< $(filter %.c,$(SCAFFOLDING) $(RUNTIME))
@@ -61,9 +63,18 @@ $(SYNC_BENCHMARKS): $(BIN)/%: sync/%.c $(SYNC_SCAFFOLDING) $(RUNTIME) Makefile |
 $(BIN)/runtime-check: $(FIRMWARE)/check/runtime-check.c $(RUNTIME) Makefile | $(BIN)
 	$(BUILD) -o $@ $(filter %.c,$^)
 
+$(BIN)/boot-rom: $(FIRMWARE)/bare-metal/boot-rom.S Makefile | $(BIN)
+	$(BUILD) -Wl,-Ttext=0x1000,-N,--no-warn-rwx-segments,-z,noseparate-code -o $@ $<
+
 $(BIN):
 	mkdir -p $@
 
 program:
 	$(if $(SOURCE),,$(error name your C files, as in: make program SOURCE=/path/to/mine.c))
 	$(BUILD) -o $(OUTPUT) $(SOURCE) $(filter %.c,$(RUNTIME))
+
+BARE_METAL := $(addprefix $(FIRMWARE)/,bare-metal/start.S bare-metal/host.c string.c format.c decimal.c print.c)
+
+bare-metal:
+	$(if $(SOURCE),,$(error name your C files, as in: make bare-metal SOURCE=/path/to/mine.c))
+	$(BUILD) -mcmodel=medany -T $(FIRMWARE)/bare-metal/link.ld -o $(OUTPUT) $(SOURCE) $(BARE_METAL)

@@ -7,7 +7,7 @@ import { rollup } from 'rollup';
 
 const ENTRIES = ['index', 'cli/main', 'study/worker', 'study/slurm/task', 'internals'];
 const LOADED_ON_DEMAND =
-  /^(cli|study|check|index|internals|library-options|machine.(config|energy)-file|support.yaml-file|coherence.plugin|isa.assembler|network.(synthesis|traffic|routing.table-file))/;
+  /^(cli|study|check|index|internals|library-options|machine.(config|energy)-file|support.yaml-file|platform.console-script-file|coherence.plugin|isa.assembler|network.(synthesis|traffic|routing.table-file))/;
 
 export async function bundle(directory) {
   const compiled = readdirSync(directory, { recursive: true }).filter((name) => name.endsWith('.js'));

@@ -33,7 +33,7 @@ export class Testbed implements Environment, PageTable {
       this.chip.image.bytes.set(new Uint8Array(Int32Array.from(words).buffer), CODE_ADDRESS + index * CODE_BYTES);
     this.chip.start(
       {
-        environment: this,
+        environmentOf: () => this,
         pageTable: this,
         nanoseconds: (cycle) => cycle,
         onProbe: () => {},

@@ -1,7 +1,7 @@
 // The options that the commands share, and their way from text to values.
 import { isatty } from 'node:tty';
 import { parseSetting } from '../machine/config.ts';
-import type { MachineChoice, SimulateOptions } from '../machine/options.ts';
+import type { MachineChoice, Platform, SimulateOptions } from '../machine/options.ts';
 import type { Settings } from '../machine/settings.ts';
 import { InputError, unknownName } from '../support/errors.ts';
 import { parseNumber } from '../support/setting-types.ts';
@@ -130,10 +130,18 @@ export const RUN_OPTIONS = {
   energy: valued('FILE', 'a table of energy costs, in place of the default'),
   'max-cycles': valued('N', 'stop there, and still write the results'),
   roi: valued('FUNCTION', 'measure the calls of this function as a region'),
+  'fast-forward': { description: 'run functionally outside the regions of interest' },
+  'warm-up': valued('N', 'with --fast-forward, time the first N instructions of a region but leave them out of it'),
   env: valued('NAME=VALUE', 'a variable for the guest, whose environment is otherwise empty'),
   stdin: valued('FILE', 'a file to give the guest as standard input'),
   sysroot: valued('DIR', 'where a dynamically linked program’s libraries are'),
   'allow-write': valued('PATH', 'a path under which the guest may also write'),
+  platform: valued('NAME', 'virt, for a whole system whose firmware is the program; linux or spike are found unasked'),
+  kernel: valued('FILE', 'a kernel for the firmware to start'),
+  initrd: valued('FILE', 'the kernel’s initial RAM disk'),
+  append: valued('TEXT', 'the kernel’s command line'),
+  disk: valued('FILE', 'a raw image for the virtio disk, which is left unchanged'),
+  'console-script': valued('FILE', 'what to wait for on the console, and what to type'),
   ...OUTPUT_OPTIONS,
 } satisfies Command['options'];
 
@@ -188,5 +196,13 @@ export async function runOptionsOf(
     stdinFile: args.text('stdin'),
     sysroot: args.text('sysroot'),
     allowWrite: args.all('allow-write'),
+    fastForward: args.flag('fast-forward'),
+    warmUp: args.count('warm-up'),
+    platform: args.text('platform') as Platform | undefined,
+    kernel: args.text('kernel'),
+    initrd: args.text('initrd'),
+    append: args.text('append'),
+    disk: args.text('disk'),
+    consoleScript: args.text('console-script'),
   };
 }

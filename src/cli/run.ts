@@ -3,6 +3,7 @@ import { runSimulation } from '../machine/simulate.ts';
 import { grouped } from '../support/format.ts';
 import { explore } from './explore.ts';
 import { jsonOutput } from './file-output.ts';
+import { keyboard } from './keyboard.ts';
 import { type Command, RUN_OPTIONS, runOptionsOf, valued } from './options.ts';
 import { replayCommand } from './replay.ts';
 import { REPORT_OPTIONS, reportOutput, withCommand } from './report-output.ts';
@@ -20,6 +21,7 @@ export const run: Command = {
     protocol: valued('NAME', 'mesi by default; `hartmesh protocols` lists them'),
     ...RUN_OPTIONS,
     tty: { description: 'make the guest’s streams look like a terminal, and not like pipes' },
+    'write-disk': { description: 'let the guest change the file of --disk' },
     explore: valued('N', 'run under N seeds of perturbed timing, and group the outcomes'),
     jobs: valued('N', 'with --explore, runs at once'),
     ...REPORT_OPTIONS,
@@ -32,6 +34,7 @@ export const run: Command = {
       return explore(args, terminal, seeds, [
         ...Object.keys({ ...TRACE_OPTIONS, ...REPORT_OPTIONS }),
         'tty',
+        'write-disk',
         'profile',
         'trace-line',
       ]);
@@ -44,22 +47,27 @@ export const run: Command = {
       terminal.write(descriptor, bytes);
     };
     const result = withCommand(
-      await runSimulation({
-        ...(await runOptionsOf(args, terminal)),
-        program,
-        cores: args.setting('cores'),
-        protocol: args.text('protocol'),
-        tty: args.flag('tty'),
-        ...traces.options,
-        signal: interruption(),
-        onStdout: passOn(STDOUT),
-        onStderr: passOn(STDERR),
-        onWarning: (message) => terminal.say(`warning: ${message}`),
-        onProgress: ({ cycles, instructions }) =>
-          terminal.progress(
-            () => `cycle ${grouped(cycles)}, ${grouped(instructions)} instructions, ${Math.floor(process.uptime())} s`,
-          ),
-      }),
+      await runSimulation(
+        {
+          ...(await runOptionsOf(args, terminal)),
+          program,
+          cores: args.setting('cores'),
+          protocol: args.text('protocol'),
+          tty: args.flag('tty'),
+          writeDisk: args.flag('write-disk'),
+          ...traces.options,
+          signal: interruption(),
+          onStdout: passOn(STDOUT),
+          onStderr: passOn(STDERR),
+          onWarning: (message) => terminal.say(`warning: ${message}`),
+          onProgress: ({ cycles, instructions }) =>
+            terminal.progress(
+              () =>
+                `cycle ${grouped(cycles)}, ${grouped(instructions)} instructions, ${Math.floor(process.uptime())} s`,
+            ),
+        },
+        { keyboard: keyboard(terminal) },
+      ),
     );
     writeJson(result);
     traces.flush();

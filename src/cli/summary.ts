@@ -1,5 +1,13 @@
 // The text that `run` prints about its result.
-import type { CoreMeasures, Measures, RegionResult, RunResult, Storage } from '../machine/result.ts';
+import type {
+  CoreMeasures,
+  FastForwardResult,
+  Measures,
+  PlatformMeasures,
+  RegionResult,
+  RunResult,
+  Storage,
+} from '../machine/result.ts';
 import { profileTables } from '../study/report/tables.ts';
 import { counted, figure, grouped, showEnergy } from '../support/format.ts';
 import { sum } from '../support/lists.ts';
@@ -138,6 +146,13 @@ function checkLine({ model, loads, stores, atomics, unchecked }: NonNullable<Run
   return `Checked against ${model}: ${counted(loads, 'load')}, ${counted(stores, 'store')} and ${counted(atomics, 'atomic')}${gap}.`;
 }
 
+const platformLine = ({ exceptions, interrupts, pageWalks, deviceAccesses, dmaBytes }: PlatformMeasures): string =>
+  `System: ${counted(exceptions, 'exception')}, ${counted(interrupts, 'interrupt')}, ${counted(pageWalks, 'timed page walk')}, ` +
+  `${grouped(deviceAccesses)} accesses to devices, ${counted(dmaBytes, 'byte')} of DMA.`;
+
+const fastForwardLine = ({ timedCycles, timedInstructions }: FastForwardResult): string =>
+  `Fast-forwarded: only ${counted(timedCycles, 'cycle')} and ${counted(timedInstructions, 'instruction')} were timed, so take times from the regions.`;
+
 export function summarise(program: string, result: RunResult): string {
   const { config, regions, host, stopReason } = result;
   const timed = Object.keys(result.messages).length > 0;
@@ -154,6 +169,7 @@ export function summarise(program: string, result: RunResult): string {
     '',
     `${program} under ${config.protocol} (${result.consistency}) on ${counted(config.cores, 'core')}${mesh}: ${ending}`,
     `Whole run: ${overview(result)}`,
+    ...(result.fastForward ? [fastForwardLine(result.fastForward)] : []),
     ...[timeTable(result), ...(timed ? [missTable(result), trafficTable(result)] : []), coreTable(result, timed)].map(
       (table) => `\n${table}`,
     ),
@@ -161,6 +177,7 @@ export function summarise(program: string, result: RunResult): string {
       ? profileTables(result.profile, PROFILE_ROWS).map((table) => `\n${tableText(table, INDENT)}`)
       : []),
     '',
+    ...(result.platform ? [platformLine(result.platform)] : []),
     ...spans,
     ...estimates(result),
     ...(result.check ? [checkLine(result.check)] : []),

@@ -37,6 +37,11 @@ export class Terminal {
     if (!this.showsProgress) this.nextLogLine = performance.now() + LOG_MILLISECONDS;
   }
 
+  disableProgress(): void {
+    this.clearProgress();
+    this.showsProgress = false;
+  }
+
   write(descriptor: number, data: Uint8Array): void {
     this.clearProgress();
     if (this.showsProgress && isatty(descriptor) && data.length > 0) this.atLineStart = data.at(-1) === NEWLINE;

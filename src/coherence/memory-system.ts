@@ -8,6 +8,7 @@ import { TagArray } from '../memory/tag-array.ts';
 import type { Clock } from '../support/clock.ts';
 import { Count, type Counters } from '../support/counters.ts';
 import { MachineError } from '../support/errors.ts';
+import { groupBy, sum } from '../support/lists.ts';
 import type { CacheParts } from './cache-controller.ts';
 import type { Coverage } from './coverage.ts';
 import { type FabricOptions, MeshFabric } from './fabric.ts';
@@ -69,6 +70,9 @@ export function l1Bytes({ cache, remoteAccessCache }: Controllers, options: Memo
   return options.directory || remoteAccessCache ? 0 : options.tiles * arrayBytes(shapeOf(options.l1d, cache, options));
 }
 
+type LinkLoad = { from: number; to: number; flits: number };
+type PeakQueue = { cache: number; home: number };
+
 /** The caches, homes, memory controllers and mesh of a chip, wired together under one protocol. */
 export class MemorySystem {
   readonly fabric: MeshFabric;
@@ -79,6 +83,7 @@ export class MemorySystem {
   readonly replicas: RunningController[] = [];
   readonly missLogs: MissLog[] = [];
   readonly lineBytes: number;
+  private earlier: { links: LinkLoad[]; peakQueue: PeakQueue } = { links: [], peakQueue: { cache: 0, home: 0 } };
   private readonly curve: readonly number[];
   private readonly cacheMarks: Uint8Array | undefined;
   private readonly marks: ReadonlyMap<Controllers['replica'], Uint8Array | undefined>;
@@ -120,6 +125,28 @@ export class MemorySystem {
       );
       this.fabric.attach(tile, Endpoint.memory, controller);
     }
+  }
+
+  /** Takes over the counts of the system that it replaces. */
+  countOnFrom(last: MemorySystem): void {
+    for (const name of ['messages', 'flits', 'flitHops'] as const) this.fabric[name].set(last.fabric[name]);
+    this.earlier = { links: last.linkLoads(), peakQueue: last.peakQueue };
+  }
+
+  linkLoads(): LinkLoad[] {
+    const links = groupBy([...this.earlier.links, ...this.fabric.mesh.linkLoads()], ({ from, to }) => `${from} ${to}`);
+    return [...links.values()].map((loads) => ({ ...loads[0], flits: sum(loads.map(({ flits }) => flits)) }));
+  }
+
+  get peakQueue(): PeakQueue {
+    const { cache, home } = this.earlier.peakQueue;
+    const peaks = (controllers: readonly RunningController[]): number[] =>
+      controllers.map(({ peakQueue }) => peakQueue);
+    return { cache: Math.max(cache, ...peaks(this.caches)), home: Math.max(home, ...peaks(this.homes)) };
+  }
+
+  get isQuiet(): boolean {
+    return this.fabric.inFlight === 0 && this.awaitedLine === undefined;
   }
 
   /** Throws if a controller waits although nothing is on its way to any. A slow run can never look like that. */

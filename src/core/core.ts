@@ -72,8 +72,8 @@ export abstract class Core implements Processor, Steppable, Client {
     this.isWatched = parts.monitor !== undefined || parts.onAccess !== undefined;
     this.disturbance = parts.disturbance;
     this.task = undefined;
-    this.timeline = new Timeline(parts.counters, parts.onWait);
-    this.clock.wake(this.hart.id, 0);
+    this.timeline = new Timeline(parts.counters, parts.onWait, this.clock.now);
+    this.proceed();
   }
 
   abstract step(now: number): void;
@@ -108,6 +108,11 @@ export abstract class Core implements Processor, Steppable, Client {
   wake(): void {
     this.timeline.resume(this.clock.now + 1);
     this.proceed();
+  }
+
+  /** Ends the time of a core that idles, and whose hart another is about to take. */
+  dismiss(): void {
+    this.timeline.resume(this.clock.now);
   }
 
   interrupt(): void {
@@ -217,12 +222,15 @@ export abstract class Core implements Processor, Steppable, Client {
     } else if (step.kind === 'work') {
       this.timeline.spend(Count.system, step.cycles);
       yield this.proceed();
+    } else if (step.kind === 'retire') {
+      yield this.retire(this.hart.current.next, 1);
     } else if (step.kind === 'update') {
       const { access } = this;
-      access.describe(Op.atomic, step.address, 4).combine = step.combine;
+      access.describe(Op.atomic, step.address, step.old?.length ?? 4).combine = step.combine;
       access.acquire = true;
       access.release = true;
       yield* this.perform(Count.system);
+      if (step.old) access.write(dataView(step.old), 0);
     } else {
       yield* this.copy(step.kind === 'read' ? Op.load : Op.store, step.address, step.bytes, Count.system);
     }
@@ -250,8 +258,8 @@ export abstract class Core implements Processor, Steppable, Client {
       : [Op.load, Permission.read, Count.loadStall];
     const address = hart.faultAddress;
     const firstBytes = 8 - (address & 7);
-    const first = hart.translate(address, permission);
-    const second = first < 0 ? first : hart.translate(address + firstBytes, permission);
+    const first = hart.translate(address, permission, firstBytes);
+    const second = first < 0 ? first : hart.translate(address + firstBytes, permission, instruction.bytes - firstBytes);
     if (second < 0) return yield* this.handleTrap();
 
     yield* this.drain(activity);

@@ -7,8 +7,10 @@ import type { LogicalTime } from '../memory/logical-time.ts';
 export type Step =
   /** The bytes lie within one page. */
   | { readonly kind: 'read' | 'write'; readonly address: number; readonly bytes: Uint8Array }
-  /** An AMO on an aligned word. */
-  | { readonly kind: 'update'; readonly address: number; readonly combine: Combine }
+  /** An AMO on an aligned word, or on as many bytes as `old`, which takes what they held. */
+  | { readonly kind: 'update'; readonly address: number; readonly combine: Combine; readonly old?: Uint8Array }
+  /** The environment has done the work of the instruction that trapped, which now counts and is passed. */
+  | { readonly kind: 'retire' }
   | { readonly kind: 'work'; readonly cycles: number }
   /** Until `wake` is called. */
   | { readonly kind: 'idle' };

@@ -22,8 +22,9 @@ export class FunctionalCore extends Core {
     this.image = parts.image;
   }
 
-  step(): void {
-    if (!this.attendToTask()) return;
+  step(now: number): void {
+    // A core that had the hart before may have asked for this step.
+    if (this.timeline.until > now || this.timeline.waiting || !this.attendToTask()) return;
     const { hart, disturbance } = this;
     if (disturbance !== undefined && this.isDisturbed(disturbance)) return;
     let executed = this.run(1, 0);
@@ -42,7 +43,7 @@ export class FunctionalCore extends Core {
   private run(budget: number, earlier: number): number {
     const { hart, trace, isWatched } = this;
     let executed = 0;
-    while (executed < budget) {
+    while (executed < budget && !this.interrupted) {
       if (hart.current.unit === Unit.unfetched && !hart.fetch()) break;
       const instruction = hart.current;
       trace?.(hart, this.counters[Count.instructions] + earlier + executed, this.clock.now + earlier + executed);

@@ -37,8 +37,8 @@ function deliveryOf({ halves }: Hart, { rs1, imm }: Instruction): Delivery | und
 function stream(hart: Hart, instruction: Instruction, port: HintedPort): void {
   const { definition, rs1, rs2, imm } = instruction;
   const isPrefetch = definition === PREFETCH_HINT;
-  const start = Number(hart.unsigned[rs1]) + (isPrefetch ? imm & PREFETCH_OFFSET : 0);
-  const address = hart.translate(start, Permission.read);
+  const start = Number(hart.x[rs1]) + (isPrefetch ? imm & PREFETCH_OFFSET : 0);
+  const address = hart.translate(start, Permission.read, 1);
   const bytes = Math.min(isPrefetch ? 1 : Number(hart.unsigned[rs2]), PAGE_BYTES - (address & PAGE_MASK));
   const isExclusive = isPrefetch ? (imm & PREFETCH_FOR_WRITE) !== 0 : definition === STREAM_EXCLUSIVE_HINT;
   if (address >= 0 && bytes > 0) port.stream(address, bytes, isExclusive);

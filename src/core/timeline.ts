@@ -2,8 +2,6 @@ import { Count, type Counters } from '../support/counters.ts';
 
 /** Charges each of a core's cycles to one activity. */
 export class Timeline {
-  /** Every cycle before this one is charged. It runs ahead of the clock while the core does work of known length. */
-  until = 0;
   /** True while the core waits for something of unknown length. */
   waiting = false;
   private waitingFor = Count.idle;
@@ -19,6 +17,8 @@ export class Timeline {
   constructor(
     private readonly counters: Counters,
     private readonly onWait: ((activity: Count, start: number, cycles: number) => void) | undefined,
+    /** Every cycle before this one is charged. It runs ahead of the clock while the core does work of known length. */
+    public until: number,
   ) {}
 
   /** Charges instructions, of which `fetchCycles` in all were spent on fetching. */

@@ -10,6 +10,8 @@ export class CodePage {
   private decodedFrom = PAGE_BYTES;
   private decodedTo = 0;
 
+  constructor(private readonly hasFloats = true) {}
+
   /** The instruction at an offset, perhaps still unfetched. One outside the page always is. */
   at(offset: number): Instruction {
     if (offset < 0 || offset >= PAGE_BYTES) return new Instruction(offset);
@@ -18,7 +20,7 @@ export class CodePage {
   }
 
   decode(instruction: Instruction, bits: number): void {
-    decode(instruction, bits);
+    decode(instruction, bits, this.hasFloats);
     const end = instruction.offset + instruction.length;
     instruction.next = this.at(end);
     if (instruction.definition.operands.endsWith('Target'))
@@ -46,10 +48,14 @@ export class CodePage {
   }
 }
 
-/** Decoded code by frame, shared by all harts. A write to decoded bytes discards their page. */
+/**
+ * Decoded code by frame, shared by all harts. A write to decoded bytes discards their page. Harts whose floating-point
+ * unit is off have pages of their own, so that no instruction has to test for that.
+ */
 export class CodeCache {
   /** Virtual addresses whose instructions are never kept decoded, so that a hart that arrives there can tell. */
   readonly probes = new Set<number>();
+  /** By frame, which is inverted for a page without floats. */
   private readonly pages = new Map<number, CodePage>();
 
   /** `synchronise` undoes what cores have done ahead of the clock, before their stores are decoded or their code goes. */
@@ -59,16 +65,19 @@ export class CodeCache {
   ) {
     image.onWrite(Watch.code, (address, bytes) => {
       const frame = address >>> PAGE_SHIFT;
-      if (this.pages.get(frame)?.overlaps(address & PAGE_MASK, bytes)) this.discard(frame);
+      const offset = address & PAGE_MASK;
+      if (this.pages.get(frame)?.overlaps(offset, bytes) || this.pages.get(~frame)?.overlaps(offset, bytes))
+        this.discard(frame);
     });
   }
 
-  page(frame: number): CodePage {
-    let page = this.pages.get(frame);
+  page(frame: number, hasFloats: boolean): CodePage {
+    const key = hasFloats ? frame : ~frame;
+    let page = this.pages.get(key);
     if (page === undefined) {
       this.synchronise();
-      page = new CodePage();
-      this.pages.set(frame, page);
+      page = new CodePage(hasFloats);
+      this.pages.set(key, page);
       this.image.watched[frame] |= Watch.code;
     }
     return page;
@@ -77,13 +86,15 @@ export class CodeCache {
   addProbe(address: number): void {
     if (this.probes.has(address)) return;
     this.probes.add(address);
-    for (const frame of [...this.pages.keys()]) this.discard(frame);
+    for (const key of [...this.pages.keys()]) this.discard(key < 0 ? ~key : key);
   }
 
   discard(frame: number): void {
     this.synchronise();
-    this.pages.get(frame)?.discard();
-    this.pages.delete(frame);
+    for (const key of [frame, ~frame]) {
+      this.pages.get(key)?.discard();
+      this.pages.delete(key);
+    }
     this.image.watched[frame] &= ~Watch.code;
   }
 }

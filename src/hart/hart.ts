@@ -7,12 +7,12 @@ import { type Image, PAGE_BYTES, PAGE_MASK, PAGE_SHIFT, STAGING_ADDRESS } from '
 import type { Access } from '../memory/port.ts';
 import { type CodeCache, CodePage } from './code-cache.ts';
 import { FLOATS_OFFSET, HART_BYTES, INTEGER_REGISTERS, TLB_OFFSET } from './layout.ts';
-import { lookUp, NO_FRAME, type PageTable, Permission, TlbEntry, tlbEntryOf } from './tlb.ts';
+import type { Privileged } from './privileged/privileged.ts';
+import { ADDRESS_REACH, lookUp, NO_FRAME, type PageTable, Permission, TlbEntry, tlbEntryOf } from './tlb.ts';
 
 const HALF_RANGE = 2 ** 32;
-/** Page numbers fit 31 bits. */
-const ADDRESS_HIGH_BITS = 11;
-const ADDRESS_LIMIT = HALF_RANGE * 2 ** ADDRESS_HIGH_BITS;
+const HIGH_BIAS = ADDRESS_REACH / HALF_RANGE;
+const ADDRESS_HIGH_BITS = Math.log2(2 * HIGH_BIAS) | 0;
 const FAULTS = [Cause.loadFault, Cause.storeFault, Cause.fetchFault];
 /** Where a hart stands after a jump to a computed address. */
 export const LANDING = new Instruction(0);
@@ -22,10 +22,9 @@ export interface HartOptions {
   readonly id: number;
   readonly image: Image;
   readonly code: CodeCache;
-  readonly pageTable: PageTable;
+  /** For a hart that has only user mode. */
+  readonly pageTable: PageTable | undefined;
   readonly allocate: Allocate;
-  /** One access cannot cross a boundary of this many bytes: a line or, without caches, a page. */
-  readonly blockBytes: number;
   /** The values of the `cycle`, `time` and `instret` counters. */
   readonly counter: (index: number) => number;
   /** Called when the hart is about to run an instruction at one of the code cache's probes. */
@@ -52,6 +51,9 @@ export class Hart implements Machinery {
   readonly memory: DataView;
   readonly doublewords: BigInt64Array;
   readonly tlb: Int32Array;
+  privileged: Privileged | undefined = undefined;
+  /** One access cannot cross a boundary of this many bytes: a line or, without caches, a page. */
+  blockBytes = PAGE_BYTES;
   current: Instruction = LANDING;
   /** The page of the last fetch, which `current` is in unless it is unfetched. */
   page = NO_PAGE;
@@ -62,6 +64,7 @@ export class Hart implements Machinery {
   decodedFrameAddress = 0;
   cause = Cause.needsCore;
   faultAddress = 0;
+  faultBytes = 0;
   /** The `ecall` or marker that is being handled. */
   trapped: Instruction = LANDING;
   /** Set while instructions run in a batch, ahead of the clock. */
@@ -70,6 +73,8 @@ export class Hart implements Machinery {
   pageAddress = 0;
   /** Where a load or store finds its operand while it runs on behalf of a port or a cache; otherwise -1. */
   private stagedAt = -1;
+  /** Whether the last translation was of a page that PMP divides. */
+  private isDivided = false;
   private readonly image: Image;
 
   constructor(private readonly options: HartOptions) {
@@ -127,15 +132,17 @@ export class Hart implements Machinery {
 
   /** The instruction at an address, which the hart may never reach. Nothing if it would fault. */
   decode(pc: number): Instruction | undefined {
-    const address = this.translate(pc, Permission.execute);
+    const address = this.translate(pc, Permission.execute, 2);
     if (address < 0) return undefined;
     const offset = address & PAGE_MASK;
-    const page = this.options.code.page(address >>> PAGE_SHIFT);
+    const hasFloats = this.privileged?.hasFloats ?? true;
+    // In a divided page each instruction is checked, so none may lead to another that is already decoded.
+    const page = this.isDivided ? new CodePage(hasFloats) : this.options.code.page(address >>> PAGE_SHIFT, hasFloats);
     let instruction = page.at(offset);
     if (instruction.unit === Unit.unfetched) {
       let bits = this.memory.getUint16(address, true);
       if (!isCompressed(bits)) {
-        const rest = this.translate(pc + 2, Permission.execute);
+        const rest = this.translate(pc + 2, Permission.execute, 2);
         if (rest < 0) return undefined;
         bits |= this.memory.getUint16(rest, true) << 16;
       }
@@ -164,11 +171,19 @@ export class Hart implements Machinery {
   }
 
   /** The physical address, or -1 once a fault is raised. */
-  translate(address: number, permission: Permission): number {
-    const valid = address >= 0 && address < ADDRESS_LIMIT;
-    const frame = valid ? lookUp(this.tlb, this.options.pageTable, (address / PAGE_BYTES) | 0, permission) : NO_FRAME;
-    if (frame !== NO_FRAME) return frame * PAGE_BYTES + (address & PAGE_MASK);
+  translate(address: number, permission: Permission, bytes: number): number {
+    const mmu = this.privileged?.mmu;
+    const table = mmu ?? this.options.pageTable;
+    this.isDivided = false;
+    if (table !== undefined && address >= -ADDRESS_REACH && address < ADDRESS_REACH) {
+      const frame = lookUp(this.tlb, table, Math.floor(address / PAGE_BYTES) | 0, permission);
+      if (frame !== NO_FRAME) return frame * PAGE_BYTES + (address & PAGE_MASK);
+      const alone = mmu?.locateAlone(address, bytes, permission) ?? -1;
+      this.isDivided = alone >= 0;
+      if (alone >= 0) return alone;
+    }
     this.faultAddress = address;
+    this.faultBytes = bytes;
     this.raise(FAULTS[permission]);
     return -1;
   }
@@ -182,7 +197,7 @@ export class Hart implements Machinery {
   locate(instruction: Instruction, bytes: number, permission: Permission): number {
     const { halves, tlb } = this;
     const base = halves[2 * instruction.rs1];
-    const high = halves[2 * instruction.rs1 + 1];
+    const high = (halves[2 * instruction.rs1 + 1] + HIGH_BIAS) | 0;
     const low = (base + instruction.imm) | 0;
     const page = (high << (32 - PAGE_SHIFT)) | (low >>> PAGE_SHIFT);
     const entry = tlbEntryOf(page);
@@ -194,10 +209,10 @@ export class Hart implements Machinery {
 
   private locateSlowly(instruction: Instruction, bytes: number, permission: Permission): number {
     const address = this.operandAddress(instruction);
-    const { blockBytes } = this.options;
+    const { blockBytes } = this;
     const misalignedAtomic = instruction.definition.unit === Unit.atomic && (address & (bytes - 1)) !== 0;
     if (!misalignedAtomic && (address & (blockBytes - 1)) + bytes <= blockBytes)
-      return this.translate(address, permission);
+      return this.translate(address, permission, bytes);
     this.faultAddress = address;
     this.raise(misalignedAtomic ? Cause.misalignedAtomic : Cause.splitAccess);
     return -1;
@@ -244,6 +259,16 @@ export class Hart implements Machinery {
     this.writeRelativeAddress(instruction, instruction.length);
     this.pageAddress = target - (target & 1);
     return LANDING;
+  }
+
+  /** For an instruction to return, so that the next is fetched anew. */
+  land(address: number): Instruction {
+    this.pageAddress = address;
+    return LANDING;
+  }
+
+  landAfter({ offset, length }: Instruction): Instruction {
+    return this.land(this.pageAddress + offset + length);
   }
 
   readCounter(index: number): number {

@@ -1,3 +1,5 @@
+import { PAGE_BYTES } from '../memory/image.ts';
+
 /** Also the place of each permission's tag within a TLB entry. */
 export const enum Permission {
   read,
@@ -20,21 +22,26 @@ export const enum TlbEntry {
   count = 1 << indexBits,
 }
 
+/** Addresses are signed, since a kernel's lie just below zero, and within this of it. A page's tag then fits 31 bits. */
+export const ADDRESS_REACH = 2 ** 42;
+const PAGE_BIAS = ADDRESS_REACH / PAGE_BYTES;
+
 export const TLB_BYTES = TlbEntry.count * TlbEntry.words * 4;
 
-/** Higher bits are folded in, or the buckets of a large radix sort would share a few entries. */
+/** Of a page's number counted from `-ADDRESS_REACH`. Higher bits are folded in, or the buckets of a large radix sort would share a few entries. */
 export function tlbEntryOf(page: number): number {
   return ((page ^ (page >>> TlbEntry.indexBits)) & (TlbEntry.count - 1)) * TlbEntry.words;
 }
 
 /** Looks a page up, refilling from the page table. The TLB only saves host time: a miss costs no cycles. */
 export function lookUp(tlb: Int32Array, table: PageTable, page: number, permission: Permission): number {
-  const entry = tlbEntryOf(page);
-  if (tlb[entry + permission] === ~page) return tlb[entry + TlbEntry.frame];
+  const entry = tlbEntryOf(page + PAGE_BIAS);
+  const tag = ~(page + PAGE_BIAS);
+  if (tlb[entry + permission] === tag) return tlb[entry + TlbEntry.frame];
   const frame = table.frameOf(page, permission);
   if (frame === NO_FRAME) return NO_FRAME;
   if (tlb[entry + TlbEntry.frame] !== frame) clearEntry(tlb, entry);
-  tlb[entry + permission] = ~page;
+  tlb[entry + permission] = tag;
   tlb[entry + TlbEntry.frame] = frame;
   return frame;
 }
@@ -47,5 +54,6 @@ function clearEntry(tlb: Int32Array, entry: number): void {
 
 export function forgetPage(tlb: Int32Array, page: number): void {
   // Only an entry in use is written, so that the host need not commit the TLBs of idle harts.
-  if (tlb[tlbEntryOf(page) + TlbEntry.frame] !== 0) clearEntry(tlb, tlbEntryOf(page));
+  const entry = tlbEntryOf(page + PAGE_BIAS);
+  if (tlb[entry + TlbEntry.frame] !== 0) clearEntry(tlb, entry);
 }

@@ -9,12 +9,8 @@ const INSTRET = 0xc02;
 
 type Update = (old: number, operand: number) => number;
 
-function access(
-  hart: Machinery,
-  { rd, imm: csr }: Instruction,
-  operand: number,
-  update?: Update,
-): Instruction | undefined {
+function access(hart: Machinery, instruction: Instruction, operand: number, update?: Update): Instruction | undefined {
+  const { rd, imm: csr } = instruction;
   const { fpu } = hart;
   let old: number;
   if (csr === FFLAGS) {
@@ -26,6 +22,8 @@ function access(
   } else if (csr === FCSR) {
     old = fpu.status;
     if (update) fpu.status = update(old, operand);
+  } else if (hart.privileged !== undefined) {
+    return hart.privileged.accessCsr(instruction);
   } else if (csr >= CYCLE && csr <= INSTRET && !update) {
     old = hart.readCounter(csr - CYCLE);
     if (old < 0) return STOP;
@@ -51,3 +49,5 @@ export const CSR: readonly Definition[] = [
   ...bothForms('csrrs', '10', false, (old, operand) => old | operand),
   ...bothForms('csrrc', '11', false, (old, operand) => old & ~operand),
 ];
+
+export const isFloatCsr = (csr: number): boolean => csr >= FFLAGS && csr <= FCSR;

@@ -2,11 +2,12 @@ import { ATOMIC } from './atomic.ts';
 import { BASE } from './base.ts';
 import { BIT_MANIPULATION } from './bit-manipulation.ts';
 import { expand, isCompressed } from './compressed.ts';
-import { CSR } from './csr.ts';
+import { CSR, isFloatCsr } from './csr.ts';
 import { FLOAT } from './float/instructions.ts';
 import { Cause, type Definition, DISCARD_REGISTER, define, type Instruction, Unit } from './instruction.ts';
 import { MULTIPLY } from './multiply.ts';
 import { OPERAND_NAME, OPERANDS } from './operands.ts';
+import { PRIVILEGED } from './privileged.ts';
 
 export interface Pattern {
   readonly mask: number;
@@ -26,6 +27,7 @@ export const PATTERNS: readonly Pattern[] = [
   ...MULTIPLY,
   ...ATOMIC,
   ...CSR,
+  ...PRIVILEGED,
   ...FLOAT,
   ...BIT_MANIPULATION,
 ].map((definition) => ({ ...toBitPattern(definition.encoding), definition }));
@@ -51,10 +53,18 @@ export function definitionOf(expanded: number): Definition {
   return DEFINITIONS[numberOf(expanded)];
 }
 
-/** Fills in everything but the links to other instructions. */
-export function decode(instruction: Instruction, bits: number): void {
+const OF_FLOATS = new Set(FLOAT);
+
+function needsFloats(number: number, expanded: number): boolean {
+  const definition = DEFINITIONS[number];
+  return OF_FLOATS.has(definition) || (CSR.includes(definition) && isFloatCsr(expanded >>> 20));
+}
+
+/** Fills in everything but the links to other instructions. Without floats, what needs them is illegal. */
+export function decode(instruction: Instruction, bits: number, hasFloats = true): void {
   const expanded = expand(bits);
-  const number = numberOf(expanded);
+  const found = numberOf(expanded);
+  const number = hasFloats || !needsFloats(found, expanded) ? found : PATTERNS.length;
   const definition = DEFINITIONS[number];
   instruction.definition = definition;
   instruction.execute = definition.execute;

@@ -30,6 +30,7 @@ export const enum Cause {
   interrupt,
   /** One of the hints of firmware/hartmesh.h. */
   marker,
+  waitForInterrupt,
   // The core deals with the rest, and the guest's environment never sees them.
   splitAccess,
   needsCore,
@@ -38,8 +39,15 @@ export const enum Cause {
 /** Returns nothing to fall through, the next instruction after a jump, or the result of `raise`. */
 export type Execute = (hart: Machinery, instruction: Instruction) => Instruction | undefined;
 
+export type PrivilegedInstructions = Record<
+  'accessCsr' | 'returnFromMachine' | 'returnFromSupervisor' | 'waitForInterrupt' | 'fenceTranslations',
+  (instruction: Instruction) => Instruction | undefined
+>;
+
 /** A hart as its instructions see it. */
 export interface Machinery {
+  /** Absent where the hart has only user mode. */
+  readonly privileged: PrivilegedInstructions | undefined;
   readonly x: BigInt64Array;
   readonly unsigned: BigUint64Array;
   /** The low half of register r is `halves[2 * r]`. */

@@ -7,7 +7,7 @@ const HALF = 'the Zfh (half-precision) extension';
 const QUAD = 'the Q (quad-precision) extension';
 const ZFA = 'the Zfa extension';
 const CRYPTO = 'the Zk (scalar cryptography) extensions';
-const PRIVILEGED = 'the privileged architecture';
+export const PRIVILEGED_ARCHITECTURE = 'the privileged architecture';
 
 const KNOWN: readonly (readonly [encoding: string, extension: string])[] = [
   ['....... ..... ..... ... ..... 1010111', VECTOR],
@@ -40,8 +40,8 @@ const KNOWN: readonly (readonly [encoding: string, extension: string])[] = [
   ['....... ..... ..... 00. ..... 0101111', 'the Zabha (byte and halfword atomics) extension'],
   ['0000000 .1101 00000 000 00000 1110011', 'the Zawrs extension'],
   ['1.00... ..... ..... 100 ..... 1110011', 'the Zimop extension'],
-  ['...1... ..... ..... ... ..... 1110011', PRIVILEGED],
-  ['..1.... ..... ..... ... ..... 1110011', PRIVILEGED],
+  ['...1... ..... ..... ... ..... 1110011', PRIVILEGED_ARCHITECTURE],
+  ['..1.... ..... ..... ... ..... 1110011', PRIVILEGED_ARCHITECTURE],
   ['....... ..... ..... ... ..... 0.01011', 'a vendor’s custom extension'],
   ['....... ..... ..... ... ..... 1.11011', 'a vendor’s custom extension'],
 ];

@@ -1,21 +1,26 @@
 import { basename } from 'node:path';
-import type { Environment, Processor, Routine } from '../core/environment.ts';
+import type { Processor, Routine } from '../core/environment.ts';
+import type { Guest, GuestObserver } from '../core/guest.ts';
+import { type Elf, readProgramFile } from '../elf/elf.ts';
+import { Symbols } from '../elf/symbols.ts';
 import type { Context, Hart } from '../hart/hart.ts';
+import type { PageTable } from '../hart/tlb.ts';
+import { PAGE_BYTES } from '../memory/image.ts';
 import type { Clock } from '../support/clock.ts';
 import { hex } from '../support/format.ts';
 import { Random } from '../support/random.ts';
+import { RunControl } from '../support/run-control.ts';
 import { Register } from './abi.ts';
+import { describeThreads } from './diagnostics/threads.ts';
 import { Descriptors } from './files/descriptors.ts';
 import { FileSystem } from './files/file-system.ts';
 import { StandardInput, StandardOutput } from './files/streams.ts';
 import { Futexes } from './futexes.ts';
 import { type Host, type KernelSettings, PROCESS_ID } from './host.ts';
+import { type LoadedProgram, loadProgram } from './loader.ts';
 import type { AddressSpace } from './memory/address-space.ts';
 import { GuestMemory } from './memory/guest-memory.ts';
 import type { Region } from './memory/regions.ts';
-import { type Elf, readProgramFile } from './program/elf.ts';
-import { type LoadedProgram, loadProgram } from './program/loader.ts';
-import { Symbols } from './program/symbols.ts';
 import { Cpu, Scheduler } from './scheduler.ts';
 import { Signals } from './signals/signals.ts';
 import type { Timer } from './signals/timer.ts';
@@ -23,24 +28,13 @@ import { Thread } from './thread.ts';
 import { Time } from './time.ts';
 import { handleTrap, returnToUser } from './traps.ts';
 
-export interface KernelObserver {
-  /** The thread has just run `hart.trapped`, a marker. */
-  marker(thread: Thread): void;
-  threadExited(thread: Thread): void;
+export interface KernelObserver extends GuestObserver {
   readonly trace?: (core: number, text: string, args: BigInt64Array) => void;
 }
 
-export interface Ending {
-  readonly stopReason: 'exit' | 'signal';
-  readonly exitCode: number;
-  readonly diagnosis?: string;
-}
-
-/** A guest can make up any number of call numbers and paths to be warned of. */
-const MAX_WARNINGS = 100;
-
 /** The system-call proxy: the state of one Linux process, and the entry point for its harts' traps. */
-export class Kernel implements Environment {
+export class Kernel extends RunControl implements Guest {
+  readonly deadlock = 'every thread is waiting, and nothing can wake one';
   readonly threads = new Map<number, Thread>();
   /** The ids of threads that have left `threads` and are still giving up their robust locks. */
   readonly exitingThreads = new Set<number>();
@@ -61,10 +55,6 @@ export class Kernel implements Environment {
   barrierRegistrations = 0;
   systemCalls = 0;
   threadsStarted = 0;
-  ending: Ending | undefined;
-  /** What the host must do before the next cycle. */
-  readonly hostWork: (() => Promise<void>)[] = [];
-  private readonly warnings = new Set<string>();
   private nextThreadId = PROCESS_ID;
   private nextTimerId = 0;
   private cyclesOfExitedThreads = 0;
@@ -74,9 +64,10 @@ export class Kernel implements Environment {
     readonly host: Host,
     readonly settings: KernelSettings,
     readonly space: AddressSpace,
-    private readonly clock: Clock,
+    clock: Clock,
     readonly observer: KernelObserver,
   ) {
+    super(clock, host.warn);
     this.time = new Time(clock, settings.gigahertz);
     this.random = new Random(settings.seed);
     this.memory = new GuestMemory(space);
@@ -129,7 +120,7 @@ export class Kernel implements Environment {
     this.cyclesOfExitedThreads += this.scheduler.cyclesRun(thread);
     this.threads.delete(thread.id);
     this.signals.redirect();
-    this.observer.threadExited(thread);
+    this.observer.threadExited(thread.id - PROCESS_ID);
   }
 
   processorCycles(owner: Thread | 'process'): number {
@@ -145,29 +136,41 @@ export class Kernel implements Environment {
     for (const timer of [...this.timers.values(), ...this.fileTimers]) if (timer.isDormant) timer.arm();
   }
 
-  exit(status: number): void {
-    this.end({ stopReason: 'exit', exitCode: status & 255 });
-  }
-
   kill(signal: number, diagnosis: string): void {
     this.end({ stopReason: 'signal', exitCode: 128 + signal, diagnosis });
   }
 
-  private end(ending: Ending): void {
-    this.ending ??= ending;
-    this.clock.pause();
+  get pageTable(): PageTable {
+    return this.space;
   }
 
-  awaitHost(work: () => Promise<void>): void {
-    this.hostWork.push(work);
-    this.clock.pause();
+  get totals(): [number, number] {
+    return [this.systemCalls, this.scheduler.contextSwitches];
   }
 
-  warnOnce(message: string): void {
-    if (this.warnings.has(message) || this.warnings.size > MAX_WARNINGS) return;
-    this.warnings.add(message);
-    const isLast = this.warnings.size > MAX_WARNINGS;
-    this.host.warn(isLast ? 'further warnings are left out' : message.replace(/\p{Cc}/gu, '?'));
+  get peakMemoryBytes(): number {
+    return this.space.frames.peakInUse * PAGE_BYTES;
+  }
+
+  threadOn(hart: number): number | undefined {
+    const { thread } = this.scheduler.cpus[hart];
+    return thread && thread.id - PROCESS_ID;
+  }
+
+  addressOf(physical: number): number {
+    return this.space.virtualOf(physical);
+  }
+
+  locate(_hart: Hart, address: number): number {
+    return this.space.locate(address);
+  }
+
+  peek(_hart: Hart, address: number, length: number): Buffer {
+    return this.space.peek(address, length);
+  }
+
+  describeThreads(): string {
+    return describeThreads(this);
   }
 
   noteLibrary(guestPath: string, hostPath: string, { start, end }: Region): void {

@@ -1,11 +1,9 @@
-import { Alarm, type Clock } from '../support/clock.ts';
+import type { Clock } from '../support/clock.ts';
 import { longs } from './abi.ts';
 import { fail } from './errno.ts';
 import { EPOCH_NANOSECONDS } from './host.ts';
 
 const NANOSECONDS = 1_000_000_000n;
-/** Deadlines beyond this cycle never come, which keeps the clock an exact integer. */
-const END_OF_TIME = 2 ** 52;
 
 export const enum ClockId {
   realtime = 0,
@@ -56,15 +54,8 @@ export class Time {
     return this.nanoseconds(Math.max(0, deadline - this.cycle));
   }
 
-  /** Runs the action in that cycle, or in the next if it has passed. Returns a function that calls it off. */
   at(cycle: number, action: () => void): () => void {
-    let cancelled = false;
-    const alarm = new Alarm(() => cancelled || action());
-    if (cycle < END_OF_TIME) this.clock.schedule(alarm, Math.max(1, cycle - this.cycle));
-    return () => {
-      cancelled = true;
-      this.clock.cancelDistant(alarm);
-    };
+    return this.clock.at(cycle, action);
   }
 }
 

@@ -122,7 +122,7 @@ export function* handleTrap(kernel: Kernel, thread: Thread): Routine {
       );
       break;
     case Cause.marker:
-      kernel.observer.marker(thread);
+      kernel.observer.marker(hart);
       break;
   }
   yield* returnToUser(kernel, thread, interrupted);

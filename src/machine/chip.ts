@@ -1,5 +1,5 @@
 import type { Coverage } from '../coherence/coverage.ts';
-import { l1Bytes, MemorySystem } from '../coherence/memory-system.ts';
+import { l1Bytes, MemorySystem, type MemorySystemOptions } from '../coherence/memory-system.ts';
 import type { Message, MessageType } from '../coherence/message.ts';
 import { type Controllers, ownCountersOf, type Protocol } from '../coherence/protocol.ts';
 import type { Core, CoreParts } from '../core/core.ts';
@@ -8,7 +8,7 @@ import { FunctionalCore } from '../core/functional-core.ts';
 import { InOrderCore } from '../core/in-order-core.ts';
 import { MigratingCore } from '../core/migrating-core.ts';
 import { OutOfOrderCore } from '../core/out-of-order/core.ts';
-import type { WindowShape } from '../core/pipeline.ts';
+import type { Pipeline, WindowShape } from '../core/pipeline.ts';
 import { CodeCache } from '../hart/code-cache.ts';
 import { Hart } from '../hart/hart.ts';
 import { HART_BYTES } from '../hart/layout.ts';
@@ -41,6 +41,8 @@ export interface ChipOptions {
   readonly shortLived?: boolean;
   /** How many instructions make a page worth translating. */
   readonly hotInstructions?: number;
+  /** What the image holds besides `memory.size`. */
+  readonly furtherImageBytes?: number;
 }
 
 /** The points at which a chip can be watched. None of them changes a result. */
@@ -55,9 +57,9 @@ export interface Probes {
 }
 
 /** What runs the chip's harts. */
-export interface Software {
-  readonly environment: Environment;
-  readonly pageTable: PageTable;
+export interface HartSoftware {
+  readonly environmentOf: (hart: number) => Environment;
+  readonly pageTable: PageTable | undefined;
   readonly nanoseconds: (cycle: number) => number;
   readonly onProbe: (hart: Hart) => void;
 }
@@ -67,110 +69,172 @@ export class Chip {
   readonly clock: Clock;
   readonly image: Image;
   readonly code: CodeCache;
-  readonly memorySystem: MemorySystem | undefined;
-  readonly checker: Checker | undefined;
   readonly perturbation: Perturbation | undefined;
-  readonly tallies: readonly string[];
-  readonly controllers: Controllers | undefined;
-  /** Where the cores are out of order. */
+  /** These three are of the present time under the protocol, or else of the last or the first. */
+  controllers: Controllers | undefined;
+  memorySystem: MemorySystem | undefined;
+  checker: Checker | undefined;
+  /** Where the timed cores are out of order. */
   readonly window: WindowShape | undefined;
   cores: readonly Core[] = [];
+  isTimed = false;
   readonly counters: Counters[];
   private readonly allocate: Allocate;
   private readonly translator: Translator | undefined;
+  private readonly flatMemory: FlatMemory;
+  private parts: readonly Omit<CoreParts, 'port' | 'monitor'>[] = [];
+  private probes: Probes = {};
+  private hasBeenTimed = false;
+  private startsTimed = true;
 
   constructor(private readonly options: ChipOptions) {
-    const { config, protocol, checkedStores } = options;
+    const { config, protocol, furtherImageBytes = 0 } = options;
     const controllers = protocol.controllers?.(config);
-    const perturbation = config['timing.perturb'] === 'on' ? new Perturbation(config.seed) : undefined;
-    const memoryOptions = {
-      ...memorySystemOf(config, options.routes),
-      coverage: options.coverage,
-      withoutMesh: options.withoutMesh,
-      extraDelay: perturbation && (({ carriesWords }: MessageType) => perturbation.messageDelayCycles(carriesWords)),
-    };
+    this.perturbation = config['timing.perturb'] === 'on' ? new Perturbation(config.seed) : undefined;
+    const memoryOptions = this.memoryOptions();
     const l1s = controllers ? l1Bytes(controllers, memoryOptions) : 0;
-    const arenaBytes = Image.footprint(config['memory.size']) + config.cores * HART_BYTES + l1s;
+    const imageBytes = config['memory.size'] + furtherImageBytes;
+    const arenaBytes = Image.footprint(imageBytes) + config.cores * HART_BYTES + l1s;
     const arena = options.shortLived ? undefined : new Arena(arenaBytes);
     const allocate = arena?.allocate ?? allocateOnHeap;
-    const image = new Image(config['memory.size'], allocate);
+    const image = new Image(imageBytes, allocate);
     const clock = new Clock(config.cores);
     this.allocate = allocate;
     this.controllers = controllers;
     this.image = image;
     this.clock = clock;
-    this.perturbation = perturbation;
-    this.tallies = Object.keys(controllers?.tallies ?? {});
     this.translator =
       arena && config['host.shortcuts'] === 'on'
         ? new Translator(arena.memory, image.watched, options.hotInstructions)
         : undefined;
     this.code = new CodeCache(image, () => this.synchronise());
+    this.flatMemory = new FlatMemory(image);
     this.counters = Array.from(
       { length: config.cores },
       () => new Float64Array(Count.total + ownCountersOf(controllers)),
     );
     this.memorySystem =
       controllers && new MemorySystem(controllers, memoryOptions, clock, image, this.counters, allocate);
-    const { lineBytes } = memoryOptions;
-    const model = modelOf(options);
-    this.window = controllers && isOutOfOrder(config) ? windowOf(config, model, controllers) : undefined;
-    const searchesOrder =
-      this.window !== undefined && controllers?.cache.stamps === undefined && model !== 'non-atomic';
-    this.checker = checkedStores
-      ? new Checker({ model, image, clock, lineBytes, historyStores: checkedStores, searchesOrder })
-      : undefined;
+    this.window = controllers && isOutOfOrder(config) ? windowOf(config, modelOf(options), controllers) : undefined;
+    this.checker = this.newChecker();
   }
 
-  /** Builds the cores, which begin by asking the software for work. */
-  start({ environment, pageTable, nanoseconds, onProbe }: Software, probes: Probes): readonly Core[] {
-    const { image, code, clock, allocate, memorySystem, checker, window } = this;
-    const { config } = this.options;
-    const flatMemory = new FlatMemory(image);
-    const pipeline = pipelineOf(config);
-    if (memorySystem) memorySystem.fabric.onArrival = probes.message;
-    for (const [core, log] of memorySystem?.missLogs.entries() ?? []) log.onMiss = probes.miss?.bind(undefined, core);
-    this.cores = this.counters.map((counters, id): Core => {
-      const hart = new Hart({
+  private memoryOptions(): MemorySystemOptions {
+    const { perturbation } = this;
+    const { config, routes, coverage, withoutMesh } = this.options;
+    return {
+      ...memorySystemOf(config, routes),
+      coverage,
+      withoutMesh,
+      extraDelay: perturbation && (({ carriesWords }: MessageType) => perturbation.messageDelayCycles(carriesWords)),
+    };
+  }
+
+  private newChecker(): Checker | undefined {
+    const { image, clock, options } = this;
+    const { config, checkedStores: historyStores } = options;
+    if (!historyStores) return undefined;
+    const model = modelOf(options);
+    const searchesOrder =
+      this.window !== undefined && this.controllers?.cache.stamps === undefined && model !== 'non-atomic';
+    const lineBytes = config['cache.lineSize'];
+    return new Checker({ model, image, clock, lineBytes, historyStores, searchesOrder }, this.checker?.counts);
+  }
+
+  /** Builds the cores, which begin by asking the software for work. They are functional unless it `startsTimed`. */
+  start(software: HartSoftware, probes: Probes, startsTimed = true): readonly Core[] {
+    const { environmentOf, pageTable, nanoseconds, onProbe } = software;
+    const { image, code, clock, allocate } = this;
+    this.probes = probes;
+    this.startsTimed = startsTimed;
+    this.parts = this.counters.map((counters, id) => ({
+      hart: new Hart({
         id,
         image,
         code,
         allocate,
         pageTable,
-        blockBytes: memorySystem ? config['cache.lineSize'] : PAGE_BYTES,
         counter: (index) => [clock.now, nanoseconds(clock.now), counters[Count.instructions]][index],
         onProbe,
-      });
-      const parts: Omit<CoreParts, 'port' | 'monitor'> = {
-        hart,
-        image,
-        clock,
-        counters,
-        environment,
-        disturbance: this.perturbation,
-        trace: probes.instruction,
-        onAccess: probes.access?.bind(undefined, id),
-        onWait: probes.wait?.bind(undefined, id),
-      };
-      if (memorySystem === undefined) {
-        const flat = { ...parts, port: flatMemory.port(id), monitor: checker?.monitorOf(id) };
-        return new FunctionalCore(flat, config['functional.quantum'], this.translator);
-      }
-      const [port, fetchPort] = [memorySystem.dataPorts[id], memorySystem.fetchPorts[id]];
-      if (window !== undefined)
-        return new OutOfOrderCore(
-          { ...parts, port, monitor: checker?.speculationMonitorOf(id) },
-          fetchPort,
-          pipeline,
-          window,
-        );
-      const timed = { ...parts, port, monitor: checker?.monitorOf(id) };
-      return port.journey
-        ? new MigratingCore(timed, memorySystem.fetchPorts, pipeline, port.journey)
-        : new InOrderCore(timed, fetchPort, pipeline);
-    });
-    clock.cores = this.cores;
+      }),
+      image,
+      clock,
+      counters,
+      environment: environmentOf(id),
+      disturbance: this.perturbation,
+      trace: probes.instruction,
+      onAccess: probes.access?.bind(undefined, id),
+      onWait: probes.wait?.bind(undefined, id),
+    }));
+    this.buildCores(startsTimed);
     return this.cores;
+  }
+
+  /** Every core must idle, and the memory system be quiet. Each time under the protocol starts cold, from the image. */
+  replaceCores(isTimed: boolean): void {
+    const { memorySystem: last, clock, image, counters } = this;
+    for (const core of this.cores) core.dismiss();
+    if (isTimed && this.hasBeenTimed) {
+      this.controllers = this.options.protocol.controllers?.(this.options.config) as Controllers;
+      // The last system's timers may yet fire, so its arrays cannot be used again.
+      this.memorySystem = new MemorySystem(
+        this.controllers,
+        this.memoryOptions(),
+        clock,
+        image,
+        counters,
+        allocateOnHeap,
+      );
+      if (last) this.memorySystem.countOnFrom(last);
+      this.checker = this.newChecker();
+    }
+    this.buildCores(isTimed);
+    this.emptyTlbs();
+  }
+
+  emptyTlbs(): void {
+    const entries = this.isTimed ? this.options.config['tlb.entries'] : undefined;
+    for (const { hart } of this.cores) hart.privileged?.mmu.setTlb(entries);
+  }
+
+  private buildCores(wantsTiming: boolean): void {
+    const { probes } = this;
+    const memorySystem = wantsTiming ? this.memorySystem : undefined;
+    this.isTimed = memorySystem !== undefined;
+    this.hasBeenTimed ||= this.isTimed;
+    if (memorySystem) memorySystem.fabric.onArrival = probes.message;
+    for (const [core, log] of memorySystem?.missLogs.entries() ?? []) log.onMiss = probes.miss?.bind(undefined, core);
+    const pipeline = pipelineOf(this.options.config);
+    this.cores = this.parts.map((parts) => {
+      parts.hart.blockBytes = memorySystem?.lineBytes ?? PAGE_BYTES;
+      return memorySystem ? this.timedCore(parts, memorySystem, pipeline) : this.functionalCore(parts);
+    });
+    this.clock.cores = this.cores;
+  }
+
+  /** The way to a region is not checked. */
+  private functionalCore(parts: Omit<CoreParts, 'port' | 'monitor'>): Core {
+    const { id } = parts.hart;
+    const monitor = this.startsTimed ? this.checker?.monitorOf(id) : undefined;
+    const flat = { ...parts, port: this.flatMemory.port(id), monitor };
+    return new FunctionalCore(flat, this.options.config['functional.quantum'], this.translator);
+  }
+
+  private timedCore(parts: Omit<CoreParts, 'port' | 'monitor'>, memorySystem: MemorySystem, pipeline: Pipeline): Core {
+    const { checker, window } = this;
+    const { id } = parts.hart;
+    const [port, fetchPort] = [memorySystem.dataPorts[id], memorySystem.fetchPorts[id]];
+    if (window !== undefined)
+      return new OutOfOrderCore(
+        { ...parts, port, monitor: checker?.speculationMonitorOf(id) },
+        fetchPort,
+        pipeline,
+        window,
+      );
+    const timed = { ...parts, port, monitor: checker?.monitorOf(id) };
+    return port.journey
+      ? new MigratingCore(timed, memorySystem.fetchPorts, pipeline, port.journey)
+      : new InOrderCore(timed, fetchPort, pipeline);
   }
 
   /** Undoes what any core has done ahead of the clock. */

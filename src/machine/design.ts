@@ -6,7 +6,7 @@ import type { RouteTable } from '../network/routing/route-table.ts';
 import { InputError } from '../support/errors.ts';
 import { parseSetting, resolveConfig } from './config.ts';
 import { checkNetwork } from './network-options.ts';
-import type { MachineChoice } from './options.ts';
+import type { BoardOptions, MachineChoice, Platform } from './options.ts';
 import { bufferedStoresOf, hasTwoLevels, isOutOfOrder, postsAtomics } from './part-options.ts';
 import { findPreset } from './presets.ts';
 import { type Config, SETTINGS, type SettingName, type Settings } from './settings.ts';
@@ -43,7 +43,17 @@ export async function loadParts({ plugins, routes }: Pick<MachineChoice, 'plugin
   return { plugins: await loadPlugins(plugins), routes: await loadRoutes(routes) };
 }
 
-const defaultsOf = (protocol: Protocol, preset = 'default'): Settings => ({
+/** As QEMU and Spike have it, a whole system has one hart unless it is given more. */
+const PLATFORM_DEFAULTS: Record<Platform, Settings> = {
+  linux: {},
+  virt: { cores: 1, 'memory.size': '256MB' },
+  spike: { cores: 1 },
+};
+
+type Choice = MachineChoice & Pick<BoardOptions, 'platform'>;
+
+const defaultsOf = (protocol: Protocol, { preset = 'default', platform = 'linux' }: Choice): Settings => ({
+  ...PLATFORM_DEFAULTS[platform],
   ...(protocol.withoutStoreBuffer && { 'core.storeBufferEntries': 0, 'core.ordering': 'sc' }),
   ...protocol.defaults,
   ...findPreset(preset).settings,
@@ -51,14 +61,14 @@ const defaultsOf = (protocol: Protocol, preset = 'default'): Settings => ({
 });
 
 /** A tool's own `suggestions` override the preset, and yield to the user's settings. The first plugin is the default. */
-export function designOf(choice: MachineChoice, { plugins, routes }: Parts, suggestions: Settings = {}): Design {
+export function designOf(choice: Choice, { plugins, routes }: Parts, suggestions: Settings = {}): Design {
   const { preset = 'default', settings = {}, cores, seed } = choice;
   const chosen = { cores, seed, protocol: choice.protocol };
   const name = choice.protocol ?? settings.protocol ?? plugins[0]?.name;
   const protocol = findProtocol(resolveConfig(preset, { protocol: name }).protocol, plugins);
   const config = resolveConfig(
     preset,
-    defaultsOf(protocol, preset),
+    defaultsOf(protocol, choice),
     suggestions,
     routes ? { 'mesh.routing': 'table' } : {},
     settings,
@@ -86,10 +96,10 @@ const OUT_OF_ORDER_ONLY =
   /^core\.(ordering|width|(reorder|loadQueue|storeQueue)Entries|redirectCycles|predictorBits|loadSpeculation|storePrefetch)$/;
 
 /** Warnings of the settings that a user has changed, and that this machine does not follow. */
-export function unheededOf(choice: MachineChoice, { protocol, config }: Design): string[] {
-  const { settings = {}, preset } = choice;
+export function unheededOf(choice: Choice, { protocol, config }: Design): string[] {
+  const { settings = {} } = choice;
   if (protocol.controllers === undefined) return [];
-  const defaults = defaultsOf(protocol, preset);
+  const defaults = defaultsOf(protocol, choice);
   return Object.entries(settings).flatMap(([key, given]) => {
     const name = key as SettingName;
     const usual = parseSetting(name, defaults[name] ?? SETTINGS[name].default);
@@ -103,7 +113,7 @@ export function unheededOf(choice: MachineChoice, { protocol, config }: Design):
   });
 }
 
-export async function loadDesign(choice: MachineChoice): Promise<Design> {
+export async function loadDesign(choice: Choice): Promise<Design> {
   return designOf(choice, await loadParts(choice));
 }
 

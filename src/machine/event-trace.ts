@@ -73,7 +73,7 @@ export class EventTrace {
 
   private hasRoom(cycle: number): boolean {
     if (this.events === MOST_EVENTS)
-      this.machine.kernel.warnOnce(
+      this.machine.guest.warnOnce(
         `the Perfetto trace is full at cycle ${cycle}; narrow it with --trace-cycles or --trace-cores`,
       );
     return this.events++ < MOST_EVENTS;

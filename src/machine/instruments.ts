@@ -38,7 +38,7 @@ export class Instruments {
     tracer: Tracer | undefined,
   ) {
     const lineBytes = config['cache.lineSize'];
-    const profiler = profile ? new Profiler(machine.kernel, machine.chip.counters, lineBytes) : undefined;
+    const profiler = profile ? new Profiler(machine.guest, machine.chip.counters, lineBytes) : undefined;
     const line = traceLine === undefined ? undefined : new LineTrace(traceLine, traceLineCycles, machine, lineBytes);
     const events = perfetto && new EventTrace(perfetto, machine, config);
     this.activity = new ActivityLog(machine.chip);

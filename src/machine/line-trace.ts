@@ -1,5 +1,5 @@
 import type { Message } from '../coherence/message.ts';
-import { plainName } from '../linux/program/plain-name.ts';
+import { plainName } from '../elf/plain-name.ts';
 import { unknownName } from '../support/errors.ts';
 import { hex } from '../support/format.ts';
 import { parseNumber } from '../support/setting-types.ts';
@@ -10,9 +10,9 @@ import type { TracedLine } from './result.ts';
 const MOST_MESSAGES = 200;
 
 /** A number, or a variable's name with perhaps an offset. */
-function addressOf(place: string, { kernel }: Machine): number {
+function addressOf(place: string, { guest }: Machine): number {
   const [, name, offset = '0'] = /^(.*?)(?:\+(\d+|0x[\da-f]+))?$/is.exec(place) as RegExpExecArray;
-  const symbols = kernel.symbols.programSymbols();
+  const symbols = guest.symbols.programSymbols();
   const start =
     parseNumber(name) ?? symbols.find((symbol) => symbol.name === name || plainName(symbol.name) === name)?.address;
   if (start !== undefined) return start + Number(offset);
@@ -50,6 +50,6 @@ export class LineTrace {
 
   finish(): TracedLine {
     const { address, messages, total } = this;
-    return { address: hex(address), name: this.machine.kernel.placeOf(address) ?? null, total, arrivals: messages };
+    return { address: hex(address), name: this.machine.guest.placeOf(address) ?? null, total, arrivals: messages };
   }
 }

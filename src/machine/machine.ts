@@ -1,78 +1,97 @@
+import type { Guest } from '../core/guest.ts';
+import type { Elf } from '../elf/elf.ts';
 import type { Host } from '../linux/host.ts';
-import { Kernel } from '../linux/kernel.ts';
+import { Kernel, type KernelObserver } from '../linux/kernel.ts';
 import { AddressSpace } from '../linux/memory/address-space.ts';
 import { Frames } from '../linux/memory/frames.ts';
-import type { Elf } from '../linux/program/elf.ts';
 import type { Naming } from '../memory-model/violation.ts';
+import { Board } from '../platform/board.ts';
+import { RAM_OFFSET } from '../platform/memory-map.ts';
 import { Chip, type ChipOptions } from './chip.ts';
+import { FastForward } from './fast-forward.ts';
 import { Instruments } from './instruments.ts';
 import { Markers } from './markers.ts';
 import type { InstrumentOptions } from './options.ts';
-import { kernelSettingsOf } from './part-options.ts';
+import { boardSettingsOf, kernelSettingsOf } from './part-options.ts';
+import type { Software } from './program.ts';
 import { Regions } from './regions.ts';
 import { Statistics } from './statistics.ts';
 import { Tracer } from './tracer.ts';
 
 export interface MachineOptions extends ChipOptions {
-  readonly elf: Elf;
+  readonly software: Software;
   readonly host: Host;
   readonly roi: readonly string[];
   readonly instruments: InstrumentOptions;
+  /** Runs functionally outside the regions, and leaves this many instructions at the start of each unmeasured. */
+  readonly warmUpInstructions?: number;
 }
 
-/** One chip with one Linux program loaded. */
+/** One chip, with a Linux program loaded or a board around it. */
 export class Machine implements Naming {
   readonly chip: Chip;
-  readonly kernel: Kernel;
+  readonly guest: Guest;
   readonly statistics: Statistics;
   readonly markers: Markers;
   readonly instruments: Instruments;
+  readonly fastForward: FastForward | undefined;
 
-  constructor(options: MachineOptions) {
-    const { config, elf, host, roi } = options;
+  constructor(private readonly options: MachineOptions) {
+    const { config, software, host, roi, warmUpInstructions } = options;
     const { trace } = options.instruments;
     const tracer = trace && new Tracer(trace, this, config['cache.lineSize']);
-    const chip = new Chip(options);
-    const { image, code, clock } = chip;
-    const placesByUser =
-      chip.controllers !== undefined &&
-      (config['home.interleave'] === 'first-touch' || chip.controllers.classifiesPages);
-    const frames = new Frames(image.frames, config['memory.frames'] === 'coloured', placesByUser);
-    const space = new AddressSpace(image, code, frames);
-    const kernel = new Kernel(elf, host, kernelSettingsOf(config), space, clock, {
-      marker: (thread) => this.markers.marker(thread),
+    const isBoard = 'board' in software;
+    const chip = new Chip({ ...options, furtherImageBytes: isBoard ? RAM_OFFSET : 0 });
+    const { clock } = chip;
+    const warn = (message: string): void => guest.warnOnce(message);
+    this.chip = chip;
+    this.statistics = new Statistics(chip, () => guest.totals, isBoard);
+    const regions = new Regions(this.statistics, {
+      warn,
+      onClose: (name, cycles) => this.instruments.events?.region(name, clock.now - cycles, cycles),
+      onAnyOpen: (isOpen) => this.fastForward?.setTiming(isOpen),
+    });
+    const observer: KernelObserver = {
+      marker: (hart) => this.markers.marker(hart),
       threadExited: (thread) => this.markers.threadExited(thread),
       trace: tracer?.for('syscalls')?.systemCall,
-    });
-    this.chip = chip;
-    this.kernel = kernel;
+    };
+    const guest: Guest = isBoard
+      ? new Board(software.board, host, boardSettingsOf(config), chip, { ...observer, regions })
+      : this.startProcess(software.elf, observer);
+    this.guest = guest;
     this.instruments = new Instruments(this, config, options.instruments, tracer);
+    const nanoseconds = (cycle: number): number => Math.floor(cycle / config['core.gigahertz']);
+    this.markers = new Markers(guest, regions, chip.code, roi, {
+      sharesThreads: isBoard,
+      nanoseconds: () => nanoseconds(clock.now),
+    });
+    this.fastForward =
+      warmUpInstructions === undefined || chip.memorySystem === undefined
+        ? undefined
+        : new FastForward(chip, guest, regions, warmUpInstructions, warn);
+    const seats = this.fastForward?.seats;
     const cores = chip.start(
       {
-        environment: kernel,
-        pageTable: space,
-        nanoseconds: (cycle) => Number(kernel.time.nanoseconds(cycle)),
+        environmentOf: (hart) => seats?.[hart] ?? guest,
+        pageTable: guest.pageTable,
+        nanoseconds,
         onProbe: (hart) => this.markers.probe(hart),
       },
       this.instruments.probes,
+      seats === undefined,
     );
-    kernel.start(cores);
-    this.statistics = new Statistics({
-      cores,
-      tallies: chip.tallies,
-      countsInvalidations: chip.controllers?.countsInvalidations ?? false,
-      isOutOfOrder: chip.window !== undefined,
-      ratiosOf: chip.controllers?.ratiosOf,
-      gauges: chip.controllers?.gauges,
-      fabric: chip.memorySystem?.fabric,
-      totals: () => [clock.now, kernel.systemCalls, kernel.scheduler.contextSwitches],
-    });
-    const regions = new Regions(
-      this.statistics,
-      (message) => kernel.warnOnce(message),
-      (name, cycles) => this.instruments.events?.region(name, clock.now - cycles, cycles),
-    );
-    this.markers = new Markers(kernel, regions, code, roi);
+    guest.start(seats ?? cores);
+    chip.emptyTlbs();
+  }
+
+  private startProcess(elf: Elf, observer: KernelObserver): Kernel {
+    const { config, host } = this.options;
+    const { image, code, clock, controllers } = this.chip;
+    const placesByUser =
+      controllers !== undefined && (config['home.interleave'] === 'first-touch' || controllers.classifiesPages);
+    const frames = new Frames(image.frames, config['memory.frames'] === 'coloured', placesByUser);
+    return new Kernel(elf, host, kernelSettingsOf(config), new AddressSpace(image, code, frames), clock, observer);
   }
 
   get now(): number {
@@ -80,14 +99,14 @@ export class Machine implements Naming {
   }
 
   virtualOf(physical: number): number {
-    return this.kernel.space.virtualOf(physical);
+    return this.guest.addressOf(physical);
   }
 
   data(address: number): string {
-    return this.kernel.describe(this.virtualOf(address));
+    return this.guest.describe(this.virtualOf(address));
   }
 
   code(pc: number): string {
-    return this.kernel.describe(pc);
+    return this.guest.describe(pc);
   }
 }

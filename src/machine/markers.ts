@@ -1,12 +1,10 @@
 // The three ways to mark a region: the hints of hartmesh.h, gem5's pseudo-instructions, and naming a function.
+import type { Guest } from '../core/guest.ts';
+import { plainName } from '../elf/plain-name.ts';
 import type { CodeCache } from '../hart/code-cache.ts';
 import type { Hart } from '../hart/hart.ts';
 import { REGION_HINT } from '../isa/base.ts';
 import { Register } from '../linux/abi.ts';
-import type { Kernel } from '../linux/kernel.ts';
-import { plainName } from '../linux/program/plain-name.ts';
-import type { Thread } from '../linux/thread.ts';
-import { ClockId } from '../linux/time.ts';
 import { InputError, unknownName } from '../support/errors.ts';
 import { hex } from '../support/format.ts';
 import type { Regions } from './regions.ts';
@@ -38,25 +36,35 @@ interface Activation {
   readonly stackPointer: bigint;
 }
 
+interface Surroundings {
+  /** Whether the guest has its own threads, which cannot be told apart but by their stacks. */
+  readonly sharesThreads: boolean;
+  nanoseconds(): number;
+}
+
 export class Markers {
   private readonly functions = new Map<number, string>();
-  private readonly activations = new Map<Thread, Activation[]>();
+  private readonly activations = new Map<number, Activation[]>();
   private gem5Open = false;
   private gem5Dumped = false;
 
   constructor(
-    private readonly kernel: Kernel,
+    private readonly guest: Guest,
     private readonly regions: Regions,
     private readonly code: CodeCache,
     private readonly functionNames: readonly string[],
+    private readonly surroundings: Surroundings,
   ) {
     for (const name of functionNames) this.watchFunction(name);
   }
 
   private watchFunction(name: string): void {
-    const all = this.kernel.symbols.programSymbols().filter((symbol) => symbol.isFunction);
+    const all = this.guest.symbols.programSymbols().filter((symbol) => symbol.isFunction);
     const matches = all.filter((symbol) => symbol.name === name || plainName(symbol.name) === name);
-    if (!all.some((symbol) => symbol.name === 'main' || symbol.name === '_start') && matches.length === 0) {
+    const isStripped = this.surroundings.sharesThreads
+      ? all.length === 0
+      : !all.some((symbol) => symbol.name === 'main' || symbol.name === '_start');
+    if (isStripped && matches.length === 0) {
       throw new InputError(`--roi ${name} needs the program's symbols, and it has been stripped; link it without -s`);
     }
     if (matches.length === 0) {
@@ -73,28 +81,29 @@ export class Markers {
     }
   }
 
-  marker(thread: Thread): void {
-    const { trapped, x } = thread.hart;
+  marker(hart: Hart): void {
+    const { trapped, x } = hart;
+    const address = Number(x[trapped.rs1]);
     if (trapped.definition !== REGION_HINT) this.gem5Operation(trapped.imm, x);
-    else if (trapped.imm === Hint.begin) this.regions.begin(this.nameAt(Number(x[trapped.rs1])));
-    else if (trapped.imm === Hint.end) this.regions.end(this.nameAt(Number(x[trapped.rs1])));
-    else if (trapped.imm === Hint.report) this.report(this.kernel.space.peek(Number(x[trapped.rs1]), 24));
+    else if (trapped.imm === Hint.begin) this.regions.begin(this.nameAt(hart, address));
+    else if (trapped.imm === Hint.end) this.regions.end(this.nameAt(hart, address));
+    else if (trapped.imm === Hint.report) this.report(hart, this.guest.peek(hart, address, 24));
   }
 
   /** Two pointers to names, and a double. */
-  private report(record: Buffer): void {
-    const [region, metric] = [0, 8].map((at) => this.nameAt(Number(record.readBigUInt64LE(at))));
+  private report(hart: Hart, record: Buffer): void {
+    const [region, metric] = [0, 8].map((at) => this.nameAt(hart, Number(record.readBigInt64LE(at))));
     this.regions.report(region, metric, record.readDoubleLE(16));
   }
 
-  private nameAt(address: number): string {
-    const [name] = this.kernel.space.peek(address, MAX_NAME_BYTES).toString().split('\0');
+  private nameAt(hart: Hart, address: number): string {
+    const [name] = this.guest.peek(hart, address, MAX_NAME_BYTES).toString().split('\0');
     return name.replace(/\p{Cc}/gu, '?') || 'roi';
   }
 
   /** The region `gem5` is the sum of the spans from a reset to the next dump. */
   private gem5Operation(operation: Gem5, x: BigInt64Array): void {
-    const { kernel, regions } = this;
+    const { guest, regions } = this;
     const dumps = operation === Gem5.dumpStats || operation === Gem5.dumpAndResetStats;
     const resets = operation === Gem5.resetStats || operation === Gem5.dumpAndResetStats;
     if (dumps && this.gem5Open) {
@@ -109,32 +118,36 @@ export class Markers {
     else if (operation === Gem5.workBegin) regions.begin(`work-${x[Register.a0]}`);
     else if (operation === Gem5.workEnd) regions.end(`work-${x[Register.a0]}`);
     else if (operation === Gem5.exit || operation === Gem5.fail)
-      kernel.exit(operation === Gem5.exit ? 0 : Number(x[Register.a1] & 255n));
+      guest.exit(operation === Gem5.exit ? 0 : Number(x[Register.a1] & 255n));
     else if (operation !== Gem5.nanoseconds)
-      kernel.warnOnce(`gem5's pseudo-instruction ${hex(operation)} has no meaning here, and does nothing`);
-    x[Register.a0] = operation === Gem5.nanoseconds ? kernel.time.now(ClockId.monotonic) : 0n;
+      guest.warnOnce(`gem5's pseudo-instruction ${hex(operation)} has no meaning here, and does nothing`);
+    x[Register.a0] = operation === Gem5.nanoseconds ? BigInt(this.surroundings.nanoseconds()) : 0n;
   }
 
   /** May be called again for the same arrival, if the thread is preempted before the instruction runs. */
   probe({ id, pc, x }: Hart): void {
-    const thread = this.kernel.scheduler.cpus[id].thread;
-    if (!thread || this.kernel.ending) return;
-    // A stack pointer above the call's means that an exception or longjmp has left it.
+    const { sharesThreads } = this.surroundings;
+    const thread = sharesThreads ? 0 : this.guest.threadOn(id);
+    if (thread === undefined || this.guest.ending) return;
+    // On one thread's stack, a pointer above the call's means that an exception or longjmp has left it.
     const stackPointer = x[Register.sp];
-    this.leave(
-      thread,
-      (call) => stackPointer > call.stackPointer || (pc === call.returnAddress && stackPointer === call.stackPointer),
+    this.leave(thread, (call) =>
+      stackPointer === call.stackPointer
+        ? pc === call.returnAddress
+        : !sharesThreads && stackPointer > call.stackPointer,
     );
     const name = this.functions.get(pc);
     const active = this.activations.get(thread) ?? [];
-    if (name === undefined || active.some((call) => call.name === name)) return;
+    const isWithin = (call: Activation): boolean =>
+      call.name === name && (!sharesThreads || call.stackPointer === stackPointer);
+    if (name === undefined || active.some(isWithin)) return;
     const returnAddress = Number(x[Register.ra]);
     this.activations.set(thread, [...active, { name, returnAddress, stackPointer }]);
     this.code.addProbe(returnAddress);
     this.regions.begin(name);
   }
 
-  private leave(thread: Thread, hasReturned: (call: Activation) => boolean): void {
+  private leave(thread: number, hasReturned: (call: Activation) => boolean): void {
     const active = this.activations.get(thread) ?? [];
     for (const call of active.filter(hasReturned)) this.regions.end(call.name);
     this.activations.set(
@@ -143,7 +156,7 @@ export class Markers {
     );
   }
 
-  threadExited(thread: Thread): void {
+  threadExited(thread: number): void {
     this.leave(thread, () => true);
     this.activations.delete(thread);
   }
@@ -153,7 +166,7 @@ export class Markers {
     if (this.gem5Dumped) this.regions.abandon(GEM5_REGION);
     const results = this.regions.finish();
     for (const name of this.functionNames.filter((name) => !results.some((region) => region.name === name))) {
-      this.kernel.warnOnce(
+      this.guest.warnOnce(
         `${name} was never called, so it has no region; if its calls were inlined, mark it __attribute__((noinline))`,
       );
     }

@@ -50,6 +50,24 @@ export interface GuestOptions {
   readonly tty?: boolean;
 }
 
+export const PLATFORMS = ['linux', 'virt', 'spike'] as const;
+export type Platform = (typeof PLATFORMS)[number];
+
+/** For a whole system, whose firmware is the program. */
+export interface BoardOptions {
+  /** By default `spike` for an ELF file with a `tohost` symbol in RAM, and else `linux`. */
+  readonly platform?: Platform;
+  readonly kernel?: string;
+  readonly initrd?: string;
+  /** The kernel's command line. */
+  readonly append?: string;
+  /** The path of a raw image. */
+  readonly disk?: string;
+  readonly consoleScript?: string;
+  /** Lets the guest change the disk's file. Its writes otherwise last only for the run. */
+  readonly writeDisk?: boolean;
+}
+
 export interface Progress {
   readonly cycles: number;
   readonly instructions: number;
@@ -76,11 +94,15 @@ export interface MachineChoice {
   readonly routes?: string;
 }
 
-export interface SimulateOptions extends MachineChoice, GuestOptions, RunControls, InstrumentOptions {
+export interface SimulateOptions extends MachineChoice, GuestOptions, BoardOptions, RunControls, InstrumentOptions {
   /** The path of an ELF file or, where there is no such file, the name of a bundled workload. */
   readonly program: string;
   /** Functions whose calls are regions of interest. */
   readonly roi?: readonly string[];
+  /** Runs functionally outside the regions of interest. */
+  readonly fastForward?: boolean;
+  /** With `fastForward`: the instructions of all harts that are timed at the start of a region, and left out of it. */
+  readonly warmUp?: number;
   /** Verify every access against the memory model. */
   readonly check?: boolean;
   /** The path of a table of energy costs, to replace the default one. */

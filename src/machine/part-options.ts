@@ -8,6 +8,7 @@ import { FirstTouchPlacement, HomePlacement, spreadOver } from '../memory/placem
 import { CONSTRAINED_LOOP_INSTRUCTIONS, FenceOrder } from '../memory/port.ts';
 import type { MemoryModel } from '../memory-model/consistency.ts';
 import type { RouteTable } from '../network/routing/route-table.ts';
+import type { BoardSettings } from '../platform/board.ts';
 import { Dice } from '../support/dice.ts';
 import { upTo } from '../support/lists.ts';
 import { type CacheName, controllerSites, geometryOf } from './config.ts';
@@ -176,5 +177,16 @@ export function kernelSettingsOf(config: Config): KernelSettings {
     startJitter: jitterOf(config, THREAD_JITTER_FACTOR),
     switchCycles: config['linux.switchCycles'],
     timeSliceCycles: config['linux.timeSliceCycles'],
+  };
+}
+
+export function boardSettingsOf(config: Config): BoardSettings {
+  return {
+    gigahertz: config['core.gigahertz'],
+    timerHertz: config['platform.timerHertz'],
+    trapCycles: config['platform.trapCycles'],
+    deviceCycles: config['platform.deviceCycles'],
+    diskCycles: config['platform.diskCycles'],
+    quietCycles: config['platform.quietCycles'],
   };
 }

@@ -27,15 +27,34 @@ function perOperation(
   };
 }
 
+export interface RegionListener {
+  warn(message: string): void;
+  onClose(name: string, cycles: number): void;
+  /** The first has opened, or the last has closed. */
+  onAnyOpen(isOpen: boolean): void;
+}
+
 /** Named spans of time. They cover the whole machine, and may overlap, nest and repeat. */
 export class Regions {
   private readonly regions = new Map<string, Region>();
 
+  private open = 0;
+
   constructor(
     private readonly statistics: Statistics,
-    private readonly warn: (message: string) => void,
-    private readonly onClose: (name: string, cycles: number) => void,
+    private readonly listener: RegionListener,
   ) {}
+
+  private countOpen(change: number): void {
+    this.open += change;
+    if (this.open === Math.max(change, 0)) this.listener.onAnyOpen(change > 0);
+  }
+
+  /** The open regions are measured from now. */
+  restart(): void {
+    const start = this.statistics.snapshot();
+    for (const region of this.regions.values()) region.start = start;
+  }
 
   begin(name: string): void {
     let region = this.regions.get(name);
@@ -44,7 +63,7 @@ export class Regions {
       return;
     }
     if (!region && (this.regions.size >= MAX_REGIONS || name === 'run')) {
-      this.warn(
+      this.listener.warn(
         name === 'run'
           ? 'a region may not be named "run", which means the whole run'
           : `only the first ${MAX_REGIONS} region names are measured`,
@@ -54,14 +73,17 @@ export class Regions {
     const start = this.statistics.snapshot();
     region ??= { depth: 0, entries: 0, start, total: new Float64Array(start.length), metrics: new Map() };
     this.regions.set(name, Object.assign(region, { depth: 1, entries: region.entries + 1, start }));
+    this.countOpen(1);
   }
 
   end(name: string): void {
     const region = this.regions.get(name);
     if (region?.depth) {
-      if (--region.depth === 0) this.accumulate(name, region);
+      if (--region.depth > 0) return;
+      this.accumulate(name, region);
+      this.countOpen(-1);
     } else if (region || this.regions.size < MAX_REGIONS) {
-      this.warn(`region ${JSON.stringify(name)} was ended while it was not open; that end is ignored`);
+      this.listener.warn(`region ${JSON.stringify(name)} was ended while it was not open; that end is ignored`);
     }
   }
 
@@ -71,7 +93,7 @@ export class Regions {
     if (metrics && Number.isFinite(value) && (metrics.size < MAX_METRICS || metrics.has(metric)))
       metrics.set(metric, value);
     else
-      this.warn(
+      this.listener.warn(
         `a report for region ${JSON.stringify(name)} is ignored: it needs a finite value, and a region that has begun and has under ${MAX_METRICS} others`,
       );
   }
@@ -82,11 +104,12 @@ export class Regions {
     if (!region?.depth) return;
     region.depth = 0;
     if (--region.entries === 0) this.regions.delete(name);
+    this.countOpen(-1);
   }
 
   private accumulate(name: string, { start, total }: Region): void {
     const now = this.statistics.snapshot();
-    this.onClose(name, cyclesOf(now) - cyclesOf(start));
+    this.listener.onClose(name, cyclesOf(now) - cyclesOf(start));
     for (let index = 0; index < total.length; index++) total[index] += now[index] - start[index];
   }
 

@@ -30,11 +30,21 @@ export interface WindowMeasures {
 }
 
 /** The counters of one tile, or the sums over all. */
+export interface PlatformMeasures {
+  pageWalks: number;
+  exceptions: number;
+  interrupts: number;
+  deviceAccesses: number;
+  dmaBytes: number;
+}
+
 export interface CoreMeasures {
   instructions: number;
   /** Cycles. A core's add up to the span's `cycles`. */
   time: Record<'compute' | 'load' | 'store' | 'fence' | 'atomic' | 'fetch' | 'system' | 'idle', number>;
   window?: WindowMeasures;
+  /** Only of a whole system. */
+  platform?: PlatformMeasures;
   forwardedLoads: number;
   failedStoreConditionals: number;
   l1d: {
@@ -173,6 +183,22 @@ export interface RegionResult extends Measures {
   perOperation?: { cycles: number; messages: number; flitHops: number; failedStoreConditionals: number };
 }
 
+export interface BoardInputsResult {
+  platform: 'virt' | 'spike';
+  kernelSha256?: string;
+  initrdSha256?: string;
+  append?: string;
+  diskSha256?: string;
+  consoleScriptSha256?: string;
+}
+
+export interface FastForwardResult {
+  entries: number;
+  timedCycles: number;
+  timedInstructions: number;
+  warmUpInstructions: number;
+}
+
 export interface RunResult extends Measures {
   schema: typeof SCHEMA;
   exitCode: number;
@@ -185,7 +211,9 @@ export interface RunResult extends Measures {
   consistency: Consistency;
   /** Only with `--check`. */
   check?: { model: MemoryModel; loads: number; stores: number; atomics: number; unchecked: number };
-  inputs: {
+  /** Only with `--fast-forward`. */
+  fastForward?: FastForwardResult;
+  inputs: Partial<BoardInputsResult> & {
     programSha256: string;
     pluginSha256?: string;
     routesSha256?: string;

@@ -1,6 +1,6 @@
 // Drives a machine in slices, between which the host gets its turn: input, progress, interruption.
 
-import { describeThreads } from '../linux/diagnostics/threads.ts';
+import { Kernel } from '../linux/kernel.ts';
 import { MachineError } from '../support/errors.ts';
 import { grouped } from '../support/format.ts';
 import { HostTurns } from '../support/host-turns.ts';
@@ -34,43 +34,42 @@ async function unlessAborted(work: Promise<void>, signal: AbortSignal | undefine
 }
 
 async function runSlices(machine: Machine, { maxCycles = Infinity, signal, onProgress }: RunControls): Promise<Stop> {
-  const { chip, kernel } = machine;
-  const { clock, memorySystem } = chip;
+  const { chip, guest } = machine;
+  const { clock } = chip;
   const { activity } = machine.instruments;
-  const sliceCycles = Math.ceil(SLICE / kernel.settings.cores);
-  const staleSpins = chip.cores[0].logicalTime?.staysStale ? new StaleSpinWatch(machine) : undefined;
+  const sliceCycles = Math.ceil(SLICE / chip.cores.length);
+  const staleSpins = guest instanceof Kernel ? new StaleSpinWatch(chip, guest) : undefined;
   const stop = (stopReason: StopReason, exitCode: Status, headline: string): Stop => {
     chip.synchronise();
-    return { stopReason, exitCode, diagnosis: `${headline}\n${describeThreads(kernel)}` };
+    return { stopReason, exitCode, diagnosis: `${headline}\n${guest.describeThreads()}` };
   };
-  for (const turns = new HostTurns(); !kernel.ending; ) {
+  for (const turns = new HostTurns(); !guest.ending; ) {
     if (signal?.aborted) return stop('interrupted', Status.interrupted, `interrupted at cycle ${grouped(clock.now)}`);
-    memorySystem?.checkProgress();
+    chip.memorySystem?.checkProgress();
     const next = clock.nextBusyCycle();
     if (next === Infinity) {
-      return stop(
-        'hang',
-        Status.limit,
-        `deadlock at cycle ${grouped(clock.now)}: every thread is waiting, and nothing can wake one`,
-      );
+      return stop('hang', Status.limit, `deadlock at cycle ${grouped(clock.now)}: ${guest.deadlock}`);
     }
     if (clock.now >= maxCycles)
       return stop('limit', Status.limit, `stopped at the limit of ${grouped(maxCycles)} cycles`);
-    if (staleSpins?.isLivelocked(Math.min(maxCycles, activity.nextCycle - 1))) {
+    if (
+      chip.cores[0].logicalTime?.staysStale &&
+      staleSpins?.isLivelocked(Math.min(maxCycles, activity.nextCycle - 1))
+    ) {
       const cause =
         'every running thread spins on a copy that nothing will renew; set tardis.selfIncrement or tardis.spinReads, or spin with LR';
       return stop('hang', Status.limit, `livelock at cycle ${grouped(clock.now)}: ${cause}`);
     }
     // A core that has run ahead is next busy later than one that has not, which must not move the slice's end.
     const start = next - clock.now > LONGEST_RUN_AHEAD ? next : clock.now;
-    if (!kernel.ending) clock.run(Math.min(maxCycles, start + sliceCycles, activity.nextCycle));
+    if (!guest.ending) clock.run(Math.min(maxCycles, start + sliceCycles, activity.nextCycle));
     activity.sampleIfDue();
-    for (const work of kernel.hostWork.splice(0)) await unlessAborted(work(), signal);
+    for (const work of guest.hostWork.splice(0)) await unlessAborted(work(), signal);
     if (!turns.due) continue;
     onProgress?.({ cycles: clock.now, instructions: chip.instructions });
     await turns.give();
   }
-  return kernel.ending;
+  return guest.ending;
 }
 
 export async function runToEnd(machine: Machine, controls: RunControls): Promise<Stop> {

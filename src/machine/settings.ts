@@ -235,7 +235,7 @@ export const SETTINGS = {
     2 * GiB,
     MiB,
     3.5 * GiB,
-    'The most memory that the guest may touch. The host gives only what is touched.',
+    'The most memory that the guest may touch, or a whole system’s RAM: 256 MB on `virt`. The host gives only what is touched.',
   ),
 
   'linux.syscallCycles': cost(100, 'The cost of a system call, besides its accesses to guest memory.'),
@@ -243,6 +243,18 @@ export const SETTINGS = {
   'linux.switchCycles': cost(500, 'The cost of giving a core to another thread than its last.'),
   'linux.timeSliceCycles': integer(20_000, 100, 1e12, 'How long a thread keeps its core while another waits for it.'),
   'linux.stackSize': size(8 * MiB, 64 * KiB, GiB, 'The main thread’s stack, and so glibc’s default for other threads.'),
+
+  'tlb.entries': integer(256, 8, 65_536, 'In a whole system, each timed hart’s TLB, for code and data.'),
+  'platform.trapCycles': integer(5, 1, 10_000_000, 'The cost of entering a trap’s handler.'),
+  'platform.deviceCycles': integer(30, 1, 10_000_000, 'The cost of a load from a device, or a store to one.'),
+  'platform.diskCycles': integer(10_000, 1, 1e12, 'From a request to the disk until its bytes begin to move.'),
+  'platform.timerHertz': integer(10_000_000, 1, 4e9, 'The rate of `mtime`.'),
+  'platform.quietCycles': integer(
+    1_000_000,
+    1,
+    1e12,
+    'How long the console must have been quiet before the next line of standard input is typed.',
+  ),
 
   'timing.jitter': switchOrAmount(
     10_000,

@@ -1,10 +1,9 @@
 import { createHash } from 'node:crypto';
 import { resolve } from 'node:path';
 import type { DirectoryMirror } from '../linux/host.ts';
-import { readElf } from '../linux/program/elf.ts';
 import { Arena } from '../memory/arena.ts';
-import { PAGE_BYTES } from '../memory/image.ts';
 import { sha256 } from '../support/digest.ts';
+import { InputError } from '../support/errors.ts';
 import { packageVersion } from '../support/package.ts';
 import { warningsOf } from './config.ts';
 import { consistencyOf, loadDesign, modelOf, unheededOf } from './design.ts';
@@ -12,10 +11,10 @@ import { countEnergyEvents, DEFAULT_ENERGY, priceEnergy } from './energy.ts';
 import { guestInputs } from './guest-inputs.ts';
 import { Machine, type MachineOptions } from './machine.ts';
 import type { SimulateOptions } from './options.ts';
+import { loadSoftware, readProgram } from './program.ts';
 import { type EnergyTable, type Measures, type RunResult, SCHEMA } from './result.ts';
 import { runToEnd } from './run-loop.ts';
 import { storageOf } from './storage.ts';
-import { findProgram } from './workloads.ts';
 
 /** With 80 bytes for each, the checker's history takes 20 MB. */
 const CHECKED_STORES = 1 << 18;
@@ -25,15 +24,25 @@ export async function loadEnergyTable(path: string | undefined): Promise<EnergyT
   return path === undefined ? DEFAULT_ENERGY : (await import('./energy-file.ts')).readEnergyFile(path);
 }
 
+interface Overrides extends Partial<MachineOptions> {
+  readonly mirror?: DirectoryMirror;
+  /** For a board's console, in place of `stdin`. */
+  readonly keyboard?: AsyncIterable<Uint8Array>;
+}
+
+export function requireFastForward({ fastForward, warmUp }: Pick<SimulateOptions, 'fastForward' | 'warmUp'>): void {
+  if (warmUp !== undefined && !fastForward)
+    throw new InputError('--warm-up is for the caches that --fast-forward leaves cold; add that, or leave it out');
+}
+
 /** Runs one program on one machine. `overrides` puts in parts that no option can name. */
-export async function runSimulation(
-  options: SimulateOptions,
-  overrides: Partial<MachineOptions> & { readonly mirror?: DirectoryMirror } = {},
-): Promise<RunResult> {
+export async function runSimulation(options: SimulateOptions, overrides: Overrides = {}): Promise<RunResult> {
   const started = performance.now();
-  const design = { ...(await loadDesign(options)), ...overrides };
+  requireFastForward(options);
+  const program = readProgram(options.program, options);
+  const choice = { ...options, platform: program.platform };
+  const design = { ...(await loadDesign(choice)), ...overrides };
   const { config, protocol } = design;
-  const elf = readElf(findProgram(options.program));
   const inputs = guestInputs(options, config.cores);
   const energyTable = await loadEnergyTable(options.energy);
   const roi = [...new Set(options.roi)];
@@ -42,6 +51,9 @@ export async function runSimulation(
   let outputBytes = 0;
   const host = {
     ...inputs,
+    ...(program.platform !== 'linux' &&
+      options.stdinFile === undefined &&
+      overrides.keyboard && { stdin: overrides.keyboard }),
     mirror: overrides.mirror,
     stdout: (bytes: Uint8Array): void => {
       digest.update(bytes);
@@ -56,20 +68,29 @@ export async function runSimulation(
   };
 
   const checkedStores = options.check ? CHECKED_STORES : undefined;
-  const machine = new Machine({ elf, host, roi, instruments: options, checkedStores, ...design });
-  const { kernel, statistics } = machine;
-  const { memorySystem, checker, controllers } = machine.chip;
-  if (memorySystem) for (const warning of warningsOf(config)) host.warn(warning);
-  for (const warning of unheededOf(options, design)) host.warn(warning);
-  if (memorySystem?.fabric.broadcaster?.forks === false)
+  const warmUpInstructions = options.fastForward ? (options.warmUp ?? 0) : undefined;
+  const software = await loadSoftware(program, options, config['memory.size']);
+  const machine = new Machine({
+    software,
+    host,
+    roi,
+    instruments: options,
+    checkedStores,
+    warmUpInstructions,
+    ...design,
+  });
+  const { guest, statistics, chip } = machine;
+  if (chip.memorySystem) for (const warning of warningsOf(config)) host.warn(warning);
+  for (const warning of unheededOf(choice, design)) host.warn(warning);
+  if (chip.memorySystem?.fabric.broadcaster?.forks === false)
     host.warn(
       'routers fork a broadcast only if it fits mesh.vcFlits, and never under circuit switching, so each leaves its tile as unicasts',
     );
-  const { stopReason, exitCode, diagnosis } = await runToEnd(machine, options).finally(() => kernel.dispose());
-  const peak = (controllers: readonly { peakQueue: number }[] = []): number =>
-    Math.max(0, ...controllers.map((each) => each.peakQueue));
+  const { stopReason, exitCode, diagnosis } = await runToEnd(machine, options).finally(() => guest.dispose());
+  const { memorySystem, checker, controllers } = chip;
+  const fastForward = machine.fastForward?.finish();
   const { 'host.shortcuts': shortcuts, ...machineConfig } = config;
-  const peakMemoryBytes = kernel.space.frames.peakInUse * PAGE_BYTES;
+  const { peakMemoryBytes } = guest;
   Arena.noteGarbage(peakMemoryBytes);
   const withEnergy = <Span extends Measures>(span: Span): Span => {
     const further = controllers?.arrayAccessesOf?.(span);
@@ -90,8 +111,10 @@ export async function runSimulation(
     config: machineConfig,
     consistency: consistencyOf(design),
     ...(checker && { check: { model: modelOf(design), ...checker.counts } }),
+    ...(fastForward && { fastForward }),
     inputs: {
-      programSha256: sha256(elf.file),
+      programSha256: sha256(program.file),
+      ...('recorded' in software && software.recorded),
       ...(protocol.sourceSha256 && { pluginSha256: protocol.sourceSha256 }),
       ...(design.routes && { routesSha256: design.routes.sha256 }),
       args: [...inputs.args],
@@ -101,17 +124,17 @@ export async function runSimulation(
       maxCycles: options.maxCycles ?? null,
     },
     output: { bytes: outputBytes, sha256: digest.digest('hex') },
-    threads: kernel.threadsStarted,
+    threads: guest.threadsStarted,
     peakMemoryBytes,
-    peakQueue: { cache: peak(memorySystem?.caches), home: peak(memorySystem?.homes) },
+    peakQueue: memorySystem?.peakQueue ?? { cache: 0, home: 0 },
     ...(controllers && { storage: storageOf(controllers, config) }),
     ...measures,
-    links: memorySystem?.fabric.mesh.linkLoads() ?? [],
+    links: memorySystem?.linkLoads() ?? [],
     ...machine.instruments.finish(),
     regions,
     host: {
       seconds: (performance.now() - started) / 1000,
-      program: resolve(elf.path),
+      program: resolve(program.path),
       version: packageVersion(),
       node: process.version,
       shortcuts: shortcuts === 'on',

@@ -1,9 +1,9 @@
-import type { MeshFabric } from '../coherence/fabric.ts';
-import type { Controllers } from '../coherence/protocol.ts';
+import { ownCountersOf } from '../coherence/protocol.ts';
 import { REPLAY_NAMES } from '../memory/speculation.ts';
-import { Count, type Counters, INVALIDATION_BINS } from '../support/counters.ts';
+import { Count, INVALIDATION_BINS } from '../support/counters.ts';
 import { sum } from '../support/lists.ts';
-import type { CoreMeasures, Measures, WindowMeasures } from './result.ts';
+import type { Chip } from './chip.ts';
+import type { CoreMeasures, Measures, PlatformMeasures, WindowMeasures } from './result.ts';
 
 const enum Total {
   cycles,
@@ -16,17 +16,6 @@ const enum Total {
 export type Snapshot = Float64Array;
 
 export const cyclesOf = (snapshot: Snapshot): number => snapshot[Total.cycles];
-
-export interface StatisticsSource {
-  totals(): readonly [cycles: number, systemCalls: number, contextSwitches: number];
-  readonly cores: readonly { snapshot(): Counters }[];
-  readonly tallies: readonly string[];
-  readonly countsInvalidations: boolean;
-  readonly isOutOfOrder: boolean;
-  readonly ratiosOf: Controllers['ratiosOf'];
-  readonly gauges: Controllers['gauges'];
-  readonly fabric: MeshFabric | undefined;
-}
 
 const mean = (total: number, count: number): number => (count === 0 ? 0 : total / count);
 
@@ -51,15 +40,30 @@ const windowMeasuresOf = (row: Float64Array): WindowMeasures => ({
   ) as WindowMeasures['replays'],
 });
 
+const platformMeasuresOf = (row: Float64Array): PlatformMeasures => ({
+  pageWalks: row[Count.pageWalks],
+  exceptions: row[Count.exceptions],
+  interrupts: row[Count.interrupts],
+  deviceAccesses: row[Count.deviceAccesses],
+  dmaBytes: row[Count.dmaBytes],
+});
+
 export class Statistics {
   private readonly typeNames: readonly string[];
   /** A tile's row is its counters, and then its messages, flits and flit-hops by type. */
   private readonly rowLength: number;
   private readonly counterCount: number;
 
-  constructor(private readonly source: StatisticsSource) {
-    this.typeNames = source.fabric?.types.map(({ name }) => name) ?? [];
-    this.counterCount = Count.total + source.tallies.length + (source.gauges?.count ?? 0);
+  private readonly tallies: readonly string[];
+
+  constructor(
+    private readonly chip: Chip,
+    private readonly guestTotals: () => readonly [systemCalls: number, contextSwitches: number],
+    private readonly isBoard: boolean,
+  ) {
+    this.typeNames = chip.memorySystem?.fabric.types.map(({ name }) => name) ?? [];
+    this.tallies = Object.keys(chip.controllers?.tallies ?? {});
+    this.counterCount = Count.total + ownCountersOf(chip.controllers);
     this.rowLength = this.counterCount + 3 * this.typeNames.length;
   }
 
@@ -68,11 +72,12 @@ export class Statistics {
   }
 
   snapshot(): Snapshot {
-    const { cores, fabric } = this.source;
+    const { cores, clock, controllers, memorySystem } = this.chip;
+    const fabric = memorySystem?.fabric;
     const types = this.typeNames.length;
     const snapshot = new Float64Array(Total.count + cores.length * this.rowLength);
-    snapshot.set(this.source.totals());
-    this.source.gauges?.settle?.();
+    snapshot.set([clock.now, ...this.guestTotals()]);
+    controllers?.gauges?.settle?.();
     for (const [tile, core] of cores.entries()) {
       const row = this.row(snapshot, tile);
       row.set(core.snapshot());
@@ -84,22 +89,23 @@ export class Statistics {
   }
 
   measures(snapshot: Snapshot, isRegion = false): Measures {
-    const rows = this.source.cores.map((_, tile) => this.row(snapshot, tile));
+    const { countsInvalidations, gauges, ratiosOf } = this.chip.controllers ?? {};
+    const rows = this.chip.cores.map((_, tile) => this.row(snapshot, tile));
     const total = rows[0].map((_, index) => sum(rows.map((row) => row[index])));
     const sums = this.describe(total);
     const cycles = snapshot[Total.cycles];
-    const invalidations = this.source.countsInvalidations && {
+    const invalidations = countsInvalidations && {
       invalidationsPerWrite: Object.fromEntries(
         INVALIDATION_BINS.map((bin, index) => [bin, total[Count.invalidationsPerWrite + index]]),
       ),
     };
     const span = { cycles, isRegion, ...sums, ...invalidations };
-    const protocolMeasures = this.source.gauges?.figuresOf(total.subarray(Count.total), span);
+    const protocolMeasures = gauges?.figuresOf(total.subarray(Count.total), span);
     return {
       cycles,
       ...sums,
       ...(protocolMeasures && { protocolMeasures }),
-      ...(this.source.ratiosOf && { protocolRatios: this.source.ratiosOf(sums.protocolEvents) }),
+      ...(ratiosOf && { protocolRatios: ratiosOf(sums.protocolEvents) }),
       ...invalidations,
       systemCalls: snapshot[Total.systemCalls],
       contextSwitches: snapshot[Total.contextSwitches],
@@ -133,7 +139,8 @@ export class Statistics {
         system: row[Count.system],
         idle: row[Count.idle],
       },
-      ...(this.source.isOutOfOrder && { window: windowMeasuresOf(row) }),
+      ...(this.chip.window && { window: windowMeasuresOf(row) }),
+      ...(this.isBoard && { platform: platformMeasuresOf(row) }),
       forwardedLoads: row[Count.forwardedLoads],
       failedStoreConditionals: row[Count.failedStoreConditionals],
       l1d: {
@@ -151,7 +158,7 @@ export class Statistics {
         writes: row[Count.dramWrites],
         meanQueueCycles: mean(row[Count.dramQueueCycles], row[Count.dramReads]),
       },
-      protocolEvents: Object.fromEntries(this.source.tallies.map((name, index) => [name, row[Count.total + index]])),
+      protocolEvents: Object.fromEntries(this.tallies.map((name, index) => [name, row[Count.total + index]])),
       messages,
       network: {
         flits: sum(Object.values(flitsByType)),

@@ -30,7 +30,6 @@ export interface CheckCounts {
 const MOST_VERTICES = 1 << 16;
 
 export class Checker {
-  readonly counts: CheckCounts = { loads: 0, stores: 0, atomics: 0, unchecked: 0 };
   readonly log: StoreLog;
   readonly spreading: SpreadingStores | undefined;
   readonly graph: OrderGraph | undefined;
@@ -38,7 +37,10 @@ export class Checker {
   /** The number of accesses that have performed. */
   sequence = 0;
 
-  constructor(readonly options: CheckerOptions) {
+  constructor(
+    readonly options: CheckerOptions,
+    readonly counts: CheckCounts = { loads: 0, stores: 0, atomics: 0, unchecked: 0 },
+  ) {
     this.log = new StoreLog(options.image, options.historyStores);
     this.spreading = options.model === 'non-atomic' ? new SpreadingStores(options.image) : undefined;
     this.lineShift = Math.log2(options.lineBytes) | 0;

@@ -10,6 +10,7 @@ export const STAGING_ADDRESS = 0;
 export const enum Watch {
   code = 1,
   reservation = 2,
+  host = 4,
 }
 
 /** Hears of a write to a frame that it watches. */

@@ -1,8 +1,8 @@
 // `--profile`: which lines cost the most, how they are shared, and in which functions the time goes.
+
+import type { Guest } from '../core/guest.ts';
+import { plainName } from '../elf/plain-name.ts';
 import type { Hart } from '../hart/hart.ts';
-import { PROCESS_ID } from '../linux/host.ts';
-import type { Kernel } from '../linux/kernel.ts';
-import { plainName } from '../linux/program/plain-name.ts';
 import type { LineProfile, Profile, SharingPattern } from '../machine/result.ts';
 import { type Access, Op } from '../memory/port.ts';
 import { Count, type Counters } from '../support/counters.ts';
@@ -36,7 +36,7 @@ export class Profiler {
   private readonly charges: Charge[];
 
   constructor(
-    private readonly kernel: Kernel,
+    private readonly guest: Guest,
     private readonly counters: readonly Counters[],
     private readonly lineBytes: number,
   ) {
@@ -59,13 +59,12 @@ export class Profiler {
     this.settle(id, cycle - this.counters[id][Count.idle], retired).cost = cost;
   }
 
-  /** Threads are numbered from 0, in the order that they start. */
   private threadOn(core: number): number {
-    return (this.kernel.scheduler.cpus[core].thread?.id ?? PROCESS_ID) - PROCESS_ID;
+    return this.guest.threadOn(core) ?? 0;
   }
 
   private lineAt(core: number, physical: number): LineRecord {
-    const line = Math.floor(this.kernel.space.virtualOf(physical) / this.lineBytes);
+    const line = Math.floor(this.guest.addressOf(physical) / this.lineBytes);
     let record = this.lines.get(line);
     if (record === undefined) {
       record = new LineRecord(this.threadOn(core));
@@ -98,7 +97,7 @@ export class Profiler {
   private describe([line, record]: [number, LineRecord]): LineProfile {
     const { reads, writes, misses, missCycles, pattern, sharing } = record;
     const start = line * this.lineBytes;
-    const nameAt = (offset: number): string | null => this.kernel.placeOf(start + offset) ?? null;
+    const nameAt = (offset: number): string | null => this.guest.placeOf(start + offset) ?? null;
     const collisions = [...(sharing?.collisions.values() ?? [])]
       .filter(({ count }) => count > 0)
       .sort((a, b) => b.count - a.count)
@@ -126,7 +125,7 @@ export class Profiler {
   private functions(): Profile['functions'] {
     const totals = new Map<string, Cost>();
     for (const [pc, cost] of this.costs) {
-      const { symbols } = this.kernel;
+      const { symbols } = this.guest;
       const symbol = symbols.covering(pc);
       const name = symbol ? plainName(symbol.name) : (symbols.name(pc)?.replace(/\+0x\w+$/, '') ?? '(unknown)');
       const total = totals.get(name) ?? noCost();

@@ -1,11 +1,12 @@
 import { availableParallelism } from 'node:os';
 import { basename, resolve } from 'node:path';
-import { readElf } from '../linux/program/elf.ts';
 import { designOf, loadParts, type Parts } from '../machine/design.ts';
 import { guestInputs } from '../machine/guest-inputs.ts';
 import type { Progress, SimulateOptions } from '../machine/options.ts';
+import { readProgram } from '../machine/program.ts';
 import { SCHEMA } from '../machine/result.ts';
-import { findProgram, isBundled } from '../machine/workloads.ts';
+import { requireFastForward } from '../machine/simulate.ts';
+import { isBundled } from '../machine/workloads.ts';
 import { createExecutor, inTurns } from './executor.ts';
 import type { Job } from './job.ts';
 import { SharedInput } from './shared-input.ts';
@@ -29,7 +30,7 @@ export interface CompareProgress {
 }
 
 export interface CompareOptions
-  extends Omit<SimulateOptions, 'program' | 'protocol' | 'cores' | 'trace' | 'perfetto' | `on${string}`> {
+  extends Omit<SimulateOptions, 'program' | 'protocol' | 'cores' | 'trace' | 'perfetto' | 'writeDisk' | `on${string}`> {
   readonly programs: readonly string[];
   /** The first is the baseline. */
   readonly protocols: readonly string[];
@@ -61,15 +62,17 @@ interface PlannedRun extends RunLabels {
 function plan(options: CompareOptions, parts: Parts): PlannedRun[] {
   const { programs, protocols, cores, span, jobs, stdin, signal, onProgress, onFailure, ...common } = options;
   const paths = [...new Set(programs)];
+  requireFastForward(options);
+  const platforms = new Set(paths.map((path) => readProgram(path, common).platform));
+  const platform = platforms.has('linux') ? 'linux' : [...platforms][0];
   const configs = (cores ?? [undefined]).flatMap((count) =>
-    protocols.map((protocol) => designOf({ ...common, protocol, cores: count }, parts).config),
+    protocols.map((protocol) => designOf({ ...common, platform, protocol, cores: count }, parts).config),
   );
   const machines = [
     ...new Map(configs.map(({ protocol, cores }) => [`${protocol} ${cores}`, { protocol, cores }])).values(),
   ];
   for (const machine of machines) guestInputs(common, machine.cores);
   return paths.flatMap((path) => {
-    readElf(findProgram(path));
     // A name that does not depend on where the file is, unless that would make two programs one.
     const program = paths.filter((other) => basename(other) === basename(path)).length > 1 ? path : basename(path);
     return machines.map((machine) => ({

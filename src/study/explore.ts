@@ -4,6 +4,7 @@ import { resolve } from 'node:path';
 import { IN_ORDER_ONLY, loadDesign } from '../machine/design.ts';
 import type { SimulateOptions } from '../machine/options.ts';
 import { bufferedStoresOf, isOutOfOrder } from '../machine/part-options.ts';
+import { readProgram } from '../machine/program.ts';
 import { type RunResult, SCHEMA, type StopReason } from '../machine/result.ts';
 import type { Settings } from '../machine/settings.ts';
 import { isBundled } from '../machine/workloads.ts';
@@ -14,7 +15,7 @@ import type { Job, JobResult } from './job.ts';
 import { SharedInput } from './shared-input.ts';
 import { succeeded } from './speedups.ts';
 
-export interface ExploreOptions extends Omit<SimulateOptions, 'trace' | 'perfetto' | `on${string}`> {
+export interface ExploreOptions extends Omit<SimulateOptions, 'trace' | 'perfetto' | 'writeDisk' | `on${string}`> {
   /** How many seeds to try, counting up from `seed`. */
   readonly runs: number;
   readonly jobs?: number;
@@ -59,7 +60,7 @@ const LOOSEST = {
 export async function runExploration(options: ExploreOptions): Promise<ExploreResult> {
   const started = performance.now();
   const { runs, jobs, stdin, signal, onProgress, ...common } = options;
-  const { config, protocol } = await loadDesign(common);
+  const { config, protocol } = await loadDesign({ ...common, platform: readProgram(common.program, common).platform });
   // Only there do loads pass loads. Whoever has described an in-order core's buffer means that core.
   const choosesCore = Object.keys(common.settings ?? {}).some(
     (name) => name === 'core.model' || IN_ORDER_ONLY.test(name),

@@ -28,7 +28,10 @@ export interface Overrides {
 
 export function coresOf(study: Study, program: StudyProgram, chosen?: readonly number[]): readonly number[] {
   if (program.cores) return program.cores.filter((count) => chosen?.includes(count) ?? true);
-  return chosen ?? study.cores ?? [designOf({ preset: study.preset }, { plugins: [] }).config.cores];
+  return (
+    chosen ??
+    study.cores ?? [designOf({ preset: study.preset, platform: program.job.platform }, { plugins: [] }).config.cores]
+  );
 }
 
 function configOf(
@@ -42,7 +45,13 @@ function configOf(
   const settings = Object.assign({}, ...layers.map((layer) => layer.settings), extra);
   try {
     return designOf(
-      { preset: machine.preset ?? study.preset, protocol: machine.protocol, cores, settings },
+      {
+        preset: machine.preset ?? study.preset,
+        protocol: machine.protocol,
+        cores,
+        settings,
+        platform: layers[1].job.platform,
+      },
       { plugins: study.plugins, routes: machine.routes?.table },
       jitter,
     ).config;
@@ -73,12 +82,15 @@ export function planStudy(study: Study, overrides: Overrides): PlannedRun[] {
 
   return programs.flatMap((program) => {
     const job = { ...program.job, stdinFile: program.job.stdinFile ?? overrides.stdinFile };
-    const { program: path, cwd, plugins, stdinFile, ...rest } = job;
+    const { program: path, cwd, plugins, stdinFile, kernel, initrd, disk, consoleScript, ...rest } = job;
+    const files = [kernel, initrd, disk, consoleScript].map(
+      (file) => file && program.place.checked(() => hashOf(file)),
+    );
     const inputsOf = remembering((cores) => {
       program.place.checked(() => guestInputs(job, Number(cores)));
       const stdin =
         stdinFile && program.place.checked(() => stdinSha256(stdinFile.replaceAll('{cores}', cores), hashOf));
-      return JSON.stringify([version, hashOf(path), stdin, rest]);
+      return JSON.stringify([version, hashOf(path), stdin, files, rest]);
     });
     const combinations = product<Variant | number | StudyMachine>([
       variants,

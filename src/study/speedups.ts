@@ -111,6 +111,9 @@ export function warningsAbout<Run extends ComparedRun>(runs: readonly Run[], unu
         !measuresOf(run, run.span) && `${run.program} has no region named ${run.span}; it has ${regions || 'none'}`,
         coreOf(group[0]) !== coreOf(run) &&
           `${group[0].machine} has ${coreOf(group[0])} and ${run.machine} ${coreOf(run)}, so more than the protocol differs; set core.model and core.ordering for all`,
+        run.fastForward !== undefined &&
+          run.span === WHOLE_RUN &&
+          `${run.program} was fast-forwarded, so its whole run is no measure of speed; choose a region as the span`,
         run.config['timing.perturb'] === 'on' && 'timing.perturb is on, so these cycles are no measure of speed',
         run.consistency === 'unsafe' &&
           `${run.machine} is set to be unsafe, so its figures are not those of a correct machine`,

@@ -3,11 +3,13 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, extname, resolve } from 'node:path';
 import type { Protocol } from '../coherence/protocol.ts';
 import { findProtocol } from '../coherence/registry.ts';
-import { readElf } from '../linux/program/elf.ts';
 import { flattenSettings, readSetting } from '../machine/config-file.ts';
 import { loadPlugins } from '../machine/design.ts';
+import type { Platform } from '../machine/options.ts';
 import { findPreset } from '../machine/presets.ts';
+import { readProgram } from '../machine/program.ts';
 import type { Settings } from '../machine/settings.ts';
+import { requireFastForward } from '../machine/simulate.ts';
 import { findProgram, WORKLOADS } from '../machine/workloads.ts';
 import type { RouteTable } from '../network/routing/route-table.ts';
 import { readRouteTable } from '../network/routing/table-file.ts';
@@ -75,6 +77,14 @@ const GUEST_KEYS = [
   'check',
   'profile',
   'traceLine',
+  'platform',
+  'kernel',
+  'initrd',
+  'append',
+  'disk',
+  'consoleScript',
+  'fastForward',
+  'warmUp',
 ] as const;
 const STUDY_KEYS = [
   ...(['programs', 'protocols', 'baseline', 'cores', 'seeds', 'preset', 'settings', 'variants'] as const),
@@ -216,12 +226,11 @@ function programOf(
   const text = program.text();
   const path = program.checked(() => {
     const isWorkload = !isFile(resolve(common.cwd, text)) && !/[/.]/.test(text);
-    const found =
-      isWorkload && WORKLOADS.some(({ name }) => name === text)
-        ? packagePath('tests-riscv', 'bin', text)
-        : findProgram(isWorkload && !existsSync(text) ? text : resolve(common.cwd, text));
-    return readElf(found) && found;
+    return isWorkload && WORKLOADS.some(({ name }) => name === text)
+      ? packagePath('tests-riscv', 'bin', text)
+      : findProgram(isWorkload && !existsSync(text) ? text : resolve(common.cwd, text));
   });
+  const { platform, kernel, initrd, append, disk, consoleScript, fastForward, warmUp } = { ...shared, ...own };
   const job: Job = {
     ...common,
     program: path,
@@ -235,11 +244,23 @@ function programOf(
     check: check?.flag(),
     profile: profile?.flag(),
     traceLine: traceLine?.text(),
+    platform: platform?.text() as Platform | undefined,
+    kernel: local(kernel),
+    initrd: local(initrd),
+    append: append?.text(),
+    disk: local(disk),
+    consoleScript: local(consoleScript),
+    fastForward: fastForward?.flag(),
+    warmUp: warmUp?.count(),
   };
+  const found = program.checked(() => {
+    requireFastForward(job);
+    return readProgram(path, job);
+  });
   return {
     name: own.name?.text() ?? basename(text),
     place,
-    job,
+    job: { ...job, platform: found.platform },
     span: span?.text(),
     cores: numbersOf(own.cores, 'cores'),
     machines: own.protocols && nonEmpty(own.protocols).map((item) => machineNamed(item, machines)),

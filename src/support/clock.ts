@@ -23,6 +23,8 @@ export interface Network extends Steppable {
 /** Covers every cache, DRAM and quantum delay of a usual machine; what is further off waits in a sorted list. */
 const SLOTS = 2048;
 const SLOT_MASK = SLOTS - 1;
+/** Deadlines beyond this cycle never come, which keeps the clock an exact integer. */
+const END_OF_TIME = 2 ** 52;
 /** A word of bits for every 32 cores, and one word with a bit for each of those. */
 export const MAX_CORES = 32 * 32;
 
@@ -62,6 +64,17 @@ export class Clock {
     else last.nextEvent = event;
     this.lastEvent[slot] = event;
     this.usedSlots[slot >> 5] |= 1 << slot;
+  }
+
+  /** Runs the action in that cycle, or in the next if it has passed. Returns a function that calls it off. */
+  at(cycle: number, action: () => void): () => void {
+    let cancelled = false;
+    const alarm = new Alarm(() => cancelled || action());
+    if (cycle < END_OF_TIME) this.schedule(alarm, Math.max(1, cycle - this.now));
+    return () => {
+      cancelled = true;
+      this.cancelDistant(alarm);
+    };
   }
 
   private scheduleDistant(event: Event, cycle: number): void {

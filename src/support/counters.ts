@@ -40,6 +40,11 @@ export const enum Count {
   mispredictions,
   squashed,
   prefetches,
+  pageWalks,
+  exceptions,
+  interrupts,
+  deviceAccesses,
+  dmaBytes,
   /** The first of `REPLAY_NAMES`. */
   replays,
   /** The first of `INVALIDATION_BINS`. */

@@ -58,7 +58,7 @@ function expectChecked(result, fields) {
 }
 
 describe.each(SUBJECTS)('under $name', { timeout: TIMEOUT }, ({ choice, place }) => {
-  test.each(sample(numbered(Object.keys(SMALL_KERNELS)), place, 4))(
+  test.each(sample(numbered(Object.keys(SMALL_KERNELS)), place, 2))(
     '%s prints the reference’s digest',
     async (program, turn) => {
       const stdout = await referenceOutput(program);

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { disassemble } from '../../dist/index.js';
-import { readElf } from '../../src/linux/program/elf.ts';
+import { readElf } from '../../src/elf/elf.ts';
 import { assemble } from '../support/programs.js';
 import { seeded } from '../support/random.js';
 import { hasTools } from '../support/tools.js';

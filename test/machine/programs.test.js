@@ -5,6 +5,8 @@ import { SMALL_KERNELS } from '../support/machines.js';
 import { bundled, execute, hartmesh, newDirectory, qemu, referenceOutput, root } from '../support/programs.js';
 import { hasTools } from '../support/tools.js';
 
+const LONG = process.env.HARTMESH_TIER === 'long';
+
 test('every bundled workload has a size for these tests', () => {
   expect(Object.keys(SMALL_KERNELS)).toEqual(workloads().map(({ name }) => name));
 });
@@ -29,7 +31,9 @@ test('a thousand cores run a program', async () => {
 
 test.runIf(hasTools)('the kernels’ sources build into programs that print what the committed ones do', async () => {
   const output = newDirectory();
-  expect(execute('make', ['-s', '-C', join(root, 'tests-riscv'), `BIN=${output}`]).status).toBe(0);
-  for (const [name, args] of Object.entries(SMALL_KERNELS))
-    expect(qemu(join(output, name), args).stdout).toBe(await referenceOutput(name));
+  // One of each kind, since each compiles the whole runtime. The long tier builds them all.
+  const names = LONG ? Object.keys(SMALL_KERNELS) : ['fft', 'em3d-explicit', 'radix-replicated', 'random-sharing'];
+  const targets = LONG ? [] : names.map((name) => join(output, name));
+  expect(execute('make', ['-s', '-C', join(root, 'tests-riscv'), `BIN=${output}`, ...targets]).status).toBe(0);
+  for (const name of names) expect(qemu(join(output, name), SMALL_KERNELS[name]).stdout).toBe(await referenceOutput(name));
 });

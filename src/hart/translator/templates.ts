@@ -5,7 +5,7 @@ import { DOUBLE_RANGE, DYNAMIC_ROUNDING } from '../../isa/float/unit.ts';
 import type { Instruction } from '../../isa/instruction.ts';
 import { PAGE_MASK, PAGE_SHIFT } from '../../memory/image.ts';
 import { FLOATS_OFFSET, TLB_OFFSET } from '../layout.ts';
-import { Permission, TlbEntry } from '../tlb.ts';
+import { ADDRESS_REACH, Permission, TlbEntry } from '../tlb.ts';
 import { type Code, f64, get, i32, i64, type Operator, set, Type } from './wasm.ts';
 
 export const enum Local {
@@ -72,7 +72,7 @@ function findFrame({ rs1, imm, bytes }: Instruction, permission: Permission, aro
   const folded = i32.wrap(i64.xor(page, i64.shrU(page, i64.const(TlbEntry.indexBits))));
   const entry = i32.mul(i32.and(folded, i32.const(TlbEntry.count - 1)), i32.const(4 * TlbEntry.words));
   return [
-    set(Local.address, i64.add(x(rs1), i64.const(imm))),
+    set(Local.address, i64.add(x(rs1), i64.const(imm + ADDRESS_REACH))),
     set(Local.scratch, i32.add(hart, entry)),
     around.declineIf(i64.ne(i64.xor(i64.load32S(scratch, TLB_OFFSET + 4 * permission), i64.const(-1)), page)),
     around.declineIf(i32.and(i32.wrap(address), i32.const(bytes - 1))),

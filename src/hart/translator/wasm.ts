@@ -13,7 +13,7 @@ function unsigned(value: number): number[] {
 }
 
 function signed(value: number): number[] {
-  return value >= -0x40 && value < 0x40 ? [value & 0x7f] : [(value & 0x7f) | 0x80, ...signed(value >> 7)];
+  return value >= -0x40 && value < 0x40 ? [value & 0x7f] : [(value & 0x7f) | 0x80, ...signed(Math.floor(value / 0x80))];
 }
 
 export type Operator = (...operands: Code[]) => Code;
@@ -61,7 +61,6 @@ export const i32 = {
 };
 
 export const i64 = {
-  /** Of a value that fits 32 bits. */
   const: (value: number): Code => [0x42, signed(value)],
   ...run(0x50, operator, COMPARISONS),
   ...run(0x7c, operator, ARITHMETIC),

@@ -2,7 +2,7 @@
 import { Permission } from '../../hart/tlb.ts';
 import { isCompressed } from '../../isa/compressed.ts';
 import { disassemble } from '../../isa/disassembler.ts';
-import { missingExtension } from '../../isa/missing-extensions.ts';
+import { missingExtension, PRIVILEGED_ARCHITECTURE } from '../../isa/missing-extensions.ts';
 import { PAGE_BYTES } from '../../memory/image.ts';
 import { hex } from '../../support/format.ts';
 import { Register } from '../abi.ts';
@@ -49,6 +49,8 @@ export function explainIllegal({ space }: Kernel, pc: number): string {
   const bits = isCompressed(word) ? word & 0xffff : word;
   const extension = missingExtension(bits);
   if (!extension) return `the illegal instruction ${hex(bits)}`;
+  if (extension === PRIVILEGED_ARCHITECTURE)
+    return `the instruction ${hex(bits)} belongs to ${extension}, which a Linux program cannot use; run firmware or a kernel with --platform virt`;
   return `the instruction ${hex(bits)} belongs to ${extension}, which is not supported; compile with -march=rv64gc`;
 }
 

@@ -42,6 +42,12 @@ export class AddressSpace implements PageTable {
     return (this.lastPageOf.get(Math.floor(physical / PAGE_BYTES)) ?? 0) * PAGE_BYTES + (physical & PAGE_MASK);
   }
 
+  /** The physical address, or -1 if the page has no frame. */
+  locate(address: number): number {
+    const frame = this.pages.get(Math.floor(address / PAGE_BYTES));
+    return frame === undefined ? -1 : frame * PAGE_BYTES + (address & PAGE_MASK);
+  }
+
   isResident(address: number): boolean {
     return this.pages.has(Math.floor(address / PAGE_BYTES));
   }

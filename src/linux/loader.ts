@@ -1,16 +1,17 @@
 // Lays a program out as Linux's execve would: segments, interpreter, and a stack with arguments and auxiliary vector.
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { PAGE_BYTES } from '../../memory/image.ts';
-import { InputError } from '../../support/errors.ts';
-import type { Random } from '../../support/random.ts';
-import { cString, ints, longs } from '../abi.ts';
-import { type Host, PROGRAM_PATH, USER_ID } from '../host.ts';
-import type { AddressSpace } from '../memory/address-space.ts';
-import { ADDRESS_SPACE_BYTES, type PageSource, Protection, pageDown, pageUp } from '../memory/regions.ts';
-import { type Elf, PROGRAM_HEADER_BYTES, readElf } from './elf.ts';
-import type { Symbols } from './symbols.ts';
-import { compileCommand } from './wrong-file.ts';
+import { type Elf, PROGRAM_HEADER_BYTES, readElf, rejectElf } from '../elf/elf.ts';
+import type { Symbols } from '../elf/symbols.ts';
+import { compileCommand } from '../elf/wrong-file.ts';
+import { PAGE_BYTES } from '../memory/image.ts';
+import { InputError } from '../support/errors.ts';
+import { hex } from '../support/format.ts';
+import type { Random } from '../support/random.ts';
+import { cString, ints, longs } from './abi.ts';
+import { type Host, PROGRAM_PATH, USER_ID } from './host.ts';
+import type { AddressSpace } from './memory/address-space.ts';
+import { ADDRESS_SPACE_BYTES, type PageSource, Protection, pageDown, pageUp } from './memory/regions.ts';
 
 const PIE_BASE = ADDRESS_SPACE_BYTES / 4;
 const STACK_TOP = ADDRESS_SPACE_BYTES - PAGE_BYTES;
@@ -29,6 +30,20 @@ export interface LoadedProgram {
   readonly sysroot: string | undefined;
 }
 
+export function requireUserProgram(elf: Elf): Elf {
+  const { path, segments, entry } = elf;
+  for (const { address, offset, fileBytes, memoryBytes } of segments) {
+    if (address < 0 || address + memoryBytes > ADDRESS_SPACE_BYTES / 2)
+      rejectElf(path, `not a user program: its segment at ${hex(address)} is out of range`);
+    if (fileBytes > 0 && (address - offset) % PAGE_BYTES !== 0)
+      rejectElf(path, `a malformed ELF file: the segment at ${hex(address)} has an impossible size or alignment`);
+  }
+  if (!segments.some(({ address, memoryBytes, flags }) => flags.x && entry >= address && entry < address + memoryBytes))
+    rejectElf(path, 'a shared library or a malformed ELF file: its entry point is in no executable segment');
+  if (entry === 0) rejectElf(path, 'a shared library, not a program');
+  return elf;
+}
+
 function bytesSource(bytes: Uint8Array): PageSource {
   return {
     readPage: (offset, into) => {
@@ -42,7 +57,9 @@ const endOf = ({ segments }: Elf): number =>
   pageUp(Math.max(...segments.map((segment) => segment.address + segment.memoryBytes)));
 
 function mapObject(elf: Elf, bias: number, name: string, space: AddressSpace, symbols: Symbols): void {
-  for (const { address, offset, fileBytes, memoryBytes, protection } of elf.segments) {
+  for (const { address, offset, fileBytes, memoryBytes, flags } of elf.segments) {
+    const protection =
+      (flags.r ? Protection.read : 0) | (flags.w ? Protection.write : 0) | (flags.x ? Protection.execute : 0);
     const start = pageDown(bias + address);
     // Past the file's part, a segment's last page holds zeros if the segment goes on, and else whatever follows.
     const bytes = memoryBytes > fileBytes ? elf.file.subarray(0, offset + fileBytes) : elf.file;
@@ -123,7 +140,7 @@ export function loadProgram(
   let interpreterBias = 0;
   if (elf.interpreter !== undefined) {
     sysroot = findSysroot(elf, elf.interpreter, sysroot);
-    const interpreter = readElf(join(sysroot, elf.interpreter));
+    const interpreter = requireUserProgram(readElf(join(sysroot, elf.interpreter)));
     if (interpreter.positionIndependent) interpreterBias = signalReturn - endOf(interpreter);
     mapObject(interpreter, interpreterBias, elf.interpreter, space, symbols);
     entry = interpreterBias + interpreter.entry;

@@ -1,4 +1,4 @@
-import { hex } from '../../support/format.ts';
+import { hex } from '../support/format.ts';
 import { type ElfSymbol, readSymbols } from './elf.ts';
 import { plainName } from './plain-name.ts';
 
@@ -9,6 +9,8 @@ interface LoadedObject {
   /** Added to the file's addresses. */
   readonly bias: number;
   readonly read: () => Buffer;
+  /** Whether users may name its functions and variables, as they may the first object's. */
+  readonly isProgram?: boolean;
   symbols?: ElfSymbol[];
 }
 
@@ -52,8 +54,8 @@ export class Symbols {
     return object && `${object.name}+${hex(address - object.bias)}`;
   }
 
-  /** Those of the first object loaded, which is the program. */
   programSymbols(): ElfSymbol[] {
-    return this.symbolsOf(this.objects[this.objects.length - 1]);
+    const programs = this.objects.filter(({ isProgram }, place) => isProgram || place === this.objects.length - 1);
+    return programs.flatMap((object) => this.symbolsOf(object));
   }
 }

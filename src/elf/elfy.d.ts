@@ -1,7 +1,6 @@
 declare module 'elfy' {
   interface Header {
     type: string | undefined;
-    entry: number;
     phoff: number;
     shoff: number;
     flags: number;
@@ -14,7 +13,6 @@ declare module 'elfy' {
   interface Program {
     type: string | undefined;
     offset: number;
-    vaddr: number;
     filesz: number;
     memsz: number;
     flags: { r?: true; w?: true; x?: true };

@@ -1,18 +1,17 @@
 // Reads ELF files with elfy, which checks nothing, does not know RISC-V and reads no symbols.
 import { readFileSync, statSync } from 'node:fs';
 import elfy from 'elfy';
-import { PAGE_BYTES } from '../../memory/image.ts';
-import { hostErrorReason, InputError } from '../../support/errors.ts';
-import { hex } from '../../support/format.ts';
-import { ADDRESS_SPACE_BYTES, Protection } from '../memory/regions.ts';
+import { hostErrorReason, InputError } from '../support/errors.ts';
+import { hex } from '../support/format.ts';
 import { compileCommand, describeWrongFile } from './wrong-file.ts';
 
 export interface Segment {
   readonly address: number;
+  readonly physicalAddress: number;
   readonly offset: number;
   readonly fileBytes: number;
   readonly memoryBytes: number;
-  readonly protection: number;
+  readonly flags: { readonly r?: true; readonly w?: true; readonly x?: true };
 }
 
 export interface ElfSymbol {
@@ -39,7 +38,7 @@ const SYMBOL_BYTES = 24;
 const PT_GNU_STACK = 0x6474e551;
 const MAX_FILE_BYTES = 1 << 30;
 
-export function readProgramFile(path: string): Buffer {
+export function readProgramFile(path: string, kind = 'a RISC-V ELF program'): Buffer {
   let reason: string;
   try {
     const status = statSync(path);
@@ -52,15 +51,22 @@ export function readProgramFile(path: string): Buffer {
   } catch (error) {
     reason = hostErrorReason(error);
   }
-  throw new InputError(`cannot read ${path}: ${reason}; give the path of a RISC-V ELF program`);
+  throw new InputError(`cannot read ${path}: ${reason}; give the path of ${kind}`);
 }
+
+export function rejectElf(path: string, problem: string): never {
+  throw new InputError(`${path} is ${problem}; copy it again, or rebuild it with ${compileCommand()}`);
+}
+
+export const isElf = (file: Buffer): boolean => file.toString('latin1', 0, 4) === '\x7fELF';
+
+/** Addresses are signed, which keeps a kernel's exact. */
+const addressAt = (file: Buffer, offset: number): number => Number(file.readBigInt64LE(offset));
 
 export function readElf(path: string, file = readProgramFile(path)): Elf {
   const wrong = describeWrongFile(path, file);
   if (wrong) throw new InputError(`${path} ${wrong}`);
-  const reject = (problem: string): never => {
-    throw new InputError(`${path} is ${problem}; copy it again, or rebuild it with ${compileCommand()}`);
-  };
+  const reject = (problem: string): never => rejectElf(path, problem);
   const requireBytes = (end: number): void => {
     if (end > file.length)
       reject(`a truncated or damaged ELF file: it has ${file.length} bytes, and its headers describe ${end}`);
@@ -72,20 +78,18 @@ export function readElf(path: string, file = readProgramFile(path)): Elf {
     reject('a malformed ELF file: its program headers have the wrong size');
   requireBytes(header.phoff + header.phnum * PROGRAM_HEADER_BYTES);
   const programs = parser.parsePrograms(file, header);
-  const loads = programs.filter(({ type, memsz }) => type === 'load' && memsz > 0);
-  for (const { offset, vaddr, filesz, memsz } of loads) {
+  const entry = addressAt(file, 24);
+  const segments = programs.flatMap(({ type, offset, filesz, memsz, flags }, index) => {
+    if (type !== 'load' || memsz === 0) return [];
+    const [address, physicalAddress] = [16, 24].map((at) =>
+      addressAt(file, header.phoff + index * PROGRAM_HEADER_BYTES + at),
+    );
     if (filesz > 0) requireBytes(offset + filesz);
-    if (filesz > memsz || (filesz > 0 && (vaddr - offset) % PAGE_BYTES !== 0)) {
-      reject(`a malformed ELF file: the segment at ${hex(vaddr)} has an impossible size or alignment`);
-    }
-    if (vaddr + memsz > ADDRESS_SPACE_BYTES / 2)
-      reject(`not a user program: its segment at ${hex(vaddr)} is out of range`);
-  }
-  if (!loads.some(({ vaddr, memsz, flags }) => flags.x && header.entry >= vaddr && header.entry < vaddr + memsz)) {
-    reject('a shared library or a malformed ELF file: its entry point is in no executable segment');
-  }
+    if (filesz > memsz)
+      reject(`a malformed ELF file: the segment at ${hex(address)} has an impossible size or alignment`);
+    return { address, physicalAddress, offset, fileBytes: filesz, memoryBytes: memsz, flags };
+  });
   const interpreter = programs.find(({ type }) => type === 'interp')?.data;
-  if (header.entry === 0) reject('a shared library, not a program');
   const stack = programs.find(
     (_, index) => file.readUInt32LE(header.phoff + index * PROGRAM_HEADER_BYTES) === PT_GNU_STACK,
   );
@@ -93,15 +97,8 @@ export function readElf(path: string, file = readProgramFile(path)): Elf {
     path,
     file,
     positionIndependent: header.type === 'dyn',
-    entry: header.entry,
-    segments: loads.map(({ vaddr, offset, filesz, memsz, flags }) => ({
-      address: vaddr,
-      offset,
-      fileBytes: filesz,
-      memoryBytes: memsz,
-      protection:
-        (flags.r ? Protection.read : 0) | (flags.w ? Protection.write : 0) | (flags.x ? Protection.execute : 0),
-    })),
+    entry,
+    segments,
     headers: { offset: header.phoff, count: header.phnum },
     interpreter: interpreter && stringAt(interpreter, 0),
     executableStack: stack?.flags.x === true,
@@ -136,7 +133,7 @@ export function readSymbols(file: Buffer): ElfSymbol[] {
     const name = stringAt(names, table.data.readUInt32LE(at));
     // Untyped names that start with $ or .L are the assembler's own.
     if (type > STT_FUNC || section === 0 || section >= sections.length || /^(\$|\.L|$)/.test(name)) continue;
-    const [address, bytes] = [8, 16].map((field) => Number(table.data.readBigUInt64LE(at + field)));
+    const [address, bytes] = [8, 16].map((field) => addressAt(table.data, at + field));
     symbols.push({ name, address, bytes, isFunction: type === STT_FUNC || type === STT_NOTYPE });
   }
   return symbols;

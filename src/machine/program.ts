@@ -1,0 +1,97 @@
+// Finds out what kind of machine a program is for, and reads what it needs.
+import { type Elf, isElf, readElf, readProgramFile } from '../elf/elf.ts';
+import { requireUserProgram } from '../linux/loader.ts';
+import type { BoardInputs } from '../platform/board.ts';
+import { Disk } from '../platform/disk.ts';
+import { htifOf, readFirmware, readInitrd, readKernel } from '../platform/images.ts';
+import { sha256 } from '../support/digest.ts';
+import { InputError, unknownName } from '../support/errors.ts';
+import { type BoardOptions, type GuestOptions, PLATFORMS, type Platform } from './options.ts';
+import type { BoardInputsResult } from './result.ts';
+import { findProgram } from './workloads.ts';
+
+export type ProgramOptions = BoardOptions & Pick<GuestOptions, 'args' | 'env' | 'sysroot' | 'allowWrite'>;
+
+export interface Program {
+  readonly path: string;
+  readonly file: Buffer;
+  readonly platform: Platform;
+}
+
+const FLAGS_OF_A_BOARD = {
+  kernel: '--kernel',
+  initrd: '--initrd',
+  append: '--append',
+  disk: '--disk',
+  writeDisk: '--write-disk',
+  consoleScript: '--console-script',
+} as const;
+
+function requireFittingOptions(platform: Platform, options: ProgramOptions): void {
+  const { args = [], env = {}, sysroot, allowWrite = [], kernel, initrd, disk, writeDisk } = options;
+  if (platform === 'linux') {
+    const [, flag] =
+      Object.entries(FLAGS_OF_A_BOARD).find(([key]) => (options[key as keyof BoardOptions] ?? false) !== false) ?? [];
+    if (flag)
+      throw new InputError(`${flag} is for a whole system; add --platform virt, and give its firmware as the program`);
+    return;
+  }
+  if (args.length > 0) throw new InputError('a whole system takes no arguments; give a kernel its own with --append');
+  if (Object.keys(env).length > 0 || sysroot !== undefined || allowWrite.length > 0)
+    throw new InputError(
+      '--env, --sysroot and --allow-write are for Linux programs; give a whole system its files with --initrd or --disk',
+    );
+  if (initrd !== undefined && kernel === undefined)
+    throw new InputError('--initrd needs a kernel to read it; add --kernel');
+  if (writeDisk && disk === undefined) throw new InputError('--write-disk needs a disk; add --disk');
+}
+
+/** Unasked, an ELF file that lies in Spike's RAM and has a `tohost` is for Spike, and any other for Linux. */
+export function readProgram(name: string, options: ProgramOptions): Program {
+  const path = findProgram(name);
+  const file = readProgramFile(path);
+  const asked = options.platform;
+  if (asked !== undefined && !PLATFORMS.includes(asked))
+    throw unknownName('platform', asked, PLATFORMS, `there are: ${PLATFORMS.join(', ')}`);
+  const firmware = asked === 'virt' || (asked !== 'linux' && isElf(file)) ? readFirmware(path, file) : undefined;
+  const hasHtif = firmware !== undefined && htifOf(firmware) !== undefined;
+  if (asked === 'spike' && !hasHtif)
+    throw new InputError(
+      `${path} has no tohost symbol in RAM, so it could neither print nor exit; add one, or use --platform virt`,
+    );
+  const platform = asked ?? (hasHtif ? 'spike' : 'linux');
+  if (platform === 'linux') requireUserProgram(readElf(path, file));
+  requireFittingOptions(platform, options);
+  return { path, file, platform };
+}
+
+export type Software = { readonly elf: Elf } | { readonly board: BoardInputs; readonly recorded: BoardInputsResult };
+
+export async function loadSoftware(
+  { path, file, platform }: Program,
+  options: BoardOptions,
+  ramBytes: number,
+): Promise<Software> {
+  if (platform === 'linux') return { elf: readElf(path, file) };
+  const { append, consoleScript } = options;
+  const firmware = readFirmware(path, file);
+  const kernel = options.kernel === undefined ? undefined : readKernel(options.kernel, firmware);
+  const initrd = kernel && options.initrd !== undefined ? readInitrd(options.initrd, kernel, ramBytes) : undefined;
+  // The YAML parser is loaded only when it is needed, to keep start-up short.
+  const script =
+    consoleScript === undefined
+      ? undefined
+      : (await import('../platform/console-script-file.ts')).readConsoleScript(consoleScript);
+  const disk = options.disk === undefined ? undefined : new Disk(options.disk, options.writeDisk === true);
+  return {
+    board: { firmware, kernel, initrd, script, disk, bootArguments: append, htif: htifOf(firmware) },
+    recorded: {
+      platform,
+      ...(kernel && { kernelSha256: sha256(kernel.file) }),
+      ...(initrd && { initrdSha256: sha256(initrd.file) }),
+      ...(append !== undefined && { append }),
+      ...(disk && { diskSha256: disk.sha256 }),
+      ...(consoleScript !== undefined && { consoleScriptSha256: sha256(JSON.stringify(script)) }),
+    },
+  };
+}
