@@ -66,6 +66,8 @@ export const SIMULATE_OPTIONS = z
     cores: z.number(),
     protocol: text,
     writeDisk: z.boolean(),
+    gdb: z.int().min(0).max(65_535),
+    onGdbListening: callback,
     trace,
     perfetto: trace.omit({ kinds: true }),
     onStdout: callback,

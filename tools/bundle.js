@@ -5,9 +5,9 @@ import { createRequire } from 'node:module';
 import { isAbsolute, join, relative } from 'node:path';
 import { rollup } from 'rollup';
 
-const ENTRIES = ['index', 'cli/main', 'study/worker', 'study/slurm/task', 'internals'];
+const ENTRIES = ['index', 'cli/main', 'study/worker', 'study/slurm/task', 'debug/socket-worker', 'internals'];
 const LOADED_ON_DEMAND =
-  /^(cli|study|check|index|internals|library-options|machine.(config|energy)-file|support.yaml-file|platform.console-script-file|coherence.plugin|isa.assembler|network.(synthesis|traffic|routing.table-file))/;
+  /^(cli|study|check|debug|index|internals|library-options|machine.(config|energy)-file|support.yaml-file|platform.console-script-file|coherence.plugin|isa.assembler|network.(synthesis|traffic|routing.table-file))/;
 
 export async function bundle(directory) {
   const compiled = readdirSync(directory, { recursive: true }).filter((name) => name.endsWith('.js'));

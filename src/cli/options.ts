@@ -197,7 +197,7 @@ export async function runOptionsOf(
     sysroot: args.text('sysroot'),
     allowWrite: args.all('allow-write'),
     fastForward: args.flag('fast-forward'),
-    warmUp: args.count('warm-up'),
+    warmUp: args.count('warm-up', 0),
     platform: args.text('platform') as Platform | undefined,
     kernel: args.text('kernel'),
     initrd: args.text('initrd'),

@@ -15,6 +15,7 @@ const NOT_OF_ONE_RUN = [
   'html',
   'csv',
   'perfetto',
+  'gdb',
 ];
 
 /** The `run` command that repeats one run of this command line. */

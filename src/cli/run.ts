@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { runSimulation } from '../machine/simulate.ts';
+import { InputError } from '../support/errors.ts';
 import { grouped } from '../support/format.ts';
 import { explore } from './explore.ts';
 import { jsonOutput } from './file-output.ts';
@@ -10,6 +11,8 @@ import { REPORT_OPTIONS, reportOutput, withCommand } from './report-output.ts';
 import { summarise } from './summary.ts';
 import { interruption, STDERR, STDOUT } from './terminal.ts';
 import { TRACE_OPTIONS, tracesOf } from './trace-options.ts';
+
+const LAST_PORT = 65_535;
 
 export const run: Command = {
   usage: 'run [options] PROGRAM [-- guest arguments]',
@@ -22,6 +25,7 @@ export const run: Command = {
     ...RUN_OPTIONS,
     tty: { description: 'make the guest’s streams look like a terminal, and not like pipes' },
     'write-disk': { description: 'let the guest change the file of --disk' },
+    gdb: valued('PORT', 'wait for GDB on this port of the loopback interface; 0 takes any'),
     explore: valued('N', 'run under N seeds of perturbed timing, and group the outcomes'),
     jobs: valued('N', 'with --explore, runs at once'),
     ...REPORT_OPTIONS,
@@ -35,10 +39,14 @@ export const run: Command = {
         ...Object.keys({ ...TRACE_OPTIONS, ...REPORT_OPTIONS }),
         'tty',
         'write-disk',
+        'gdb',
         'profile',
         'trace-line',
       ]);
     const [program] = args.operands;
+    const gdb = args.count('gdb', 0);
+    if (gdb !== undefined && gdb > LAST_PORT)
+      throw new InputError(`--gdb must be a port from 0 to ${LAST_PORT}, not ${gdb}`);
     const writeJson = jsonOutput(args.text('json'));
     const writeReport = reportOutput(args);
     const traces = tracesOf(args, terminal);
@@ -56,7 +64,11 @@ export const run: Command = {
           tty: args.flag('tty'),
           writeDisk: args.flag('write-disk'),
           ...traces.options,
-          signal: interruption(),
+          gdb,
+          onGdbListening: (port) =>
+            terminal.say(`waiting for GDB; in gdb-multiarch, type: target remote 127.0.0.1:${port}`),
+          // A handler could not run while GDB has this thread blocked, so Ctrl-C is left to end the process.
+          signal: gdb === undefined ? interruption() : undefined,
           onStdout: passOn(STDOUT),
           onStderr: passOn(STDERR),
           onWarning: (message) => terminal.say(`warning: ${message}`),

@@ -8,7 +8,7 @@ import { isLodger } from './lodgers.ts';
 import { LOCAL, type Message, type MessageType } from './message.ts';
 import type { Server } from './occupancy.ts';
 import type { StateReader, StateWriter } from './snapshot.ts';
-import { ABSENT, type Entry, type Table } from './table.ts';
+import { ABSENT, type Entry, Rights, type Table } from './table.ts';
 
 export interface ControllerParts {
   readonly tile: number;
@@ -210,6 +210,11 @@ export abstract class Controller<Self extends Controller<Self>> implements Recei
   stateOf(line: number): string {
     const slot = this.array.find(line);
     return this.table.states[slot === NO_SLOT ? ABSENT : this.array.states[slot]].name;
+  }
+
+  canRead(line: number): boolean {
+    const slot = this.array.find(line);
+    return slot !== NO_SLOT && this.table.rights[this.array.states[slot]] !== Rights.none;
   }
 
   /** A line for which some message waits here. */

@@ -20,6 +20,7 @@ export interface RunningController extends Receiver {
   readonly awaitedLine: number | undefined;
   readonly array: CacheArray;
   stateOf(line: number): string;
+  canRead(line: number): boolean;
   evict(line: number): boolean;
   save(out: StateWriter): void;
   load(from: StateReader): void;

@@ -23,8 +23,11 @@ export interface CoreParts {
   readonly environment: Environment;
   readonly monitor: Monitor | undefined;
   readonly disturbance: Disturbance | undefined;
-  /** Called as each instruction is about to run, and again if it stalls and is tried anew. */
-  readonly trace?: (hart: Hart, retired: number, cycle: number) => void;
+  /**
+   * Called as each instruction is about to run, and again if it stalls and is tried anew. It returns true if it has changed
+   * the hart or interrupted the core, which must then start over.
+   */
+  readonly trace?: (hart: Hart, retired: number, cycle: number) => boolean;
   /** Called for each access, in program order. */
   readonly onAccess?: (access: Access) => void;
   /** Called after each wait whose length was not known beforehand. */
@@ -98,6 +101,9 @@ export abstract class Core implements Processor, Steppable, Client {
 
   /** Undoes what the core has done ahead of the clock. Whoever is about to affect it or look at it calls this. */
   synchronise(): void {}
+
+  /** For a debugger: lays the stores that have yet to perform over the bytes of the image from `address` on. */
+  showBufferedStores(_address: number, _bytes: Uint8Array): void {}
 
   /** The counters as they stand at the start of this cycle. */
   snapshot(): Counters {

@@ -29,7 +29,8 @@ export class FunctionalCore extends Core {
     if (disturbance !== undefined && this.isDisturbed(disturbance)) return;
     let executed = this.run(1, 0);
     if (executed === 0) {
-      this.trap();
+      if (this.interrupted) this.proceed();
+      else this.trap();
       return;
     }
     hart.aheadOfClock = true;
@@ -46,7 +47,8 @@ export class FunctionalCore extends Core {
     while (executed < budget && !this.interrupted) {
       if (hart.current.unit === Unit.unfetched && !hart.fetch()) break;
       const instruction = hart.current;
-      trace?.(hart, this.counters[Count.instructions] + earlier + executed, this.clock.now + earlier + executed);
+      const done = earlier + executed;
+      if (trace?.(hart, this.counters[Count.instructions] + done, this.clock.now + done)) continue;
       if (instruction.unit === Unit.atomic || (isWatched && instruction.bytes > 0)) {
         if (!this.accessThroughPort(instruction)) break;
         hart.current = instruction.next;

@@ -74,7 +74,10 @@ export class InOrderCore extends TimedCore {
   private execute(instruction: Instruction, now: number): void {
     const { unit } = instruction;
     if (this.disturbance !== undefined && instruction.bytes > 0 && this.isDisturbed(this.disturbance)) return;
-    this.trace?.(this.hart, this.counters[Count.instructions], now);
+    if (this.trace?.(this.hart, this.counters[Count.instructions], now)) {
+      this.proceed();
+      return;
+    }
     if (this.delivery !== undefined && unit !== Unit.store) this.delivery = undefined;
     if (unit <= Unit.system) {
       const next = instruction.execute(this.hart, instruction);

@@ -1,7 +1,7 @@
 import { FENCE_I } from '../isa/base.ts';
 import type { Instruction } from '../isa/instruction.ts';
 import {
-  type Access,
+  Access,
   type CachePort,
   type Delivery,
   FenceOrder,
@@ -73,6 +73,15 @@ export abstract class TimedCore extends Core {
     this.timeline.resume(this.clock.now);
     this.proceed();
   };
+
+  override showBufferedStores(address: number, bytes: Uint8Array): void {
+    const { stores } = this;
+    const look = new Access(this);
+    for (let index = 0; index < bytes.length && stores.count > 0; index++) {
+      const store = stores.youngestTouching(look.describe(Op.load, address + index, 1));
+      if (store !== undefined && stores.forward(store, look)) bytes[index] = look.low;
+    }
+  }
 
   protected storeLeft(_store: Access): void {
     if (!this.awaitsStores) return;

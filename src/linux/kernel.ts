@@ -136,8 +136,10 @@ export class Kernel extends RunControl implements Guest {
     for (const timer of [...this.timers.values(), ...this.fileTimers]) if (timer.isDormant) timer.arm();
   }
 
-  kill(signal: number, diagnosis: string): void {
-    this.end({ stopReason: 'signal', exitCode: 128 + signal, diagnosis });
+  /** The thread is running. */
+  kill(thread: Thread, signal: number, diagnosis: string): void {
+    thread.context = thread.hart.save();
+    this.end({ stopReason: 'signal', exitCode: 128 + signal, diagnosis, thread: thread.id });
   }
 
   get pageTable(): PageTable {

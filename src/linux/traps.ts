@@ -157,7 +157,7 @@ export function* returnToUser(kernel: Kernel, thread: Thread, callInterrupted = 
     scheduler.meetKernel(thread);
     const action = signals.action(pending.signal);
     if (action.handler === SIG_DFL) {
-      kernel.kill(pending.signal, describeDeath(kernel, thread, pending));
+      kernel.kill(thread, pending.signal, describeDeath(kernel, thread, pending));
       yield* scheduler.retire(thread);
     }
     if (restarts && action.flags & ActionFlag.restart) thread.hart.pc -= ECALL_BYTES;

@@ -47,7 +47,7 @@ export interface ChipOptions {
 
 /** The points at which a chip can be watched. None of them changes a result. */
 export interface Probes {
-  readonly instruction?: CoreParts['trace'];
+  readonly instruction?: (hart: Hart, retired: number, cycle: number) => void;
   /** As it arrives. */
   readonly message?: (message: Message) => void;
   readonly access?: (core: number, access: Access) => void;
@@ -62,6 +62,8 @@ export interface HartSoftware {
   readonly pageTable: PageTable | undefined;
   readonly nanoseconds: (cycle: number) => number;
   readonly onProbe: (hart: Hart) => void;
+  /** A debugger's look at each instruction, which returns as `CoreParts.trace` does. */
+  readonly debug?: (hart: Hart, retired: number) => boolean;
 }
 
 /** The hardware: cores, memory and what lies between them. */
@@ -143,7 +145,12 @@ export class Chip {
 
   /** Builds the cores, which begin by asking the software for work. They are functional unless it `startsTimed`. */
   start(software: HartSoftware, probes: Probes, startsTimed = true): readonly Core[] {
-    const { environmentOf, pageTable, nanoseconds, onProbe } = software;
+    const { environmentOf, pageTable, nanoseconds, onProbe, debug } = software;
+    const trace = (hart: Hart, retired: number, cycle: number): boolean => {
+      const startsOver = debug?.(hart, retired) === true;
+      if (!startsOver) probes.instruction?.(hart, retired, cycle);
+      return startsOver;
+    };
     const { image, code, clock, allocate } = this;
     this.probes = probes;
     this.startsTimed = startsTimed;
@@ -162,7 +169,7 @@ export class Chip {
       counters,
       environment: environmentOf(id),
       disturbance: this.perturbation,
-      trace: probes.instruction,
+      trace: (debug ?? probes.instruction) && trace,
       onAccess: probes.access?.bind(undefined, id),
       onWait: probes.wait?.bind(undefined, id),
     }));

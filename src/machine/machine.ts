@@ -1,5 +1,7 @@
+import type { Environment, Routine } from '../core/environment.ts';
 import type { Guest } from '../core/guest.ts';
 import type { Elf } from '../elf/elf.ts';
+import type { Hart } from '../hart/hart.ts';
 import type { Host } from '../linux/host.ts';
 import { Kernel, type KernelObserver } from '../linux/kernel.ts';
 import { AddressSpace } from '../linux/memory/address-space.ts';
@@ -11,12 +13,24 @@ import { Chip, type ChipOptions } from './chip.ts';
 import { FastForward } from './fast-forward.ts';
 import { Instruments } from './instruments.ts';
 import { Markers } from './markers.ts';
-import type { InstrumentOptions } from './options.ts';
+import type { InstrumentOptions, RunControls } from './options.ts';
 import { boardSettingsOf, kernelSettingsOf } from './part-options.ts';
 import type { Software } from './program.ts';
 import { Regions } from './regions.ts';
+import type { Stop } from './run-loop.ts';
 import { Statistics } from './statistics.ts';
 import { Tracer } from './tracer.ts';
+
+export interface MachineDebugger {
+  /** Returns once it has someone to take orders from. */
+  connect(controls: RunControls): Promise<void>;
+  instruction(hart: Hart, retired: number): boolean;
+  /** What it needs a core's port for. */
+  beforeTrap(hart: Hart): Routine;
+  betweenSlices(): void;
+  finish(stop: Stop): void;
+  close(): Promise<void>;
+}
 
 export interface MachineOptions extends ChipOptions {
   readonly software: Software;
@@ -25,6 +39,7 @@ export interface MachineOptions extends ChipOptions {
   readonly instruments: InstrumentOptions;
   /** Runs functionally outside the regions, and leaves this many instructions at the start of each unmeasured. */
   readonly warmUpInstructions?: number;
+  readonly attachDebugger?: (machine: Machine) => MachineDebugger;
 }
 
 /** One chip, with a Linux program loaded or a board around it. */
@@ -35,9 +50,10 @@ export class Machine implements Naming {
   readonly markers: Markers;
   readonly instruments: Instruments;
   readonly fastForward: FastForward | undefined;
+  readonly debugger: MachineDebugger | undefined;
 
   constructor(private readonly options: MachineOptions) {
-    const { config, software, host, roi, warmUpInstructions } = options;
+    const { config, software, host, roi, warmUpInstructions, attachDebugger } = options;
     const { trace } = options.instruments;
     const tracer = trace && new Tracer(trace, this, config['cache.lineSize']);
     const isBoard = 'board' in software;
@@ -66,23 +82,31 @@ export class Machine implements Naming {
       sharesThreads: isBoard,
       nanoseconds: () => nanoseconds(clock.now),
     });
+    const environment: Environment = attachDebugger ? { trap: (hart) => this.trapUnderDebugger(hart) } : guest;
     this.fastForward =
       warmUpInstructions === undefined || chip.memorySystem === undefined
         ? undefined
-        : new FastForward(chip, guest, regions, warmUpInstructions, warn);
+        : new FastForward(chip, environment, regions, warmUpInstructions, warn);
     const seats = this.fastForward?.seats;
     const cores = chip.start(
       {
-        environmentOf: (hart) => seats?.[hart] ?? guest,
+        environmentOf: (hart) => seats?.[hart] ?? environment,
         pageTable: guest.pageTable,
         nanoseconds,
         onProbe: (hart) => this.markers.probe(hart),
+        debug: attachDebugger && ((hart, retired) => this.debugger?.instruction(hart, retired) === true),
       },
       this.instruments.probes,
       seats === undefined,
     );
     guest.start(seats ?? cores);
     chip.emptyTlbs();
+    this.debugger = attachDebugger?.(this);
+  }
+
+  private *trapUnderDebugger(hart: Hart): Routine {
+    if (this.debugger) yield* this.debugger.beforeTrap(hart);
+    yield* this.guest.trap(hart);
   }
 
   private startProcess(elf: Elf, observer: KernelObserver): Kernel {

@@ -79,6 +79,7 @@ export interface RunControls {
   readonly signal?: AbortSignal;
   /** Called about twenty times a second. */
   readonly onProgress?: (progress: Progress) => void;
+  readonly onGdbListening?: (port: number) => void;
 }
 
 /** The machine: `settings` override the preset, and `cores`, `protocol` and `seed` override both. */
@@ -107,6 +108,8 @@ export interface SimulateOptions extends MachineChoice, GuestOptions, BoardOptio
   readonly check?: boolean;
   /** The path of a table of energy costs, to replace the default one. */
   readonly energy?: string;
+  /** Waits for GDB on this port of the loopback interface, or with 0 on any. While GDB has the run stopped, this thread blocks. */
+  readonly gdb?: number;
   readonly onStdout?: (bytes: Uint8Array) => void;
   readonly onStderr?: (bytes: Uint8Array) => void;
   readonly onWarning?: (message: string) => void;

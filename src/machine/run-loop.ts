@@ -14,6 +14,7 @@ export interface Stop {
   readonly stopReason: StopReason;
   readonly exitCode: number;
   readonly diagnosis?: string;
+  readonly thread?: number;
 }
 
 /** Core-cycles in a slice. Slices are counted in simulated time, so that a fault is found in the same cycle each run. */
@@ -64,6 +65,7 @@ async function runSlices(machine: Machine, { maxCycles = Infinity, signal, onPro
     const start = next - clock.now > LONGEST_RUN_AHEAD ? next : clock.now;
     if (!guest.ending) clock.run(Math.min(maxCycles, start + sliceCycles, activity.nextCycle));
     activity.sampleIfDue();
+    if (!guest.ending) machine.debugger?.betweenSlices();
     for (const work of guest.hostWork.splice(0)) await unlessAborted(work(), signal);
     if (!turns.due) continue;
     onProgress?.({ cycles: clock.now, instructions: chip.instructions });
@@ -72,12 +74,24 @@ async function runSlices(machine: Machine, { maxCycles = Infinity, signal, onPro
   return guest.ending;
 }
 
-export async function runToEnd(machine: Machine, controls: RunControls): Promise<Stop> {
+async function runUntilFault(machine: Machine, controls: RunControls): Promise<Stop> {
   try {
     return await runSlices(machine, controls);
   } catch (error) {
     if (!(error instanceof MachineError)) throw error;
     const diagnosis = `the simulated machine is at fault, not the guest: ${describeFault(machine.chip, error, machine)}`;
     return { stopReason: 'check', exitCode: Status.machineFault, diagnosis };
+  }
+}
+
+export async function runToEnd(machine: Machine, controls: RunControls): Promise<Stop> {
+  try {
+    await machine.debugger?.connect(controls);
+    const stop = await runUntilFault(machine, controls);
+    machine.debugger?.finish(stop);
+    return stop;
+  } finally {
+    await machine.debugger?.close();
+    machine.guest.dispose();
   }
 }

@@ -70,7 +70,9 @@ export async function runSimulation(options: SimulateOptions, overrides: Overrid
   const checkedStores = options.check ? CHECKED_STORES : undefined;
   const warmUpInstructions = options.fastForward ? (options.warmUp ?? 0) : undefined;
   const software = await loadSoftware(program, options, config['memory.size']);
+  const debug = options.gdb === undefined ? undefined : await import('../debug/debugger.ts');
   const machine = new Machine({
+    attachDebugger: debug && ((machine) => new debug.Debugger(machine, options.gdb as number)),
     software,
     host,
     roi,
@@ -86,7 +88,7 @@ export async function runSimulation(options: SimulateOptions, overrides: Overrid
     host.warn(
       'routers fork a broadcast only if it fits mesh.vcFlits, and never under circuit switching, so each leaves its tile as unicasts',
     );
-  const { stopReason, exitCode, diagnosis } = await runToEnd(machine, options).finally(() => guest.dispose());
+  const { stopReason, exitCode, diagnosis } = await runToEnd(machine, options);
   const { memorySystem, checker, controllers } = chip;
   const fastForward = machine.fastForward?.finish();
   const { 'host.shortcuts': shortcuts, ...machineConfig } = config;

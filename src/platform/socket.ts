@@ -137,7 +137,7 @@ export class Socket {
           : `its handler, at ${board.describe(hart.pc)}, cannot run`;
       const origin = first === again ? '' : `\n  it began with ${first}`;
       const diagnosis = `hart ${hart.id} is in a trap loop: ${again}; ${remedy}${origin}`;
-      board.end({ stopReason: 'hang', exitCode: STATUS_OF_A_HANG, diagnosis });
+      board.end({ stopReason: 'hang', exitCode: STATUS_OF_A_HANG, diagnosis, thread: hart.id + 1 });
     }
     yield { kind: 'work', cycles: board.settings.trapCycles };
   }

@@ -30,7 +30,10 @@ export interface CompareProgress {
 }
 
 export interface CompareOptions
-  extends Omit<SimulateOptions, 'program' | 'protocol' | 'cores' | 'trace' | 'perfetto' | 'writeDisk' | `on${string}`> {
+  extends Omit<
+    SimulateOptions,
+    'program' | 'protocol' | 'cores' | 'trace' | 'perfetto' | 'writeDisk' | 'gdb' | `on${string}`
+  > {
   readonly programs: readonly string[];
   /** The first is the baseline. */
   readonly protocols: readonly string[];

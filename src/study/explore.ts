@@ -15,7 +15,8 @@ import type { Job, JobResult } from './job.ts';
 import { SharedInput } from './shared-input.ts';
 import { succeeded } from './speedups.ts';
 
-export interface ExploreOptions extends Omit<SimulateOptions, 'trace' | 'perfetto' | 'writeDisk' | `on${string}`> {
+export interface ExploreOptions
+  extends Omit<SimulateOptions, 'trace' | 'perfetto' | 'writeDisk' | 'gdb' | `on${string}`> {
   /** How many seeds to try, counting up from `seed`. */
   readonly runs: number;
   readonly jobs?: number;

@@ -4,6 +4,8 @@ export interface Ending {
   readonly stopReason: 'exit' | 'signal' | 'hang';
   readonly exitCode: number;
   readonly diagnosis?: string;
+  /** The one to blame, by a debugger's number. */
+  readonly thread?: number;
 }
 
 /** A guest can make up any number of things to be warned of. */

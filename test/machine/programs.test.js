@@ -35,5 +35,6 @@ test.runIf(hasTools)('the kernels’ sources build into programs that print what
   const names = LONG ? Object.keys(SMALL_KERNELS) : ['fft', 'em3d-explicit', 'radix-replicated', 'random-sharing'];
   const targets = LONG ? [] : names.map((name) => join(output, name));
   expect(execute('make', ['-s', '-C', join(root, 'tests-riscv'), `BIN=${output}`, ...targets]).status).toBe(0);
-  for (const name of names) expect(qemu(join(output, name), SMALL_KERNELS[name]).stdout).toBe(await referenceOutput(name));
+  for (const name of names)
+    expect(qemu(join(output, name), SMALL_KERNELS[name]).stdout).toBe(await referenceOutput(name));
 });

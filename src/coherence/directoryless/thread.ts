@@ -340,6 +340,10 @@ export class Thread implements RunningCache, Journey {
     return this.arrivals.length > 0 && this.guest?.state === STATE.ready;
   }
 
+  canRead(): boolean {
+    return false;
+  }
+
   stateOf(): string {
     return this.table.states[this.state].name;
   }

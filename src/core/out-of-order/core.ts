@@ -201,8 +201,8 @@ export class OutOfOrderCore extends TimedCore {
     } else if (hart.current.unit === Unit.unfetched && !hart.fetch()) {
       this.trap();
     } else if (hart.current.unit === Unit.system) {
-      this.trace?.(hart, this.counters[Count.instructions], now);
-      this.executeAlone();
+      if (this.trace?.(hart, this.counters[Count.instructions], now)) this.leave();
+      else this.executeAlone();
     } else {
       this.front.restart(now);
     }
@@ -308,7 +308,10 @@ export class OutOfOrderCore extends TimedCore {
       if (this.task !== undefined) this.leave();
       if (this.isAway) return false;
     }
-    this.trace?.(hart, this.counters[Count.instructions] + committed, now);
+    if (this.trace?.(hart, this.counters[Count.instructions] + committed, now)) {
+      this.flush(now);
+      return false;
+    }
     if (instruction.definition === PAUSE) entry.doneAt = now + this.pipeline.pauseCycles - 1;
     this.isAnnounced = true;
     return true;
