@@ -3,10 +3,11 @@
 #   make                                      everything, into bin/
 #   make BIN=dir RISCV_CC=compiler            elsewhere, or with another compiler
 #   make program SOURCE=mine.c [OUTPUT=mine]  your own program; give absolute paths when using `make -C`
-#   make bare-metal SOURCE=mine.c [OUTPUT=mine]  the same for a machine without an operating system
+#   make bare-metal SOURCE=mine.c [BOARD=virt] the same without an operating system, for Spike or the virt board
 
 RISCV_CC ?= riscv64-linux-gnu-gcc
 BIN ?= bin
+BOARD ?= spike
 OUTPUT ?= $(basename $(firstword $(SOURCE)))
 
 FIRMWARE := ../firmware
@@ -73,7 +74,7 @@ program:
 	$(if $(SOURCE),,$(error name your C files, as in: make program SOURCE=/path/to/mine.c))
 	$(BUILD) -o $(OUTPUT) $(SOURCE) $(filter %.c,$(RUNTIME))
 
-BARE_METAL := $(addprefix $(FIRMWARE)/,bare-metal/start.S bare-metal/host.c string.c format.c decimal.c print.c)
+BARE_METAL := $(addprefix $(FIRMWARE)/,bare-metal/start.S bare-metal/runtime.c bare-metal/$(BOARD).c string.c format.c decimal.c)
 
 bare-metal:
 	$(if $(SOURCE),,$(error name your C files, as in: make bare-metal SOURCE=/path/to/mine.c))

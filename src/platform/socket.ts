@@ -161,7 +161,7 @@ export class Socket {
       if (board.map.locate(address, permission) !== NOWHERE) return;
       const device = permission === Permission.execute ? undefined : deviceAt(board.devices, address);
       if (device !== undefined && this.isPlainAccess()) return yield* this.accessDevice(device, address, permission);
-      this.warnOfStray(address, permission, device !== undefined);
+      this.warnOfStray(Number.isSafeInteger(address) ? address : value, permission, device !== undefined);
     }
     yield* this.raise(ACCESS_FAULTS[permission], value);
   }
@@ -171,9 +171,9 @@ export class Socket {
     return current.definition.unit !== Unit.atomic && this.hart.operandAddress(current) % current.bytes === 0;
   }
 
-  private warnOfStray(address: number, permission: Permission, isOfDevice: boolean): void {
+  private warnOfStray(address: number | bigint, permission: Permission, isOfDevice: boolean): void {
     const { board, hart } = this;
-    const ram = `RAM is from ${hex(RAM_BASE)} to ${hex(board.map.ramEnd)}${address >= board.map.ramEnd ? ', and memory.size sets its end' : ''}`;
+    const ram = `RAM is from ${hex(RAM_BASE)} to ${hex(board.map.ramEnd)}${address >= board.map.ramEnd && address < 2 ** 33 ? ', and memory.size sets its end' : ''}`;
     const problem = isOfDevice
       ? 'a device, which takes no atomic or misaligned access'
       : `where nothing answers (${ram})`;

@@ -144,7 +144,7 @@ export class Clock {
   /** Runs the cycles before `end`, or until paused, or until nothing is left to happen. */
   run(end: number): void {
     this.end = end;
-    const { network, usedSlots, distant } = this;
+    const { usedSlots, distant } = this;
     while (this.now < this.end) {
       const now = this.now;
       const slot = now & SLOT_MASK;
@@ -155,6 +155,8 @@ export class Clock {
         this.stepCores(slot, now);
         usedSlots[slot >> 5] &= ~(1 << slot);
       }
+      // An event may have replaced it.
+      const { network } = this;
       if (network?.busy) network.step(now);
       else if (!used && now + 1 < this.end) {
         const next = this.nextBusyCycle();
