@@ -35,6 +35,15 @@ export function requireFastForward({ fastForward, warmUp }: Pick<SimulateOptions
     throw new InputError('--warm-up is for the caches that --fast-forward leaves cold; add that, or leave it out');
 }
 
+function assemble(options: MachineOptions): Machine {
+  try {
+    return new Machine(options);
+  } catch (error) {
+    if ('board' in options.software) options.software.board.disk?.close();
+    throw error;
+  }
+}
+
 /** Runs one program on one machine. `overrides` puts in parts that no option can name. */
 export async function runSimulation(options: SimulateOptions, overrides: Overrides = {}): Promise<RunResult> {
   const started = performance.now();
@@ -71,7 +80,7 @@ export async function runSimulation(options: SimulateOptions, overrides: Overrid
   const warmUpInstructions = options.fastForward ? (options.warmUp ?? 0) : undefined;
   const software = await loadSoftware(program, options, config['memory.size']);
   const debug = options.gdb === undefined ? undefined : await import('../debug/debugger.ts');
-  const machine = new Machine({
+  const machine = assemble({
     attachDebugger: debug && ((machine) => new debug.Debugger(machine, options.gdb as number)),
     software,
     host,

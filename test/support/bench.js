@@ -23,7 +23,9 @@ export class Bench {
     const before = this.chip.counters.map((counters) => counters.slice());
     this.testbed.run(threads.map((thread) => [thread.core, this.errandOf(thread)]));
     const count = (index) => this.chip.counters.reduce((sum, now, core) => sum + now[index] - before[core][index], 0);
-    const events = Object.fromEntries(this.chip.tallies.map((name, index) => [name, count(Count.total + index)]));
+    const events = Object.fromEntries(
+      Object.keys(this.chip.controllers.tallies ?? {}).map((name, index) => [name, count(Count.total + index)]),
+    );
     return { arrivals, count, events };
   }
 
