@@ -7,6 +7,8 @@ const KINDS = ['expect', 'send', 'wait', 'begin', 'end', 'exit'] as const;
 function textOf(value: YamlValue): string {
   if (value.text() === '')
     throw value.error(`${value.name} is empty; give it some text, in quotes if it has # or spaces at an end`);
+  if (value.text().includes('\ufffd'))
+    throw value.error(`${value.name} has bytes that are not UTF-8; save the file as UTF-8`);
   return value.text();
 }
 

@@ -195,9 +195,10 @@ describe.runIf(hasSystemTools)('the console', () => {
     ['steps: [expct: a]', /:1: .*expect/],
     ['steps:\n  - expect: a\n    send: b', /:2: a step has one of/],
     ['steps:\n  - expect: # ', /expect (is empty|must have)/],
+    [Buffer.from('steps: [send: café]', 'latin1'), /not UTF-8/],
     ['steps: [exit: 300]', /0 to 255/],
     ['version: 2\nsteps: []', /version 1/],
-  ])('refuses the script %j', (text, message) => expect(scripted(text)).rejects.toThrow(message));
+  ])('refuses bad script %#', (text, message) => expect(scripted(text)).rejects.toThrow(message));
 });
 
 describe.runIf(hasSystemTools)('a clear message', () => {
