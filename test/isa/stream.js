@@ -54,8 +54,8 @@ function decoded(bits) {
 
 const withField = (bits, low, width, value) => (bits & ~((2 ** width - 1) << low)) | (value << low);
 
-/** qemu 7.2 has no Zicond. The rest would leave the program, or are covered by its own scaffolding. */
-const UNTESTABLE = /^(czero|ecall|ebreak|m5op|jal|auipc|lr|sc|fence\.i)/;
+/** qemu 7.2 has no Zicond. The rest are privileged, would leave the program, or are covered by its own scaffolding. */
+const UNTESTABLE = /^(czero|ecall|ebreak|m5op|jal|auipc|lr|sc|fence\.i|[ms]ret|wfi|sfence)/;
 export const TESTED = PATTERNS.filter(({ definition }) => !UNTESTABLE.test(definition.name));
 
 function randomEncoding(random, { mask, match, definition: { operands, bytes } }) {

@@ -32,7 +32,7 @@ test('a thousand cores run a program', async () => {
 test.runIf(hasTools)('the kernels’ sources build into programs that print what the committed ones do', async () => {
   const output = newDirectory();
   // One of each kind, since each compiles the whole runtime. The long tier builds them all.
-  const names = LONG ? Object.keys(SMALL_KERNELS) : ['fft', 'em3d-explicit', 'radix-replicated', 'random-sharing'];
+  const names = LONG ? Object.keys(SMALL_KERNELS) : ['fft', 'cholesky-explicit', 'radix-replicated', 'random-sharing'];
   const targets = LONG ? [] : names.map((name) => join(output, name));
   expect(execute('make', ['-s', '-C', join(root, 'tests-riscv'), `BIN=${output}`, ...targets]).status).toBe(0);
   for (const name of names)
