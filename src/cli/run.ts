@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { isatty } from 'node:tty';
 import { runSimulation } from '../machine/simulate.ts';
 import { InputError } from '../support/errors.ts';
 import { grouped } from '../support/format.ts';
@@ -78,7 +79,7 @@ export const run: Command = {
                 `cycle ${grouped(cycles)}, ${grouped(instructions)} instructions, ${Math.floor(process.uptime())} s`,
             ),
         },
-        { keyboard: keyboard(terminal) },
+        { keyboard: { stdin: keyboard(terminal), tty: isatty(0) } },
       ),
     );
     writeJson(result);

@@ -115,7 +115,8 @@ export class Debugger implements MachineDebugger {
 
   /** A function that GDB calls returns to a breakpoint on the stack, where no instruction can be fetched. */
   *beforeTrap(hart: Hart): Routine {
-    const isAtBreakpoint = hart.cause === Cause.fetchFault && this.stops.breakpoints.has(hart.pc);
+    const isAtBreakpoint =
+      this.target.isLinux && hart.cause === Cause.fetchFault && this.stops.breakpoints.has(hart.pc);
     if (isAtBreakpoint && this.instruction(hart, this.machine.chip.instructionsOf(hart.id)))
       hart.cause = Cause.interrupt;
     yield* this.memory.flush();

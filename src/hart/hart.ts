@@ -65,6 +65,8 @@ export class Hart implements Machinery {
   cause = Cause.needsCore;
   faultAddress = 0;
   faultBytes = 0;
+  /** The last target of a jump that was too far out for `pc` to hold exactly. */
+  wildTarget = 0n;
   /** The `ecall` or marker that is being handled. */
   trapped: Instruction = LANDING;
   /** Set while instructions run in a batch, ahead of the clock. */
@@ -256,9 +258,15 @@ export class Hart implements Machinery {
 
   jumpIndirect(instruction: Instruction): Instruction {
     const target = this.operandAddress(instruction);
+    if (Math.abs(target) > Number.MAX_SAFE_INTEGER)
+      this.wildTarget = (this.x[instruction.rs1] + BigInt(instruction.imm)) & ~1n;
     this.writeRelativeAddress(instruction, instruction.length);
     this.pageAddress = target - (target & 1);
     return LANDING;
+  }
+
+  exactly(pc: number): bigint {
+    return Number.isSafeInteger(pc) || Number(this.wildTarget) !== pc ? BigInt(pc) : this.wildTarget;
   }
 
   /** For an instruction to return, so that the next is fetched anew. */

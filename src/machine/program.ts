@@ -84,7 +84,16 @@ export async function loadSoftware(
       : (await import('../platform/console-script-file.ts')).readConsoleScript(consoleScript);
   const disk = options.disk === undefined ? undefined : new Disk(options.disk, options.writeDisk === true);
   return {
-    board: { firmware, kernel, initrd, script, disk, bootArguments: append, htif: htifOf(firmware) },
+    board: {
+      firmware,
+      kernel,
+      initrd,
+      script,
+      disk,
+      bootArguments: append,
+      htif: htifOf(firmware),
+      isSpike: platform === 'spike',
+    },
     recorded: {
       platform,
       ...(kernel && { kernelSha256: sha256(kernel.file) }),

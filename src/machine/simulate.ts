@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { resolve } from 'node:path';
-import type { DirectoryMirror } from '../linux/host.ts';
+import type { DirectoryMirror, Host } from '../linux/host.ts';
 import { Arena } from '../memory/arena.ts';
 import { sha256 } from '../support/digest.ts';
 import { InputError } from '../support/errors.ts';
@@ -26,8 +26,8 @@ export async function loadEnergyTable(path: string | undefined): Promise<EnergyT
 
 interface Overrides extends Partial<MachineOptions> {
   readonly mirror?: DirectoryMirror;
-  /** For a board's console, in place of `stdin`. */
-  readonly keyboard?: AsyncIterable<Uint8Array>;
+  /** For a board's console, in place of the options' own. */
+  readonly keyboard?: Pick<Host, 'stdin' | 'tty'>;
 }
 
 export function requireFastForward({ fastForward, warmUp }: Pick<SimulateOptions, 'fastForward' | 'warmUp'>): void {
@@ -60,9 +60,7 @@ export async function runSimulation(options: SimulateOptions, overrides: Overrid
   let outputBytes = 0;
   const host = {
     ...inputs,
-    ...(program.platform !== 'linux' &&
-      options.stdinFile === undefined &&
-      overrides.keyboard && { stdin: overrides.keyboard }),
+    ...(program.platform !== 'linux' && options.stdinFile === undefined && overrides.keyboard),
     mirror: overrides.mirror,
     stdout: (bytes: Uint8Array): void => {
       digest.update(bytes);

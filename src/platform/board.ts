@@ -12,7 +12,7 @@ import type { Counters } from '../support/counters.ts';
 import { InputError } from '../support/errors.ts';
 import { hex } from '../support/format.ts';
 import { groupBy, upTo } from '../support/lists.ts';
-import { RunControl } from '../support/run-control.ts';
+import { type Ending, RunControl } from '../support/run-control.ts';
 import { type BootImages, boot } from './boot.ts';
 import type { Device } from './bus.ts';
 import { Console, type ConsoleParts } from './console.ts';
@@ -42,6 +42,7 @@ export interface BoardSettings {
 }
 
 export interface BoardInputs extends BootImages {
+  readonly isSpike: boolean;
   readonly htif: HtifAddresses | undefined;
   readonly bootArguments: string | undefined;
   readonly disk: Disk | undefined;
@@ -72,7 +73,7 @@ export class Board extends RunControl implements Guest {
 
   constructor(
     private readonly inputs: BoardInputs,
-    private readonly host: Host,
+    host: Host,
     readonly settings: BoardSettings,
     private readonly parts: BoardParts,
     readonly observer: GuestObserver & Pick<ConsoleParts, 'regions'>,
@@ -105,6 +106,7 @@ export class Board extends RunControl implements Guest {
     const { disk, initrd, htif } = inputs;
     const sockets = processors.map((processor, id) => new Socket(this, processor, this.parts.counters[id]));
     const harts = sockets.map(({ state }) => state);
+    if (inputs.isSpike) for (const { mmu } of harts) mmu.pmp.allowAll();
     const warn = (message: string): void => this.warnOnce(message);
     const plic = new Plic(harts);
     const slots = upTo(VIRTIO_SLOTS).map(
@@ -139,9 +141,13 @@ export class Board extends RunControl implements Guest {
       clock,
       control: this,
       console,
-      stderr: this.host.stderr,
       start: (job) => sockets[0].lend(job),
     });
+  }
+
+  /** A guest that has shown a failure cannot mend that by powering off. */
+  override end(ending: Ending): void {
+    super.end(this.console.failure ?? ending);
   }
 
   trap({ id }: Hart): Routine {

@@ -1,5 +1,5 @@
 import type { Clock } from '../support/clock.ts';
-import type { RunControl } from '../support/run-control.ts';
+import type { Ending, RunControl } from '../support/run-control.ts';
 
 export type ScriptStep =
   | { readonly kind: 'expect' | 'send' | 'begin' | 'end'; readonly text: string }
@@ -56,20 +56,26 @@ export class ScriptRunner {
   see(byte: number): void {
     const character = String.fromCharCode(byte);
     this.tail = (this.tail + character).slice(-this.tailBytes);
-    if (this.failure !== undefined) {
-      if (character === '\n') this.fail();
-      return;
+    if (this.failure === undefined) {
+      this.failure = this.script.failures[this.failures.findIndex((text) => this.tail.endsWith(text))];
+      if (this.failure !== undefined) this.stage.clock.at(this.stage.clock.now + LAST_WORDS_CYCLES, () => this.fail());
     }
-    this.failure = this.script.failures[this.failures.findIndex((text) => this.tail.endsWith(text))];
-    if (this.failure !== undefined) this.stage.clock.at(this.stage.clock.now + LAST_WORDS_CYCLES, () => this.fail());
+    if (character === '\n') this.fail();
     if (this.isOver || this.failure !== undefined) return;
     this.unmatched += character;
     if (this.expected !== undefined) this.lookFor(this.expected);
   }
 
-  private fail(): void {
+  /** How the run must end, once the console has shown a failure. */
+  get ending(): Ending | undefined {
+    if (this.failure === undefined) return undefined;
     const diagnosis = `the console showed ${JSON.stringify(this.failure)}, which its script counts as a failure`;
-    this.stage.control.end({ stopReason: 'exit', exitCode: 1, diagnosis });
+    return { stopReason: 'exit', exitCode: 1, diagnosis };
+  }
+
+  private fail(): void {
+    const { ending } = this;
+    if (ending) this.stage.control.end(ending);
   }
 
   private lookFor(expected: string): void {

@@ -1,9 +1,10 @@
 // The terminal's side of a serial line. It follows the script, if there is one, and then types standard input a line at a
 // time, each once the guest is listening and has been quiet for a while. So only simulated time decides when input comes.
+// The keys of a terminal are not held back.
 import type { Host } from '../linux/host.ts';
 import type { Clock } from '../support/clock.ts';
 import { hostErrorCode } from '../support/errors.ts';
-import type { RunControl } from '../support/run-control.ts';
+import type { Ending, RunControl } from '../support/run-control.ts';
 import { type ConsoleScript, ScriptRunner, type ScriptStage } from './console-script.ts';
 
 export interface Listener {
@@ -14,13 +15,14 @@ export interface Listener {
 export interface ConsoleParts {
   readonly clock: Clock;
   readonly control: RunControl;
-  readonly host: Pick<Host, 'stdin' | 'stdout'>;
+  readonly host: Pick<Host, 'stdin' | 'stdout' | 'stderr' | 'tty'>;
   readonly quietCycles: number;
   readonly script: ConsoleScript | undefined;
   readonly regions: ScriptStage['regions'];
 }
 
 const NEWLINE = 10;
+const LONGEST_LINE_BYTES = 4096;
 const KILLED_BY_SIGPIPE = 141;
 /** After a live source has had nothing to give, it is asked again this much later. */
 const LIVE_POLL_CYCLES = 1_000_000;
@@ -40,7 +42,8 @@ export class Console {
     const { host, script, clock, control, regions } = parts;
     const { stdin } = host;
     this.source = Symbol.asyncIterator in stdin ? stdin[Symbol.asyncIterator]() : stdin[Symbol.iterator]();
-    this.quietAt = parts.quietCycles;
+    this.quietAt = host.tty ? 0 : parts.quietCycles;
+    if (host.tty) clock.at(0, () => this.listen());
     this.script =
       script &&
       new ScriptRunner(script, {
@@ -61,6 +64,10 @@ export class Console {
     return this.script?.awaited;
   }
 
+  get failure(): Ending | undefined {
+    return this.script?.ending;
+  }
+
   get hasInput(): boolean {
     return this.typed.length > 0;
   }
@@ -78,11 +85,11 @@ export class Console {
     this.write(Uint8Array.of(byte));
   }
 
-  write(bytes: Uint8Array): void {
+  write(bytes: Uint8Array, stream: 'stdout' | 'stderr' = 'stdout'): void {
     const { host, control } = this.parts;
     if (control.ending) return;
     try {
-      host.stdout(bytes);
+      host[stream](bytes);
     } catch (error) {
       if (hostErrorCode(error) === undefined) throw error;
       const diagnosis =
@@ -94,7 +101,7 @@ export class Console {
   }
 
   private noteActivity(): void {
-    this.quietAt = this.parts.clock.now + this.parts.quietCycles;
+    if (!this.parts.host.tty) this.quietAt = this.parts.clock.now + this.parts.quietCycles;
   }
 
   private type(bytes: Uint8Array): void {
@@ -109,7 +116,7 @@ export class Console {
 
   private get wantsLine(): boolean {
     if (this.hasInput || this.isExhausted || this.script?.isOver === false) return false;
-    return this.listeners.some((listener) => listener.isListening());
+    return this.parts.host.tty || this.listeners.some((listener) => listener.isListening());
   }
 
   /** Called when a listener may have begun to wait. */
@@ -126,13 +133,15 @@ export class Console {
 
   /** An empty chunk says that a live source has nothing yet, and that what it gave last is to be typed as it is. */
   private async typeLine(): Promise<void> {
-    while (!this.hasEnded && !this.untyped.includes(NEWLINE)) {
+    while (!this.hasEnded && !this.untyped.includes(NEWLINE) && this.untyped.length < LONGEST_LINE_BYTES) {
       const { done, value } = await this.source.next();
       this.hasEnded = done === true;
       if (done || value.length === 0) break;
       this.untyped = Buffer.concat([this.untyped, value]);
+      if (this.parts.host.tty) break;
     }
-    const line = this.untyped.subarray(0, this.untyped.indexOf(NEWLINE) + 1 || undefined);
+    const most = this.untyped.subarray(0, LONGEST_LINE_BYTES);
+    const line = most.subarray(0, most.indexOf(NEWLINE) + 1 || undefined);
     this.untyped = this.untyped.subarray(line.length);
     this.isWaiting = false;
     this.type(line);

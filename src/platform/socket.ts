@@ -115,18 +115,18 @@ export class Socket {
   /** The address that faulted. One that is far out of range has been rounded, and is worked out again. */
   private faultValue(isFetch: boolean): bigint {
     const { faultAddress, x, current } = this.hart;
-    if (isFetch || Number.isSafeInteger(faultAddress)) return BigInt(faultAddress);
+    if (isFetch || Number.isSafeInteger(faultAddress)) return this.hart.exactly(faultAddress);
     return x[current.rs1] + BigInt(current.imm);
   }
 
   private *raise(exception: Exception, value: bigint, pc = this.hart.pc): Routine {
     const { board, state, loops, hart } = this;
     const taken = { exception, value, pc, mode: state.mode };
-    const isLooping = loops.isLooping(taken, state.returnedTo);
-    const returns = state.returnedTo !== undefined;
+    const { returnedTo } = state;
+    const returns = returnedTo !== undefined;
     this.counters[Count.exceptions]++;
     state.takeException(exception, value, pc);
-    if (isLooping) {
+    if (loops.isLooping(taken, returnedTo, hart, this.counters[Count.instructions])) {
       const [again, first] = [taken, loops.first ?? taken].map((each) =>
         describeException(each, (at) => board.describe(at)),
       );

@@ -1,3 +1,4 @@
+import type { Hart } from '../hart/hart.ts';
 import { Exception, MODE_NAMES, type Mode } from '../hart/privileged/codes.ts';
 import { hex } from '../support/format.ts';
 
@@ -41,17 +42,31 @@ export class TrapLoopWatch {
   first: Taken | undefined = undefined;
   private last: Taken | undefined = undefined;
   private repeats = 0;
+  private retired = 0;
+  private readonly registers = new BigInt64Array(32);
 
-  /** `returnedTo` is where the handler of the last exception went back to, if it did. */
-  isLooping(taken: Taken, returnedTo: number | undefined): boolean {
+  /** The hart is at the handler. `returnedTo` is where the handler of the last exception went back to, if it did. */
+  isLooping(taken: Taken, returnedTo: number | undefined, hart: Hart, retired: number): boolean {
     const { last } = this;
     const isAgain = last?.pc === taken.pc && last.exception === taken.exception;
-    // A handler may go on from an `ecall` or a breakpoint by a plain jump.
-    const wasFault = last !== undefined && NAMES[last.exception] !== undefined;
-    const isStuck = returnedTo === undefined ? wasFault : returnedTo === taken.pc && last?.value === taken.value;
-    this.repeats = isAgain && isStuck ? this.repeats + 1 : 0;
+    // A handler that faults on its way in may have moved its stack pointer first. No instruction is under two bytes.
+    const isOfHandler =
+      returnedTo === undefined &&
+      retired - this.retired <= (taken.pc - hart.pc) / 2 &&
+      taken.pc - hart.pc <= 4 * (retired - this.retired);
+    const isUnchanged = isAgain && this.hasSameRegisters(hart) && last.value === taken.value;
+    const isRetried = returnedTo === undefined ? taken.exception in NAMES : returnedTo === taken.pc;
+    this.repeats = isAgain && (isOfHandler || (isRetried && isUnchanged)) ? this.repeats + 1 : 0;
     if (returnedTo !== undefined || last === undefined) this.first = taken;
     this.last = taken;
+    this.retired = retired;
     return this.repeats >= LOOP_EXCEPTIONS;
+  }
+
+  /** As when it last looked. */
+  private hasSameRegisters({ x }: Hart): boolean {
+    const isSame = this.registers.every((value, index) => value === x[index]);
+    if (!isSame) this.registers.set(x.subarray(0, 32));
+    return isSame;
   }
 }

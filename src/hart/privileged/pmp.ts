@@ -42,6 +42,12 @@ export class Pmp {
     this.compile();
   }
 
+  /** As Spike resets the first entry, for software that knows nothing of PMP. */
+  allowAll(): void {
+    this.writeAddress(0, -1n);
+    this.writeConfigs(0, BigInt(Field.all & ~Field.locked));
+  }
+
   readAddress(entry: number): bigint {
     return this.addresses[entry] ?? 0n;
   }

@@ -157,7 +157,7 @@ export class Privileged implements PrivilegedInstructions {
 
   private trap(target: TrapRegisters, cause: bigint, value: bigint, pc: number): void {
     const { storedStatus: status, mode } = this;
-    target.epc = BigInt(pc);
+    target.epc = this.hart.exactly(pc);
     target.cause = cause;
     target.value = value;
     this.hart.pc = Number(target.vector & ~3n);
@@ -178,6 +178,7 @@ export class Privileged implements PrivilegedInstructions {
   private leave({ epc }: TrapRegisters, mode: Mode, status: number): Instruction {
     this.enter(mode, mode === Mode.machine ? status : status & ~Status.mprv);
     this.returnedTo = Number(epc);
+    this.hart.wildTarget = epc;
     return this.hart.land(this.returnedTo);
   }
 

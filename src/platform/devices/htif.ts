@@ -19,7 +19,6 @@ export interface HtifParts {
   readonly clock: Clock;
   readonly control: RunControl;
   readonly console: Console;
-  stderr(bytes: Uint8Array): void;
   start(job: DmaJob): void;
 }
 
@@ -152,7 +151,7 @@ export class Htif {
   }
 
   private *systemCall(dma: Dma, block: number): Routine {
-    const { console, control, stderr } = this.parts;
+    const { console, control } = this.parts;
     const words = yield* dma.read(block, 32);
     const [call, first, buffer, length] = [0, 8, 16, 24].map((at) => Number(words.readBigInt64LE(at)));
     if (call === Call.exit || call === Call.exitGroup) return this.exit(first);
@@ -163,8 +162,7 @@ export class Htif {
     let result: number = call === Call.close && first >= 0 && first <= 2 ? 0 : Errno.badDescriptor;
     if (call === Call.write && (first === 1 || first === 2) && length >= 0) {
       const bytes = length === 0 ? Buffer.alloc(0) : yield* dma.read(buffer, length);
-      if (first === 1) console.write(bytes);
-      else stderr(bytes);
+      console.write(bytes, first === 1 ? 'stdout' : 'stderr');
       result = length;
     } else if (call !== Call.read && call !== Call.write && call !== Call.close) {
       control.warnOnce(`system call ${call} is not implemented for tohost; the guest gets ENOSYS`);

@@ -11,6 +11,7 @@ const MAGIC = 0x74726976;
 const VENDOR = 0x554d4551;
 /** In the second word of features. */
 const VERSION_1 = 1;
+const ACKNOWLEDGED = 1;
 const NEEDS_RESET = 64;
 
 const enum Register {
@@ -66,6 +67,7 @@ export class VirtioSlot implements Device {
   private queueSelector = 0;
   private isNotified = false;
   private isBusy = false;
+  private serving: Virtqueue | undefined = undefined;
 
   /** A slot without a device says so, by an id of zero. */
   constructor(
@@ -87,7 +89,8 @@ export class VirtioSlot implements Device {
     if (offset === Register.queueLimit) return this.queueSelector === 0 ? QUEUE_LIMIT : 0;
     if (offset === Register.queueReady) return Number(this.queueSelector === 0 && this.queue.isReady);
     if (offset === Register.interruptStatus) return this.reasons;
-    if (offset === Register.status) return this.status;
+    // A reset is not over while bytes of the old queue still move.
+    if (offset === Register.status) return (this.serving ?? this.queue) === this.queue ? this.status : ACKNOWLEDGED;
     return device.configuration[(offset - Register.configuration) / 4] ?? 0;
   }
 
@@ -112,7 +115,7 @@ export class VirtioSlot implements Device {
   }
 
   private setStatus(status: number): void {
-    this.status = status;
+    this.status = status === 0 ? 0 : status | (this.status & NEEDS_RESET);
     if (status !== 0) return;
     this.queue = new Virtqueue();
     this.queueSelector = 0;
@@ -135,7 +138,11 @@ export class VirtioSlot implements Device {
     try {
       while (this.isNotified) {
         this.isNotified = false;
-        yield* this.empty(this.queue, device, dma);
+        this.serving = this.queue;
+        for (const step of this.empty(this.serving, device, dma)) {
+          yield step;
+          if (this.serving !== this.queue) break;
+        }
       }
     } catch (error) {
       if (!(error instanceof DeviceFault)) throw error;
@@ -144,15 +151,15 @@ export class VirtioSlot implements Device {
       this.setReasons(this.reasons | Reason.configuration);
     }
     this.isBusy = false;
+    this.serving = undefined;
   }
 
-  /** A reset replaces the queue, and so ends this. */
   private *empty(queue: Virtqueue, device: VirtioDevice, dma: Dma): Routine {
-    while (queue === this.queue && queue.isReady && !(this.status & NEEDS_RESET)) {
+    while (queue.isReady && !(this.status & NEEDS_RESET)) {
       const chain = yield* queue.take(dma);
       if (chain === undefined) return;
       const interrupts = yield* queue.finish(dma, chain, yield* device.serve(dma, chain));
-      if (interrupts && queue === this.queue) this.setReasons(this.reasons | Reason.usedRing);
+      if (interrupts) this.setReasons(this.reasons | Reason.usedRing);
     }
   }
 }

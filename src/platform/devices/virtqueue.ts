@@ -19,6 +19,8 @@ export interface Span {
 
 export interface Chain {
   readonly head: number;
+  /** Its place in both rings. */
+  readonly slot: number;
   readonly readable: readonly Span[];
   readonly writable: readonly Span[];
 }
@@ -31,14 +33,16 @@ export class Virtqueue {
   private taken = 0;
 
   *take(dma: Dma): Routine<Chain | undefined> {
+    const { size } = this;
     const [descriptors, available] = this.areas.map(Number);
     const waiting = ((yield* dma.read(available + 2, 2)).readUInt16LE() - this.taken) & 0xffff;
     if (waiting === 0) return undefined;
-    if (waiting > this.size) throw new DeviceFault(`its queue of ${this.size} is said to hold ${waiting} requests`);
-    const head = (yield* dma.read(available + RING_OFFSET + 2 * (this.taken % this.size), 2)).readUInt16LE();
+    if (waiting > size) throw new DeviceFault(`its queue of ${size} is said to hold ${waiting} requests`);
+    const slot = this.taken % size;
+    const head = (yield* dma.read(available + RING_OFFSET + 2 * slot, 2)).readUInt16LE();
     const [readable, writable]: Span[][] = [[], []];
     for (let index = head, flags = Flag.next; flags & Flag.next; ) {
-      if (index >= this.size || readable.length + writable.length >= this.size)
+      if (index >= size || readable.length + writable.length >= size)
         throw new DeviceFault('a chain of descriptors leaves its table, or never ends');
       const descriptor = yield* dma.read(descriptors + index * DESCRIPTOR_BYTES, DESCRIPTOR_BYTES);
       flags = descriptor.readUInt16LE(12);
@@ -47,14 +51,14 @@ export class Virtqueue {
       const span = { address: Number(descriptor.readBigUInt64LE(0)), bytes: descriptor.readUInt32LE(8) };
       (flags & Flag.write ? writable : readable).push(span);
     }
-    return { head, readable, writable };
+    return { head, slot, readable, writable };
   }
 
   /** Gives back the chain that was last taken. Returns whether the driver wants an interrupt. */
-  *finish(dma: Dma, { head }: Chain, writtenBytes: number): Routine<boolean> {
+  *finish(dma: Dma, { head, slot }: Chain, writtenBytes: number): Routine<boolean> {
     const [, available, used] = this.areas.map(Number);
     const element = new Uint8Array(Uint32Array.of(head, writtenBytes).buffer);
-    yield* dma.write(used + RING_OFFSET + element.length * (this.taken % this.size), element);
+    yield* dma.write(used + RING_OFFSET + element.length * slot, element);
     this.taken = (this.taken + 1) & 0xffff;
     yield* dma.write(used + 2, Uint8Array.of(this.taken, this.taken >> 8));
     return !((yield* dma.read(available, 2))[0] & NO_INTERRUPT);
