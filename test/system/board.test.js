@@ -68,6 +68,24 @@ describe.runIf(hasSystemTools)('the privileged architecture and the devices', ()
     expect([exitCode, warnings]).toEqual([0, [expect.stringMatching(/disk has stopped .* are not in RAM/)]]);
   });
 
+  test.each([
+    ['is reset', 'sw zero, 0x70(s0); 2: lw t0, 0x70(s0); bnez t0, 2b', 1],
+    ['has its queue shrunk', 'sw zero, 0x38(s0)', 0],
+  ])('a disk that %s in the middle of a read', async (_, upset, wasAbandoned) => {
+    const descriptor = (address, bytes, flags, next) => `.dword ${address}; .word ${bytes}; .half ${flags}, ${next}`;
+    const { exitCode, platform, diagnosis, warnings } = await virt(
+      `li s0, 0x10001000; lla s1, buffer; bnez a0, 1f
+       li t0, 4; sw t0, 0x38(s0); lla t0, table; sw t0, 0x80(s0); lla t0, rings; sw t0, 0x90(s0); addi t0, t0, 64; sw t0, 0xa0(s0)
+       sw t0, 0x44(s0); sw zero, 0x50(s0); wfi
+       1: lbu t0, 1(s1); beqz t0, 1b; ${upset}; li t0, 100000; 3: addi t0, t0, -1; bnez t0, 3b
+       li t0, 8190; add t0, t0, s1; lbu t0, 0(t0); seqz t0, t0; slli t0, t0, 16; li t1, 0x3333; or t1, t1, t0; li t0, 0x100000; sw t1, 0(t0); wfi
+       .balign 4096; table: ${descriptor('header', 16, 1, 1)}; ${descriptor('buffer', 8193, 2, 0)}
+       header: .zero 16; rings: .half 0, 1; .zero 124; .balign 4096; buffer: .zero 8200`,
+      { cores: 2, disk: newDisk() },
+    );
+    expect([exitCode, platform.exceptions, diagnosis, warnings]).toEqual([wasAbandoned, 0, null, []]);
+  });
+
   test('the device tree is one that dtc takes, and describes what was asked for', async () => {
     const chunks = [];
     const dump =
@@ -131,6 +149,11 @@ describe.runIf(hasSystemTools)('bare metal', () => {
     expect(await simulate({ program })).toMatchObject({ exitCode: status, stopReason: 'exit' });
   });
 
+  test('a lower mode needs no PMP entry, as on Spike', async () => {
+    const program = firmware(`lla t0, 1f; csrw mepc, t0; mret; 1: li t0, 1; sw t0, tohost, t1; 2: j 2b; ${HTIF}`);
+    expect((await simulate({ program })).exitCode).toBe(0);
+  });
+
   test('the console reads and writes characters', async () => {
     const program = firmware(`lla s0, tohost; li t0, 0x0100 << 48; sd t0, 0(s0)
       1: ld t1, 8(s0); beqz t1, 1b; andi t1, t1, 255; addi t1, t1, 1; li t0, 0x0101 << 48; or t0, t0, t1; sd t0, 0(s0)
@@ -182,6 +205,19 @@ describe.runIf(hasSystemTools)('the console', () => {
     expect([stdout, exitCode, regions[0].name, regions[0].cycles]).toEqual(['é1x', 7, 'wait', 5000]);
   });
 
+  test('counts a failure though the guest then powers off', async () => {
+    expect((await scripted('fail: bad\nsteps: [send: bad.]')).exitCode).toBe(1);
+  });
+
+  test('types input without line ends too, and a terminal’s keys without waiting for quiet', async () => {
+    const endless = (async function* () {
+      for (;;) yield Buffer.alloc(1000, '.');
+    })();
+    expect((await virt(ECHO, { stdin: endless })).stdout).toBe('.');
+    const chatty = ECHO.replace('1: lbu', '1: sb zero, 0(s0); lbu');
+    expect((await virt(chatty, { stdin: '.', tty: true, maxCycles: 100_000 })).exitCode).toBe(0);
+  });
+
   test('says what a script has not seen, and stops at what it forbids', async () => {
     expect((await scripted('steps: [expect: login]', { maxCycles: 5000 })).diagnosis).toMatch(/waits for "login"/);
     expect((await scripted('steps: [send: ., expect: login]')).warnings).toEqual([expect.stringMatching(/"login"/)]);
@@ -225,6 +261,19 @@ describe.runIf(hasSystemTools)('a clear message', () => {
     const handler = '.balign 4; 2: csrr t0, mepc; addi t0, t0, 4; csrw mepc, t0; mret';
     const text = `lla t0, 2f; csrw mtvec, t0; li s0, 30000; 1: .word -1; addi s0, s0, -1; bnez s0, 1b; ${POWER_OFF}; ${handler}`;
     expect(await virt(text)).toMatchObject({ exitCode: 0, platform: { exceptions: 30000 } });
+  });
+
+  test.each([
+    ['mends the cause and returns', 'li t0, 1 << 13; csrs mstatus, t0; mret'],
+    ['goes on by a jump', 'j 3b'],
+  ])('is not given for a handler that %s', async (_, handler) => {
+    const loop = `1: li t0, 3 << 13; csrc mstatus, t0; fmv.d.x ft0, zero; 3: addi s0, s0, -1; bnez s0, 1b; ${POWER_OFF}`;
+    const result = await virt(`lla t0, 2f; csrw mtvec, t0; li s0, 12000; ${loop}; .balign 4; 2: ${handler}`);
+    expect(result).toMatchObject({ exitCode: 0, platform: { exceptions: 12000 } });
+  });
+
+  test('gives a wild jump’s target exactly', async () => {
+    expect((await virt('li t0, 0xdeadbeefdeadbee0; jr t0')).diagnosis).toMatch(/fetching from 0xdeadbeefdeadbee0/);
   });
 
   test('names an access to no device', async () => {
