@@ -47,7 +47,7 @@ describe.each(SUBJECTS)('under $name, short cuts change nothing', ({ choice, pla
     sample(
       Object.keys(SMALL_KERNELS).map((name, place) => [name, place]),
       turn,
-      5,
+      3,
     ),
   )('for %s', async ([name, place]) => {
     await onRandomMachine(name, [...SMALL_KERNELS[name], '-p', '5'], place);

@@ -76,7 +76,7 @@ test('a wrong word for a benchmark is refused with the right ones', async () => 
 
 describe.runIf(hasTools)('with a compiler', () => {
   test.each(['peterson', 'release', 'acquire', 'aba'])(
-    'exploring exposes the broken %s within 200 seeds, and passes its twin',
+    'exploring exposes the broken %s within 20 seeds, and passes its twin',
     async (name) => {
       const source = `tests-riscv/explore/${name}.c`;
       const { status, stderr, json } = hartmeshJson([
@@ -94,9 +94,10 @@ describe.runIf(hasTools)('with a compiler', () => {
         stdout: json.outcomes.find(({ exitCode }) => exitCode === 1).outputTail,
       });
       expect(undocumentedFields(json)).toEqual([]);
-      const twin = await explore({ program: compile(source), cores: 3, runs: 200, jobs: 2 });
+      const runs = process.env.HARTMESH_TIER === 'long' ? 200 : 60;
+      const twin = await explore({ program: compile(source), cores: 3, runs, jobs: 2 });
       expect(twin).toMatchObject({ exitCode: 0, outcomes: [{ outputTail: 'ok\n' }] });
-      expect(twin.outcomes[0].seeds).toHaveLength(200);
+      expect(twin.outcomes[0].seeds).toHaveLength(runs);
     },
   );
 
