@@ -48,6 +48,8 @@ export interface ChipOptions {
 /** The points at which a chip can be watched. None of them changes a result. */
 export interface Probes {
   readonly instruction?: (hart: Hart, retired: number, cycle: number) => void;
+  /** No more instructions are shown until the next region. */
+  readonly pause?: () => void;
   /** As it arrives. */
   readonly message?: (message: Message) => void;
   readonly access?: (core: number, access: Access) => void;
@@ -88,6 +90,7 @@ export class Chip {
   private probes: Probes = {};
   private hasBeenTimed = false;
   private startsTimed = true;
+  private debug: HartSoftware['debug'];
 
   constructor(private readonly options: ChipOptions) {
     const { config, protocol, furtherImageBytes = 0 } = options;
@@ -154,6 +157,7 @@ export class Chip {
     const { image, code, clock, allocate } = this;
     this.probes = probes;
     this.startsTimed = startsTimed;
+    this.debug = debug;
     this.parts = this.counters.map((counters, id) => ({
       hart: new Hart({
         id,
@@ -181,6 +185,7 @@ export class Chip {
   replaceCores(isTimed: boolean): void {
     const { memorySystem: last, clock, image, counters } = this;
     for (const core of this.cores) core.dismiss();
+    if (!isTimed) this.probes.pause?.();
     if (isTimed && this.hasBeenTimed) {
       this.controllers = this.options.protocol.controllers?.(this.options.config) as Controllers;
       // The last system's timers may yet fire, so its arrays cannot be used again.
@@ -219,11 +224,13 @@ export class Chip {
     this.clock.cores = this.cores;
   }
 
-  /** The way to a region is not checked. */
+  /** The way to a region is not checked, traced or profiled. */
   private functionalCore(parts: Omit<CoreParts, 'port' | 'monitor'>): Core {
     const { id } = parts.hart;
-    const monitor = this.startsTimed ? this.checker?.monitorOf(id) : undefined;
-    const flat = { ...parts, port: this.flatMemory.port(id), monitor };
+    const watchers = this.startsTimed
+      ? { monitor: this.checker?.monitorOf(id) }
+      : { monitor: undefined, trace: this.debug, onAccess: undefined };
+    const flat = { ...parts, port: this.flatMemory.port(id), ...watchers };
     return new FunctionalCore(flat, this.options.config['functional.quantum'], this.translator);
   }
 

@@ -54,6 +54,7 @@ export class Instruments {
         events?.message.bind(events),
         this.flows?.message.bind(this.flows),
       ),
+      pause: () => profiler?.pause(machine.now),
       access: profiler?.access.bind(profiler),
       miss: profiler?.missed.bind(profiler),
       wait: events?.wait.bind(events),

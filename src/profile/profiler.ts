@@ -59,6 +59,12 @@ export class Profiler {
     this.settle(id, cycle - this.counters[id][Count.idle], retired).cost = cost;
   }
 
+  /** What passes until the next instruction is charged to none. Every core idles. */
+  pause(cycle: number): void {
+    for (const [core, counters] of this.counters.entries())
+      this.settle(core, cycle - counters[Count.idle], counters[Count.instructions]).cost = noCost();
+  }
+
   private threadOn(core: number): number {
     return this.guest.threadOn(core) ?? 0;
   }

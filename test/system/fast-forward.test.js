@@ -29,6 +29,12 @@ test('a warm-up is timed and left out of the region', async () => {
   expect(left).toBeLessThanOrEqual(100_000 + 4 * 64);
 });
 
+test('a profile is of the timed part', async () => {
+  const { profile, fastForward } = await simulate({ ...FFT, profile: true });
+  const instructions = profile.functions.reduce((sum, each) => sum + each.instructions, 0);
+  expect(instructions).toBe(fastForward.timedInstructions);
+});
+
 test('short cuts change nothing', async () => {
   const run = (shortcuts) =>
     simulate({ ...FFT, warmUp: 5000, roi: ['verify'], settings: { 'host.shortcuts': shortcuts } });
