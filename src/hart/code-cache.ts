@@ -10,7 +10,11 @@ export class CodePage {
   private decodedFrom = PAGE_BYTES;
   private decodedTo = 0;
 
-  constructor(private readonly hasFloats = true) {}
+  /** One that is not shared is for a single instruction. */
+  constructor(
+    readonly hasFloats = true,
+    readonly isShared = false,
+  ) {}
 
   /** The instruction at an offset, perhaps still unfetched. One outside the page always is. */
   at(offset: number): Instruction {
@@ -40,6 +44,7 @@ export class CodePage {
 
   /** Sends every hart that is in this page back to fetch. Operands stay, for the accesses that are in flight. */
   discard(): void {
+    this.profile.translation?.release();
     for (const instruction of this.slots) {
       if (instruction === undefined) continue;
       instruction.execute = UNFETCHED.execute;
@@ -76,7 +81,7 @@ export class CodeCache {
     let page = this.pages.get(key);
     if (page === undefined) {
       this.synchronise();
-      page = new CodePage(hasFloats);
+      page = new CodePage(hasFloats, true);
       this.pages.set(key, page);
       this.image.watched[frame] |= Watch.code;
     }

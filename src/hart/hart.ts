@@ -172,6 +172,22 @@ export class Hart implements Machinery {
     return budget - left;
   }
 
+  /** The same, but it also stops on coming to a place of its page that is marked, by half of its offset, with what fits the budget. */
+  runUntil(marks: Uint8Array, budget: number): number {
+    let instruction = this.current;
+    let left = budget;
+    while (left > 0) {
+      const next = instruction.execute(this, instruction);
+      if (next === STOP) break;
+      instruction = next ?? instruction.next;
+      left--;
+      const mark = marks[(instruction.offset & PAGE_MASK) >> 1];
+      if (mark > 0 && mark <= left) break;
+    }
+    this.current = instruction;
+    return budget - left;
+  }
+
   /** The physical address, or -1 once a fault is raised. */
   translate(address: number, permission: Permission, bytes: number): number {
     const mmu = this.privileged?.mmu;

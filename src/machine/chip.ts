@@ -99,7 +99,7 @@ export class Chip {
     const memoryOptions = this.memoryOptions();
     const l1s = controllers ? l1Bytes(controllers, memoryOptions) : 0;
     const imageBytes = config['memory.size'] + furtherImageBytes;
-    const arenaBytes = Image.footprint(imageBytes) + config.cores * HART_BYTES + l1s;
+    const arenaBytes = Image.footprint(imageBytes) + Translator.footprint(imageBytes) + config.cores * HART_BYTES + l1s;
     const arena = options.shortLived ? undefined : new Arena(arenaBytes);
     const allocate = arena?.allocate ?? allocateOnHeap;
     const image = new Image(imageBytes, allocate);
@@ -109,9 +109,7 @@ export class Chip {
     this.image = image;
     this.clock = clock;
     this.translator =
-      arena && config['host.shortcuts'] === 'on'
-        ? new Translator(arena.memory, image.watched, options.hotInstructions)
-        : undefined;
+      arena && config['host.shortcuts'] === 'on' ? new Translator(arena, image, options.hotInstructions) : undefined;
     this.code = new CodeCache(image, () => this.synchronise());
     this.flatMemory = new FlatMemory(image);
     this.counters = Array.from(

@@ -5,6 +5,11 @@ declare namespace WebAssembly {
     readonly buffer: SharedArrayBuffer;
   }
 
+  class Table {
+    constructor(descriptor: { initial: number; element: 'anyfunc' });
+    set(index: number, value: unknown): void;
+  }
+
   class Module {
     constructor(bytes: Uint8Array);
   }

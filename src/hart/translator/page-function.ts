@@ -1,122 +1,203 @@
-// The decoded instructions of a page as one WebAssembly function. It can start at any of them and counts each against
-// its budget, so it stops exactly where the interpreter would.
+// The blocks of a page as one WebAssembly function. A block takes all its instructions from the budget as it begins, and
+// gives back those that it leaves out, so the function stops exactly where the interpreter would.
 //
-//   loop dispatch { block leave { block interpret { block … { block { br_table } first } second … } … } … }
-import { REGION_HINT } from '../../isa/base.ts';
-import type { Instruction } from '../../isa/instruction.ts';
-import { LOCALS, Local, PARAMETERS, TEMPLATES } from './templates.ts';
+//   loop dispatch { block leave { block handBack { block … { block { br_table } first } second … } … } … }
+//
+// A block reads registers from locals, and writes them to memory as well. So it can stop anywhere with nothing to save.
+import { DISCARD_REGISTER, type Instruction, Unit } from '../../isa/instruction.ts';
+import { PAGE_BYTES, PAGE_MASK } from '../../memory/image.ts';
+import { upTo } from '../../support/lists.ts';
+import { INTEGER_REGISTERS } from '../layout.ts';
+import { hasTarget, needsInterpreter } from './blocks.ts';
+import { LOCALS, Local, PARAMETERS, type Places, Shared, SITES } from './frame.ts';
+import { type Surroundings, templateOf } from './templates.ts';
 import {
-  BLOCK,
   branch,
-  branchIf,
   branchTable,
   type Code,
   call,
+  compile,
   END,
-  encodeModule,
+  f64,
   get,
   i32,
-  LOOP,
+  i64,
   leaveWith,
+  loop,
+  open,
   set,
+  Type,
   UNREACHABLE,
   when,
 } from './wasm.ts';
 
-/** Takes the parameters of `Local`, and returns what is left of the budget. */
-export type PageFunction = (
-  offset: number,
-  budget: number,
-  hart: number,
-  hostRounds: number,
-  pageAddress: number,
-) => number;
-
-export interface PageImports {
-  /** Runs the instruction at an offset. Returns an `Outcome`, or else the next offset plus the new `hostRounds`. */
-  interpret(offset: number): number;
-  /** The function is returning with the hart at that offset. */
-  leave(offset: number): number;
-}
-
-const IMPORTS: readonly (keyof PageImports)[] = ['interpret', 'leave'];
-
-/** The hart has been placed, and the function must return. */
+/** Besides these, the interpreter answers with the new `hostRounds`. */
 export const enum Outcome {
-  completed = -1,
-  stopped = -2,
+  stopped = -1,
+  /** It has completed, and set the hart's pc. */
+  placed = -2,
 }
 
-/** The depths of the outer blocks, counted from outside the instructions' own. */
-const enum Outer {
-  interpret,
-  leave,
-  dispatch,
+export interface PageParts extends Places {
+  readonly memory: WebAssembly.Memory;
+  readonly slot: number;
+  /** Runs an instruction that neither loads, stores nor branches. */
+  readonly interpret: (offset: number, pageAddress: number) => number;
 }
 
-const [offset, budget, scratch] = [Local.offset, Local.budget, Local.scratch].map(get);
+const [hart, budget, scratch, pageAddress] = [Local.hart, Local.budget, Local.scratch, Local.pageAddress].map(get);
+/** No aligned address has these low bits. */
+const NO_PAGE = PAGE_MASK;
+const isReal = (register: number): boolean => register !== 0 && register !== DISCARD_REGISTER;
+const fetchRegister = (register: number): Code =>
+  set(Local.registers + register, (register < DISCARD_REGISTER ? i64 : f64).load(hart, 8 * register));
+const refund = (count: number): Code => (count === 0 ? [] : set(Local.budget, i32.add(budget, i32.const(count))));
 
-function translate(
-  instruction: Instruction,
-  place: number,
-  places: ReadonlyMap<number, number>,
-  watched: number,
-): Code {
-  const enclosing = places.size - 1 - place;
-  const jumpIf = (target: number, condition: Code): Code => {
-    const ahead = (places.get(target) ?? -1) - place - 1;
-    // A later instruction is at the end of an enclosing block; any other is found through the table.
-    return ahead >= 0
-      ? branchIf(ahead, condition)
-      : when(condition, [set(Local.offset, i32.const(target)), branch(1 + enclosing + Outer.dispatch)]);
-  };
-  const { definition, imm, length } = instruction;
-  const template = definition === REGION_HINT ? undefined : TEMPLATES[definition.name];
-  const next = instruction.offset + length;
-  return [
-    set(Local.offset, i32.const(instruction.offset)),
-    branchIf(enclosing + Outer.leave, i32.eqz(budget)),
-    set(Local.budget, i32.sub(budget, i32.const(1))),
-    template?.(instruction, {
-      watched,
-      declineIf: (condition) => branchIf(enclosing + Outer.interpret, condition),
-      jumpIf: (condition) => jumpIf(instruction.offset + imm, condition),
-    }) ?? branch(enclosing + Outer.interpret),
-    places.get(next) === place + 1 ? [] : jumpIf(next, i32.const(1)),
-  ];
+class BlockWriter implements Surroundings {
+  readonly watched: number;
+  private readonly held = new Set<number>();
+  private readonly start: number;
+  private place = 0;
+  private sites = 0;
+  private keepsSites = false;
+
+  constructor(
+    private readonly block: readonly Instruction[],
+    private readonly starts: ReadonlySet<number>,
+    private readonly parts: PageParts,
+  ) {
+    this.watched = parts.watched;
+    this.start = block[0].offset;
+  }
+
+  /** The instructions after the present one. */
+  private get rest(): number {
+    return this.block.length - 1 - this.place;
+  }
+
+  x(register: number): Code {
+    return register === 0 ? i64.const(0) : get(Local.registers + register);
+  }
+
+  setX(register: number, value: Code): Code {
+    return isReal(register)
+      ? [set(Local.registers + register, value), i64.store(hart, 8 * register, this.x(register))]
+      : [];
+  }
+
+  d(register: number): Code {
+    return get(Local.registers + INTEGER_REGISTERS + register);
+  }
+
+  setD(register: number, value: Code): Code {
+    const number = INTEGER_REGISTERS + register;
+    return [set(Local.registers + number, value), f64.store(hart, 8 * number, this.d(register))];
+  }
+
+  takeSite(): number | undefined {
+    return this.keepsSites && this.sites < SITES ? Local.sites + 2 * this.sites++ : undefined;
+  }
+
+  handBack(): Code {
+    return [refund(this.rest + 1), set(Local.offset, i32.const(this.block[this.place].offset)), branch('handBack')];
+  }
+
+  interpret(): Code {
+    const { offset } = this.block[this.place];
+    const shared = i32.const(this.parts.shared);
+    const afterPlacing = [
+      refund(this.rest),
+      i32.store(shared, Shared.slot, i32.const(0)),
+      leaveWith(i32.xor(budget, i32.const(-1))),
+    ];
+    return [
+      set(Local.scratch, call(i32.const(offset), f64.convert(pageAddress))),
+      when(
+        i32.ltS(scratch, i32.const(0)),
+        when(i32.eq(scratch, i32.const(Outcome.stopped)), this.handBack(), afterPlacing),
+      ),
+      set(Local.hostRounds, scratch),
+      // With no local alive across the call, the usual path can keep them all in the host's registers.
+      [...this.held].filter(isReal).map(fetchRegister),
+    ];
+  }
+
+  jump(target: number): Code {
+    return [refund(this.rest), this.goTo(target)];
+  }
+
+  jumpToPc(): Code {
+    const distance = i64.sub(get(Local.pc), pageAddress);
+    return [
+      refund(this.rest),
+      set(Local.offset, i32.wrap(distance)),
+      when(i64.ltU(distance, i64.const(PAGE_BYTES)), branch('dispatch')),
+      branch('leave'),
+    ];
+  }
+
+  private goTo(target: number): Code {
+    if (target === this.start) return branch('again');
+    // A later block is at the end of an enclosing one, and any other is found through the table.
+    if (target > this.start && this.starts.has(target)) return branch(target);
+    if (target >= 0 && target < PAGE_BYTES) return [set(Local.offset, i32.const(target)), branch('dispatch')];
+    return [set(Local.pc, i64.add(pageAddress, i64.const(target))), branch('leave')];
+  }
+
+  /** Fetches what the instruction reads and no earlier one has left in a local. */
+  private fetchFor({ source1, source2, destination }: Instruction): Code {
+    const missing = [...new Set([source1, source2])].filter((register) => isReal(register) && !this.held.has(register));
+    for (const register of [...missing, destination]) this.held.add(register);
+    return missing.map(fetchRegister);
+  }
+
+  write(): Code {
+    const { block, start } = this;
+    const last = block[block.length - 1];
+    const loops = block.some((instruction) => hasTarget(instruction) && instruction.offset + instruction.imm === start);
+    const before = loops ? block.map((instruction) => this.fetchFor(instruction)) : [];
+    // Only a CSR can change what an address means while a block runs.
+    this.keepsSites = loops && block.every(({ unit }) => unit !== Unit.system);
+    const body = [
+      when(i32.ltS(budget, i32.const(block.length)), [set(Local.offset, i32.const(start)), branch('handBack')]),
+      refund(-block.length),
+      block.map((instruction, place) => {
+        this.place = place;
+        if (needsInterpreter(instruction)) return this.handBack();
+        return [this.fetchFor(instruction), templateOf(instruction)?.(instruction, this) ?? this.interpret()];
+      }),
+    ];
+    const noSites = upTo(this.sites).map((site) => set(Local.sites + 2 * site, i64.const(NO_PAGE)));
+    return [before, noSites, loops ? loop('again', body) : body, this.goTo(last.offset + last.length)];
+  }
 }
 
-const interpretOne: Code = [
-  set(Local.scratch, call(IMPORTS.indexOf('interpret'), offset)),
-  when(i32.ltS(scratch, i32.const(0)), leaveWith(i32.add(budget, i32.eq(scratch, i32.const(Outcome.stopped))))),
-  set(Local.hostRounds, i32.and(scratch, i32.const(1))),
-  set(Local.offset, i32.and(scratch, i32.const(~1))),
-  branch(Outer.dispatch - 1),
-];
-
-/** The instructions are in order of their offsets. */
-export function compilePage(
-  instructions: readonly Instruction[],
-  memory: WebAssembly.Memory,
-  watched: number,
-  imports: PageImports,
-): PageFunction {
-  const places = new Map(instructions.map((instruction, place) => [instruction.offset, place]));
-  const elsewhere = places.size + Outer.leave;
-  const table = Array.from(
-    { length: instructions[instructions.length - 1].offset / 2 + 1 },
-    (_, slot) => places.get(2 * slot) ?? elsewhere,
+export function compilePage(blocks: readonly (readonly Instruction[])[], parts: PageParts): unknown {
+  const starts = new Set(blocks.map(([{ offset }]) => offset));
+  const table = Array.from({ length: Math.max(...starts) / 2 + 1 }, (_, half) =>
+    starts.has(2 * half) ? 2 * half : 'handBack',
   );
+  const shared = i32.const(parts.shared);
+  const dispatch = [
+    [open('leave'), open('handBack'), [...starts].reverse().map(open)],
+    branchTable(i32.shrU(get(Local.offset), i32.const(1)), table, 'handBack'),
+    blocks.map((block) => [END, new BlockWriter(block, starts, parts).write()]),
+    END,
+    i64.store(shared, Shared.pc, i64.add(pageAddress, i64.extendU(get(Local.offset)))),
+    i32.store(shared, Shared.slot, i32.const(parts.slot)),
+    leaveWith(i32.xor(budget, i32.const(-1))),
+    END,
+    i64.store(shared, Shared.pc, get(Local.pc)),
+    i32.store(shared, Shared.hostRounds, get(Local.hostRounds)),
+    leaveWith(budget),
+  ];
   const body = [
-    [LOOP, BLOCK, BLOCK, instructions.map(() => BLOCK)],
-    branchTable(i32.shrU(offset, i32.const(1)), table, elsewhere),
-    instructions.map((instruction, place) => [END, translate(instruction, place, places, watched)]),
-    [END, interpretOne],
-    [END, set(Local.scratch, call(IMPORTS.indexOf('leave'), offset)), leaveWith(budget)],
-    [END, UNREACHABLE],
+    set(Local.pageAddress, i64.and(get(Local.pc), i64.const(~PAGE_MASK))),
+    set(Local.offset, i32.and(i32.wrap(get(Local.pc)), i32.const(PAGE_MASK))),
+    set(Local.hostRounds, i32.load(shared, Shared.hostRounds)),
+    loop('dispatch', dispatch),
+    UNREACHABLE,
   ];
-  const module = new WebAssembly.Module(
-    encodeModule({ parameters: PARAMETERS, locals: LOCALS, imports: IMPORTS, body }),
-  );
-  return new WebAssembly.Instance(module, { host: { ...imports, memory } }).exports.run as PageFunction;
+  const callee = { callee: parts.interpret, calleeParameters: [Type.i32, Type.f64] };
+  return compile({ parameters: PARAMETERS, locals: LOCALS, body, ...callee }, parts.memory);
 }

@@ -1,135 +1,159 @@
 // The WebAssembly for the commonest instructions, in their commonest cases. Everything else, and every case that a
 // template declines, is left to the instruction's own meaning in src/isa.
-import { Rounding } from '../../isa/float/exact.ts';
-import { DOUBLE_RANGE, DYNAMIC_ROUNDING } from '../../isa/float/unit.ts';
 import type { Instruction } from '../../isa/instruction.ts';
 import { PAGE_MASK, PAGE_SHIFT } from '../../memory/image.ts';
-import { FLOATS_OFFSET, TLB_OFFSET } from '../layout.ts';
-import { ADDRESS_REACH, Permission, TlbEntry } from '../tlb.ts';
-import { type Code, f64, get, i32, i64, type Operator, set, Type } from './wasm.ts';
+import { ADDRESS_REACH, Permission } from '../tlb.ts';
+import { FLOAT_TEMPLATES, NAN_BOX } from './float-templates.ts';
+import { FRAME_OF_ENTRY, findEntry, Local, misses } from './frame.ts';
+import { type Code, f64, get, i32, i64, type Operator, select, set, when } from './wasm.ts';
 
-export const enum Local {
-  /** The offset of the instruction that is about to run. */
-  offset,
-  budget,
-  /** The hart's block of the arena. */
-  hart,
-  /** 1 while results round to nearest and the inexact flag is already up, so that the host's arithmetic will do. */
-  hostRounds,
-  pageAddress,
-  address,
-  scratch,
-  result,
-}
-
-export const PARAMETERS = [Type.i32, Type.i32, Type.i32, Type.i32, Type.f64];
-export const LOCALS = [Type.i64, Type.i32, Type.f64];
-
-/** What a template may ask of the function around it. */
+/** What a template may ask of the block around it. */
 export interface Surroundings {
   /** The address of the image's `watched` flags. */
   readonly watched: number;
-  /** Hands the instruction, which must have changed nothing yet, to its own meaning. */
-  declineIf(condition: Code): Code;
-  jumpIf(condition: Code): Code;
+  x(register: number): Code;
+  /** The value is left out where the register is x0, so it must have no effect. */
+  setX(register: number, value: Code): Code;
+  /** The same for doubles. */
+  d(register: number): Code;
+  setD(register: number, value: Code): Code;
+  /** The first of two locals that an access may keep from one round of a loop to the next. */
+  takeSite(): number | undefined;
+  /** These two are for an instruction that has changed nothing yet. The first leaves generated code, and the second stays. */
+  handBack(): Code;
+  interpret(): Code;
+  /** To an offset from the page's start, or to `Local.pc`. */
+  jump(target: number): Code;
+  jumpToPc(): Code;
 }
 
-type Template = (instruction: Instruction, around: Surroundings) => Code;
+export type Template = (instruction: Instruction, around: Surroundings) => Code;
+type Templates = Record<string, Template>;
 
-const hart = get(Local.hart);
-const x = (register: number): Code => i64.load(hart, 8 * register);
-const word = (register: number): Code => i32.load(hart, 8 * register);
-const setX = (register: number, value: Code): Code => i64.store(hart, 8 * register, value);
-const relative = (offset: number): Code => i64.add(i64.truncate(get(Local.pageAddress)), i64.const(offset));
+const [address, scratch, value] = [Local.address, Local.scratch, Local.value].map(get);
+const relative = (offset: number): Code => i64.add(get(Local.pageAddress), i64.const(offset));
 
 /** The operation on two registers, and on a register and an immediate if it has that form. */
-function doublewords(operate: Operator, name: string, immediateName?: string): Record<string, Template> {
+function doublewords(operate: Operator, name: string, immediateName?: string): Templates {
   return {
-    [name]: ({ rd, rs1, rs2 }) => setX(rd, operate(x(rs1), x(rs2))),
-    ...(immediateName && { [immediateName]: ({ rd, rs1, imm }) => setX(rd, operate(x(rs1), i64.const(imm))) }),
-  };
-}
-
-function words(operate: Operator, name: string, immediateName?: string): Record<string, Template> {
-  return {
-    [name]: ({ rd, rs1, rs2 }) => setX(rd, i64.extendS(operate(word(rs1), word(rs2)))),
+    [name]: ({ rd, rs1, rs2 }, it) => it.setX(rd, operate(it.x(rs1), it.x(rs2))),
     ...(immediateName && {
-      [immediateName]: ({ rd, rs1, imm }) => setX(rd, i64.extendS(operate(word(rs1), i32.const(imm)))),
+      [immediateName]: ({ rd, rs1, imm }, it) => it.setX(rd, operate(it.x(rs1), i64.const(imm))),
     }),
   };
 }
 
-function branch(compare: Operator): Template {
-  return ({ rs1, rs2 }, around) => around.jumpIf(compare(x(rs1), x(rs2)));
+const onWords =
+  (operate: Operator): Operator =>
+  (a, b) =>
+    i64.extendS(operate(i32.wrap(a), i32.wrap(b)));
+
+const words = (operate: Operator, name: string, immediateName?: string): Templates =>
+  doublewords(onWords(operate), name, immediateName);
+const unary =
+  (operate: Operator): Template =>
+  ({ rd, rs1 }, it) =>
+    it.setX(rd, operate(it.x(rs1)));
+const not = (operand: Code): Code => i64.xor(operand, i64.const(-1));
+const unsignedWord = (operand: Code): Code => i64.extendU(i32.wrap(operand));
+const either =
+  (isFirst: Operator): Operator =>
+  (a, b) =>
+    select(isFirst(a, b), a, b);
+
+/** The host traps on a divisor of 0, and on one of -1 that overflows. */
+function division(operate: Operator, widen: (operand: Code) => Code = (operand) => operand): Template {
+  return ({ rd, rs1, rs2 }, it) =>
+    when(
+      i64.leU(i64.add(widen(it.x(rs2)), i64.const(1)), i64.const(1)),
+      it.interpret(),
+      it.setX(rd, operate(it.x(rs1), it.x(rs2))),
+    );
 }
 
-const address = get(Local.address);
-const scratch = get(Local.scratch);
+function conditional(compare: Operator): Template {
+  return ({ rs1, rs2, offset, imm }, it) => when(compare(it.x(rs1), it.x(rs2)), it.jump(offset + imm));
+}
 
-/** Leaves the operand's frame in `scratch`, if the operand is aligned and its page is in the TLB. */
-function findFrame({ rs1, imm, bytes }: Instruction, permission: Permission, around: Surroundings): Code {
-  const page = i64.shrU(address, i64.const(PAGE_SHIFT));
-  const folded = i32.wrap(i64.xor(page, i64.shrU(page, i64.const(TlbEntry.indexBits))));
-  const entry = i32.mul(i32.and(folded, i32.const(TlbEntry.count - 1)), i32.const(4 * TlbEntry.words));
+const indirect: Template = ({ rd, rs1, imm, offset, length }, it) => [
+  set(Local.pc, i64.and(i64.add(it.x(rs1), i64.const(imm)), i64.const(~1))),
+  when(i64.geU(i64.add(get(Local.pc), i64.const(ADDRESS_REACH)), i64.const(2 * ADDRESS_REACH)), it.handBack()),
+  it.setX(rd, relative(offset + length)),
+  it.jumpToPc(),
+];
+
+/** Leaves the operand's place in the image in `scratch`, if it is aligned, its page is in the TLB, and no one watches a write. */
+function locate({ rs1, imm, bytes }: Instruction, permission: Permission, it: Surroundings): Code {
+  const lookUp = [
+    findEntry(it.x(rs1), imm),
+    when(misses(permission, bytes), it.handBack()),
+    set(Local.scratch, FRAME_OF_ENTRY),
+    permission === Permission.write ? when(i32.load8U(scratch, it.watched), it.handBack()) : [],
+    set(Local.scratch, i32.shl(scratch, i32.const(PAGE_SHIFT))),
+  ];
+  const site = it.takeSite();
+  if (site === undefined)
+    return [lookUp, set(Local.scratch, i32.or(scratch, i32.and(i32.wrap(address), i32.const(PAGE_MASK))))];
+  const operand = i64.add(it.x(rs1), i64.const(imm));
+  const pageIfAligned = i64.and(operand, i64.const(~PAGE_MASK | (bytes - 1)));
   return [
-    set(Local.address, i64.add(x(rs1), i64.const(imm + ADDRESS_REACH))),
-    set(Local.scratch, i32.add(hart, entry)),
-    around.declineIf(i64.ne(i64.xor(i64.load32S(scratch, TLB_OFFSET + 4 * permission), i64.const(-1)), page)),
-    around.declineIf(i32.and(i32.wrap(address), i32.const(bytes - 1))),
-    set(Local.scratch, i32.load(scratch, TLB_OFFSET + 4 * TlbEntry.frame)),
+    when(i64.ne(pageIfAligned, get(site)), [
+      lookUp,
+      set(site, pageIfAligned),
+      set(site + 1, i32.sub(scratch, i32.wrap(pageIfAligned))),
+    ]),
+    set(Local.scratch, i32.add(i32.wrap(operand), get(site + 1))),
   ];
 }
 
-const physical = i32.or(i32.shl(scratch, i32.const(PAGE_SHIFT)), i32.and(i32.wrap(address), i32.const(PAGE_MASK)));
+const load =
+  (read: typeof i64.load): Template =>
+  (i, it) => [locate(i, Permission.read, it), it.setX(i.rd, read(scratch, 0))];
+const store =
+  (write: typeof i64.store): Template =>
+  (i, it) => [locate(i, Permission.write, it), write(scratch, 0, it.x(i.rs2))];
+const loadFloat =
+  (loaded: Code): Template =>
+  (i, it) => [locate(i, Permission.read, it), it.setD(i.rd, loaded)];
+const storeFloat =
+  (write: typeof i64.store): Template =>
+  (i, it) => [locate(i, Permission.write, it), write(scratch, 0, i64.reinterpret(it.d(i.rs2)))];
 
-function load(read: typeof i64.load, registers = 0): Template {
-  return (i, around) => [
-    findFrame(i, Permission.read, around),
-    i64.store(hart, registers + 8 * i.rd, read(physical, 0)),
-  ];
+/** Nothing else runs during a turn, so a load and a store are atomic. */
+function amo(name: string, combine: Operator): Templates {
+  const of =
+    (read: typeof i64.load, write: typeof i64.store, widen: (operand: Code) => Code): Template =>
+    (i, it) => [
+      locate(i, Permission.write, it),
+      set(Local.value, read(scratch, 0)),
+      write(scratch, 0, combine(value, widen(it.x(i.rs2)))),
+      it.setX(i.rd, value),
+    ];
+  return {
+    [`amo${name}.w`]: of(i64.load32S, i64.store32, i64.extend32S),
+    [`amo${name}.d`]: of(i64.load, i64.store, (operand) => operand),
+  };
 }
 
-function store(write: typeof i64.store, registers = 0): Template {
-  return (i, around) => [
-    findFrame(i, Permission.write, around),
-    around.declineIf(i32.load8U(scratch, around.watched)),
-    write(physical, 0, i64.load(hart, registers + 8 * i.rs2)),
-  ];
-}
+const shiftedSums = [1, 2, 3].map((shift) => ({
+  ...doublewords((a, b) => i64.add(i64.shl(a, i64.const(shift)), b), `sh${shift}add`),
+  ...doublewords((a, b) => i64.add(i64.shl(unsignedWord(a), i64.const(shift)), b), `sh${shift}add.uw`),
+}));
 
-/** A zero sum is exact, but a zero product or quotient may have underflowed. */
-function double(operate: Operator, zeroIsExact: boolean): Template {
-  const f = (register: number): Code => f64.load(hart, FLOATS_OFFSET + 8 * register);
-  const result = get(Local.result);
-  const inRange = i32.and(
-    f64.gt(f64.abs(result), f64.const(DOUBLE_RANGE[0])),
-    f64.lt(f64.abs(result), f64.const(DOUBLE_RANGE[1])),
-  );
-  return ({ rd, rs1, rs2, rm }, around) => [
-    around.declineIf(
-      rm === DYNAMIC_ROUNDING || rm === Rounding.nearestEven ? i32.eqz(get(Local.hostRounds)) : i32.const(1),
-    ),
-    set(Local.result, operate(f(rs1), f(rs2))),
-    around.declineIf(i32.eqz(zeroIsExact ? i32.or(inRange, f64.eq(result, f64.const(0))) : inRange)),
-    f64.store(hart, FLOATS_OFFSET + 8 * rd, result),
-  ];
-}
-
-const nothing: Template = () => [];
-
-/** By the name of the instruction's definition. */
-export const TEMPLATES: Readonly<Record<string, Template | undefined>> = {
-  lui: ({ rd, imm }) => setX(rd, i64.const(imm)),
-  auipc: ({ rd, offset, imm }) => setX(rd, i64.add(relative(offset), i64.const(imm))),
-  jal: ({ rd, offset, length }, around) => [setX(rd, relative(offset + length)), around.jumpIf(i32.const(1))],
-  beq: branch(i64.eq),
-  bne: branch(i64.ne),
-  blt: branch(i64.ltS),
-  bge: branch(i64.geS),
-  bltu: branch(i64.ltU),
-  bgeu: branch(i64.geU),
-  fence: nothing,
-  pause: nothing,
+/** By the name of the instruction's definition. Every instruction that loads, stores or branches has one. */
+const TEMPLATES: Readonly<Record<string, Template | undefined>> = {
+  lui: ({ rd, imm }, it) => it.setX(rd, i64.const(imm)),
+  auipc: ({ rd, offset, imm }, it) => it.setX(rd, relative(offset + imm)),
+  jal: ({ rd, offset, length, imm }, it) => [it.setX(rd, relative(offset + length)), it.jump(offset + imm)],
+  jalr: indirect,
+  beq: conditional(i64.eq),
+  bne: conditional(i64.ne),
+  blt: conditional(i64.ltS),
+  bge: conditional(i64.geS),
+  bltu: conditional(i64.ltU),
+  bgeu: conditional(i64.geU),
+  fence: () => [],
+  pause: () => [],
 
   ...doublewords(i64.add, 'add', 'addi'),
   ...doublewords(i64.sub, 'sub'),
@@ -148,6 +172,30 @@ export const TEMPLATES: Readonly<Record<string, Template | undefined>> = {
   ...words(i32.shl, 'sllw', 'slliw'),
   ...words(i32.shrU, 'srlw', 'srliw'),
   ...words(i32.shrS, 'sraw', 'sraiw'),
+  div: division(i64.divS),
+  divu: division(i64.divU),
+  rem: division(i64.remS),
+  remu: division(i64.remU),
+  divw: division(onWords(i32.divS), i64.extend32S),
+  divuw: division(onWords(i32.divU), i64.extend32S),
+  remw: division(onWords(i32.remS), i64.extend32S),
+  remuw: division(onWords(i32.remU), i64.extend32S),
+
+  ...Object.assign({}, ...shiftedSums),
+  ...doublewords((a, b) => i64.add(unsignedWord(a), b), 'add.uw'),
+  ...doublewords((a, b) => i64.and(a, not(b)), 'andn'),
+  ...doublewords(i64.rotl, 'rol'),
+  ...doublewords(i64.rotr, 'ror', 'rori'),
+  ...words(i32.rotr, 'rorw', 'roriw'),
+  ...doublewords(either(i64.ltS), 'min'),
+  ...doublewords(either(i64.gtS), 'max'),
+  ...doublewords(either(i64.ltU), 'minu'),
+  ...doublewords(either(i64.gtU), 'maxu'),
+  clz: unary(i64.clz),
+  ctz: unary(i64.ctz),
+  cpop: unary(i64.popcnt),
+  'sext.b': unary(i64.extend8S),
+  'sext.h': unary(i64.extend16S),
 
   lb: load(i64.load8S),
   lbu: load(i64.load8U),
@@ -156,15 +204,25 @@ export const TEMPLATES: Readonly<Record<string, Template | undefined>> = {
   lw: load(i64.load32S),
   lwu: load(i64.load32U),
   ld: load(i64.load),
-  fld: load(i64.load, FLOATS_OFFSET),
   sb: store(i64.store8),
   sh: store(i64.store16),
   sw: store(i64.store32),
   sd: store(i64.store),
-  fsd: store(i64.store, FLOATS_OFFSET),
+  flw: loadFloat(f64.reinterpret(i64.or(i64.load32U(scratch, 0), NAN_BOX))),
+  fld: loadFloat(f64.load(scratch, 0)),
+  fsw: storeFloat(i64.store32),
+  fsd: storeFloat(i64.store),
+  ...amo('swap', (_, operand) => operand),
+  ...amo('add', i64.add),
+  ...amo('xor', i64.xor),
+  ...amo('and', i64.and),
+  ...amo('or', i64.or),
+  ...amo('min', either(i64.ltS)),
+  ...amo('max', either(i64.gtS)),
+  ...amo('minu', either(i64.ltU)),
+  ...amo('maxu', either(i64.gtU)),
 
-  'fadd.d': double(f64.add, true),
-  'fsub.d': double(f64.sub, true),
-  'fmul.d': double(f64.mul, false),
-  'fdiv.d': double(f64.div, false),
+  ...FLOAT_TEMPLATES,
 };
+
+export const templateOf = ({ definition }: Instruction): Template | undefined => TEMPLATES[definition.name];

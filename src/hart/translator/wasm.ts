@@ -1,6 +1,14 @@
 // Just enough of WebAssembly's binary format to write one function. Operators take their operands as arguments.
 
-export type Code = number | readonly Code[];
+/** Names a block or a loop, for the branches within it. */
+export type Label = string | number;
+
+export type Code =
+  | number
+  | readonly Code[]
+  | { readonly opens: Label | undefined }
+  | { readonly closes: true }
+  | { readonly depthOf: Label };
 
 export const enum Type {
   i32 = 0x7f,
@@ -49,6 +57,8 @@ const ARITHMETIC = [
   'shl',
   'shrS',
   'shrU',
+  'rotl',
+  'rotr',
 ] as const;
 
 export const i32 = {
@@ -57,7 +67,10 @@ export const i32 = {
   ...run(0x6a, operator, ARITHMETIC),
   load: access(0x28),
   load8U: access(0x2d),
+  load16U: access(0x2f),
+  store: access(0x36),
   wrap: operator(0xa7),
+  reinterpret: operator(0xbc),
 };
 
 export const i64 = {
@@ -69,79 +82,110 @@ export const i64 = {
   store: access(0x37),
   ...run(0x3c, access, ['store8', 'store16', 'store32']),
   ...run(0xac, operator, ['extendS', 'extendU']),
+  ...run(0x79, operator, ['clz', 'ctz', 'popcnt']),
+  ...run(0xc2, operator, ['extend8S', 'extend16S', 'extend32S']),
   truncate: operator(0xb0),
+  reinterpret: operator(0xbd),
 };
 
 export const f64 = {
   const: (value: number): Code => [0x44, [...new Uint8Array(Float64Array.of(value).buffer)]],
-  ...run(0x61, operator, ['eq', 'ne', 'lt', 'gt']),
+  ...run(0x61, operator, ['eq', 'ne', 'lt', 'gt', 'le']),
   ...run(0xa0, operator, ['add', 'sub', 'mul', 'div']),
   abs: operator(0x99),
+  sqrt: operator(0x9f),
+  convert: operator(0xb9),
+  promote: operator(0xbb),
+  reinterpret: operator(0xbf),
   load: access(0x2b),
   store: access(0x39),
 };
 
+export const f32 = {
+  reinterpret: operator(0xbe),
+  demote: operator(0xb6),
+};
+
 const NO_RESULT = 0x40;
-export const BLOCK: Code = [0x02, NO_RESULT];
-export const LOOP: Code = [0x03, NO_RESULT];
-export const END: Code = 0x0b;
+/** For blocks that are too many to nest as arguments. */
+export const open = (label: Label): Code => [0x02, NO_RESULT, { opens: label }];
+export const END: Code = [0x0b, { closes: true }];
 export const UNREACHABLE: Code = 0x00;
 
-export const get = (local: number): Code => [0x20, local];
-export const set = (local: number, value: Code): Code => [value, 0x21, local];
-export const call = (imported: number, argument: Code): Code => [argument, 0x10, imported];
+export const block = (label: Label, body: Code): Code => [open(label), body, END];
+export const loop = (label: Label, body: Code): Code => [0x03, NO_RESULT, { opens: label }, body, END];
+export const when = (condition: Code, body: Code, otherwise?: Code): Code => [
+  [condition, 0x04, NO_RESULT, { opens: undefined }, body],
+  otherwise === undefined ? [] : [0x05, otherwise],
+  END,
+];
+export const select = (condition: Code, ifSo: Code, ifNot: Code): Code => [ifSo, ifNot, condition, 0x1b];
+export const get = (local: number): Code => [0x20, unsigned(local)];
+export const set = (local: number, value: Code): Code => [value, 0x21, unsigned(local)];
 export const leaveWith = (value: Code): Code => [value, 0x0f];
-export const when = (condition: Code, body: Code): Code => [condition, 0x04, NO_RESULT, body, END];
-/** A depth counts the enclosing blocks outwards, from 0. */
-export const branch = (depth: number): Code => [0x0c, unsigned(depth)];
-export const branchIf = (depth: number, condition: Code): Code => [condition, 0x0d, unsigned(depth)];
-export const branchTable = (index: Code, depths: readonly number[], otherwise: number): Code => [
+export const branch = (label: Label): Code => [0x0c, { depthOf: label }];
+export const branchIf = (label: Label, condition: Code): Code => [condition, 0x0d, { depthOf: label }];
+export const branchTable = (index: Code, labels: readonly Label[], otherwise: Label): Code => [
   index,
   0x0e,
-  vector(depths.map(unsigned)),
-  unsigned(otherwise),
+  vector(labels.map((label) => ({ depthOf: label }))),
+  { depthOf: otherwise },
 ];
+/** Of the module's one imported function, or of one in its table. Either has the `callee`'s parameters. */
+export const call = (...operands: Code[]): Code => [operands, 0x10, 0];
+export const callIndirect = (index: Code, ...operands: Code[]): Code => [operands, index, 0x11, 0, 0];
 
-function flatten(code: Code, into: number[] = []): number[] {
-  if (typeof code === 'number') into.push(code);
-  else for (const part of code) flatten(part, into);
-  return into;
+function flatten(whole: Code): number[] {
+  const bytes: number[] = [];
+  const levels = new Map<Label | undefined, number>();
+  let level = 0;
+  const emit = (code: Code): void => {
+    if (typeof code === 'number') bytes.push(code);
+    else if ('length' in code) for (let index = 0; index < code.length; index++) emit(code[index]);
+    else if ('opens' in code) levels.set(code.opens, ++level);
+    else if ('closes' in code) level--;
+    else emit(unsigned(level - (levels.get(code.depthOf) as number)));
+  };
+  emit(whole);
+  return bytes;
 }
 
 const vector = (items: readonly Code[]): Code => [unsigned(items.length), items];
 const name = (text: string): Code => vector([...Buffer.from(text)]);
 
-function sized(code: Code): Code {
-  const bytes = flatten(code);
-  return [unsigned(bytes.length), bytes];
-}
-
+/** Every function returns an i32. */
 export interface FunctionSpec {
   readonly parameters: readonly Type[];
   readonly locals: readonly Type[];
-  /** Functions from one i32 to another. */
-  readonly imports: readonly string[];
-  /** Returns an i32. */
   readonly body: Code;
+  /** What it calls. */
+  readonly callee: WebAssembly.Table | ((...operands: number[]) => number);
+  readonly calleeParameters: readonly Type[];
 }
 
-/** A module that exports the function as `run`, and imports its functions and `memory` from `host`. */
-export function encodeModule({ parameters, locals, imports, body }: FunctionSpec): Uint8Array {
-  const [FUNCTION, MEMORY] = [0, 2];
-  const SHARED_OF_ANY_SIZE = [3, 0, unsigned(1 << 16)];
+export function compile(spec: FunctionSpec, memory: WebAssembly.Memory): (...operands: number[]) => number {
+  const { parameters, locals, body, callee, calleeParameters } = spec;
+  const [FUNCTION, TABLE, MEMORY] = [0, 1, 2];
+  const [OF_FUNCTIONS, OF_ANY_SIZE, SHARED_OF_ANY_SIZE] = [0x70, [0, 0], [3, 0, unsigned(1 << 16)]];
+  const isImported = typeof callee === 'function';
   const signature = (types: readonly Type[]): Code => [0x60, vector(types), vector([Type.i32])];
-  const section = (id: number, entries: readonly Code[]): Code => [id, sized(vector(entries))];
-  return Uint8Array.from(
-    flatten([
-      [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
-      section(1, [signature([Type.i32]), signature(parameters)]),
-      section(2, [
-        ...imports.map((each) => [name('host'), name(each), FUNCTION, 0]),
-        [name('host'), name('memory'), MEMORY, SHARED_OF_ANY_SIZE],
-      ]),
-      section(3, [1]),
-      section(7, [[name('run'), FUNCTION, imports.length]]),
-      section(10, [sized([vector(locals.map((type) => [1, type])), body, END])]),
+  const section = (id: number, entries: readonly Code[]): Code => {
+    const bytes = flatten(vector(entries));
+    return [id, unsigned(bytes.length), bytes];
+  };
+  const code = flatten([vector(locals.map((type) => [1, type])), body, END]);
+  const codeHeading = flatten([1, unsigned(code.length)]);
+  const heading = flatten([
+    [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
+    section(1, [signature(calleeParameters), signature(parameters)]),
+    section(2, [
+      [name('host'), name('callee'), isImported ? [FUNCTION, 0] : [TABLE, OF_FUNCTIONS, OF_ANY_SIZE]],
+      [name('host'), name('memory'), MEMORY, SHARED_OF_ANY_SIZE],
     ]),
-  );
+    section(3, [1]),
+    section(7, [[name('run'), FUNCTION, Number(isImported)]]),
+    [10, unsigned(codeHeading.length + code.length), codeHeading],
+  ]);
+  const module = new WebAssembly.Module(Uint8Array.from(heading.concat(code)));
+  return new WebAssembly.Instance(module, { host: { callee, memory } }).exports.run as () => number;
 }

@@ -7,6 +7,8 @@ export const DYNAMIC_ROUNDING = 7;
 /** Between these magnitudes, rounding to a double can neither overflow nor underflow. */
 export const DOUBLE_RANGE = [1e-307, 1e307] as const;
 const [LEAST_DOUBLE, GREATEST_DOUBLE] = DOUBLE_RANGE;
+export const SINGLE_RANGE = [1.2e-38, 3.4e38] as const;
+const [LEAST_SINGLE, GREATEST_SINGLE] = SINGLE_RANGE;
 /** The high half of a register that holds a single. */
 const NAN_BOX = -1;
 const CANONICAL_SINGLE_NAN = 0x7fc00000;
@@ -91,5 +93,7 @@ export class FloatUnit {
 /** Whether rounding the value to the format can neither overflow nor underflow. */
 export function isWellInRange(double: boolean, value: number): boolean {
   const magnitude = Math.abs(value);
-  return double ? magnitude > LEAST_DOUBLE && magnitude < GREATEST_DOUBLE : magnitude > 1.2e-38 && magnitude < 3.4e38;
+  return double
+    ? magnitude > LEAST_DOUBLE && magnitude < GREATEST_DOUBLE
+    : magnitude > LEAST_SINGLE && magnitude < GREATEST_SINGLE;
 }
