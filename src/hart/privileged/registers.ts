@@ -199,6 +199,12 @@ export const REGISTERS: ReadonlyMap<number, Register> = new Map([
   ...series(3, 32, (index) => userCounter(`hpmcounter${index}`, index, () => 0n)),
 ]);
 
+/** All of one shape: a kernel's spin locks use `sstatus` all the time. */
+const BY_NUMBER = Array.from({ length: 1 << 12 }, (_, number): Register | undefined => {
+  const { name, read, write, stored, isBarred, needsClock, refetches } = REGISTERS.get(number) ?? {};
+  return name && read ? { name, read, write, stored, isBarred, needsClock, refetches } : undefined;
+});
+
 const enum Operation {
   write = 1,
   set = 2,
@@ -211,7 +217,7 @@ export function accessRegister(state: Privileged, instruction: Instruction): Ins
   const { imm: number, rs1, rd } = instruction;
   const operation = (instruction.bits >> 12) & 3;
   const writes = operation === Operation.write || rs1 !== 0;
-  const register = REGISTERS.get(number);
+  const register = BY_NUMBER[number];
   if (register === undefined || ((number >> 8) & 3) > state.mode || (writes && number >> 10 === 3))
     return hart.raise(Cause.illegalInstruction);
   if (register.isBarred?.(state)) return hart.raise(Cause.illegalInstruction);
