@@ -87,6 +87,11 @@ export abstract class CacheController<Self extends CacheController<Self>>
     return this.issueToTable(access);
   }
 
+  get hitStates(): DirectHits['hitStates'] {
+    const having = (least: Rights): boolean[] => Array.from(this.rights, (rights) => rights >= least);
+    return [having(Rights.read), having(Rights.write)];
+  }
+
   slotFor(address: number, writes: boolean): number {
     const { array } = this;
     const slot = array.find((address >>> this.lineShift) | 0);

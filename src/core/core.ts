@@ -12,6 +12,7 @@ import { Count, type Counters } from '../support/counters.ts';
 import { Dependencies } from './dependencies.ts';
 import type { Disturbance } from './disturbance.ts';
 import type { Environment, Processor, Step } from './environment.ts';
+import type { RunTranslator } from './run-ahead/run-translator.ts';
 import { Timeline } from './timeline.ts';
 
 export interface CoreParts {
@@ -23,6 +24,7 @@ export interface CoreParts {
   readonly environment: Environment;
   readonly monitor: Monitor | undefined;
   readonly disturbance: Disturbance | undefined;
+  readonly runTranslator: RunTranslator | undefined;
   /**
    * Called as each instruction is about to run, and again if it stalls and is tried anew. It returns true if it has changed
    * the hart or interrupted the core, which must then start over.

@@ -7,7 +7,7 @@ import type { CoreParts } from './core.ts';
 import { isRelease, ordersOf } from './fences.ts';
 import { isHint } from './hints.ts';
 import type { Pipeline } from './pipeline.ts';
-import { RunAhead } from './run-ahead.ts';
+import { RunAhead } from './run-ahead/run-ahead.ts';
 import { WeakStoreBuffer } from './store-buffer.ts';
 import { TimedCore } from './timed-core.ts';
 
@@ -38,6 +38,7 @@ export class InOrderCore extends TimedCore {
         port.hints || (pipeline.twoLevels?.mergeCycles && !this.logicalTime)
           ? (fence) => (port.hints !== undefined && isHint(fence)) || isRelease(ordersOf(fence))
           : undefined,
+      translator: parts.runTranslator,
       fetcher: this.fetcher,
       timeline: this.timeline,
     });

@@ -1,3 +1,4 @@
+import type { RunProfile } from '../core/run-ahead/run-translator.ts';
 import { decode } from '../isa/decoder.ts';
 import { Instruction, UNFETCHED } from '../isa/instruction.ts';
 import { type Image, PAGE_BYTES, PAGE_MASK, PAGE_SHIFT, Watch } from '../memory/image.ts';
@@ -7,6 +8,8 @@ import { PageProfile } from './translator/translator.ts';
 export class CodePage {
   private readonly slots = new Array<Instruction | undefined>(PAGE_BYTES / 2).fill(undefined);
   readonly profile = new PageProfile();
+  /** The same for timed cores, which make it when they need it. */
+  runProfile: RunProfile | undefined = undefined;
   private decodedFrom = PAGE_BYTES;
   private decodedTo = 0;
 

@@ -6,7 +6,7 @@ import { type Allocate, int32View } from '../memory/arena.ts';
 import { type Image, PAGE_BYTES, PAGE_MASK, PAGE_SHIFT, STAGING_ADDRESS } from '../memory/image.ts';
 import type { Access } from '../memory/port.ts';
 import { type CodeCache, CodePage } from './code-cache.ts';
-import { FLOATS_OFFSET, HART_BYTES, INTEGER_REGISTERS, TLB_OFFSET } from './layout.ts';
+import { FLOATS_OFFSET, HART_BYTES, INTEGER_REGISTERS, RUN_LOG_OFFSET, TLB_OFFSET } from './layout.ts';
 import type { Privileged } from './privileged/privileged.ts';
 import { ADDRESS_REACH, lookUp, NO_FRAME, type PageTable, Permission, TlbEntry, tlbEntryOf } from './tlb.ts';
 
@@ -51,6 +51,7 @@ export class Hart implements Machinery {
   readonly memory: DataView;
   readonly doublewords: BigInt64Array;
   readonly tlb: Int32Array;
+  readonly runLog: Uint8Array;
   privileged: Privileged | undefined = undefined;
   /** One access cannot cross a boundary of this many bytes: a line or, without caches, a page. */
   blockBytes = PAGE_BYTES;
@@ -88,7 +89,8 @@ export class Hart implements Machinery {
     this.unsigned = new BigUint64Array(buffer, byteOffset, INTEGER_REGISTERS);
     this.halves = new Int32Array(buffer, byteOffset, 2 * INTEGER_REGISTERS);
     this.fpu = new FloatUnit(block.subarray(FLOATS_OFFSET));
-    this.tlb = int32View(block.subarray(TLB_OFFSET));
+    this.tlb = int32View(block.subarray(TLB_OFFSET, RUN_LOG_OFFSET));
+    this.runLog = block.subarray(RUN_LOG_OFFSET);
     this.image = options.image;
     this.memory = options.image.view;
     this.doublewords = options.image.doublewords;

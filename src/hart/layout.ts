@@ -6,4 +6,6 @@ import { TLB_BYTES } from './tlb.ts';
 export const INTEGER_REGISTERS = DISCARD_REGISTER + 1;
 export const FLOATS_OFFSET = INTEGER_REGISTERS * 8;
 export const TLB_OFFSET = FLOATS_OFFSET + FLOAT_REGISTER_BYTES;
-export const HART_BYTES = TLB_OFFSET + TLB_BYTES;
+/** Room for a timed core to log what it does ahead of the clock. */
+export const RUN_LOG_OFFSET = TLB_OFFSET + TLB_BYTES;
+export const HART_BYTES = RUN_LOG_OFFSET + 26 * 1024;

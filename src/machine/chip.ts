@@ -9,6 +9,7 @@ import { InOrderCore } from '../core/in-order-core.ts';
 import { MigratingCore } from '../core/migrating-core.ts';
 import { OutOfOrderCore } from '../core/out-of-order/core.ts';
 import type { Pipeline, WindowShape } from '../core/pipeline.ts';
+import { RunTranslator } from '../core/run-ahead/run-translator.ts';
 import { CodeCache } from '../hart/code-cache.ts';
 import { Hart } from '../hart/hart.ts';
 import { HART_BYTES } from '../hart/layout.ts';
@@ -85,6 +86,7 @@ export class Chip {
   readonly counters: Counters[];
   private readonly allocate: Allocate;
   private readonly translator: Translator | undefined;
+  private readonly runTranslator: RunTranslator | undefined;
   private readonly flatMemory: FlatMemory;
   private parts: readonly Omit<CoreParts, 'port' | 'monitor'>[] = [];
   private probes: Probes = {};
@@ -110,6 +112,7 @@ export class Chip {
     this.clock = clock;
     this.translator =
       arena && config['host.shortcuts'] === 'on' ? new Translator(arena, image, options.hotInstructions) : undefined;
+    this.runTranslator = arena && new RunTranslator(arena.memory, image.watched, options.hotInstructions);
     this.code = new CodeCache(image, () => this.synchronise());
     this.flatMemory = new FlatMemory(image);
     this.counters = Array.from(
@@ -171,6 +174,7 @@ export class Chip {
       counters,
       environment: environmentOf(id),
       disturbance: this.perturbation,
+      runTranslator: this.runTranslator,
       trace: (debug ?? probes.instruction) && trace,
       onAccess: probes.access?.bind(undefined, id),
       onWait: probes.wait?.bind(undefined, id),

@@ -46,6 +46,8 @@ export class CacheArray {
   doublewords!: BigInt64Array;
   view!: DataView;
   readonly ways: number;
+  /** How often a line has left its slot. */
+  departures = 0;
   readonly lineBytes: number;
   readonly fieldWords: number;
   readonly stampCount: number;
@@ -231,6 +233,7 @@ export class CacheArray {
   }
 
   release(slot: number): void {
+    this.departures = (this.departures + 1) | 0;
     if (this.isSpare(slot)) {
       this.sparesInUse--;
       this.index?.delete(this.tags[slot]);

@@ -241,6 +241,8 @@ export interface DirectHits {
   readonly array: CacheArray;
   /** The slot of the address's line if the access would hit, or `NO_SLOT`. It changes nothing. */
   slotFor(address: number, writes: boolean): number;
+  /** Where that depends on the line's state alone: for reads and for writes, whether each state hits. */
+  readonly hitStates?: readonly [reads: readonly boolean[], writes: readonly boolean[]];
   /** Counts that many hits as uses of their line. */
   touch(slot: number, writes: boolean, times: number): void;
 }

@@ -1,7 +1,9 @@
 // Floating point that the host can do itself: rounding to nearest, far from overflow and underflow, with no new flag to raise.
+import { GREATEST_MODERATE, LEAST_MODERATE, SPLITTER } from '../../isa/float/error-free.ts';
 import { Rounding } from '../../isa/float/exact.ts';
 import { DOUBLE_RANGE, DYNAMIC_ROUNDING, SINGLE_RANGE } from '../../isa/float/unit.ts';
 import type { Instruction } from '../../isa/instruction.ts';
+import { upTo } from '../../support/lists.ts';
 import { Local } from './frame.ts';
 import type { Surroundings, Template } from './templates.ts';
 import { block, branch, branchIf, type Code, f32, f64, get, i32, i64, type Operator, set } from './wasm.ts';
@@ -46,6 +48,54 @@ function arithmetic(name: string, operate: Operator, isSum: boolean): Record<str
   };
 }
 
+/** The usual cases of `fusedDouble`, step for step. */
+function fused(negatesProduct: boolean, negatesAddend: boolean): Template {
+  const [HIGH_A, HIGH_B, PRODUCT, HEAD, TAIL, PART, A, ADDEND] = upTo(8).map((index) => Local.temporaries + index);
+  const [highA, highB, product, head, tail, part, a, addend] = [
+    HIGH_A,
+    HIGH_B,
+    PRODUCT,
+    HEAD,
+    TAIL,
+    PART,
+    A,
+    ADDEND,
+  ].map(get);
+  const { add, sub, mul } = f64;
+  const zero = f64.const(0);
+  const highOf = (value: Code): Code =>
+    sub(mul(f64.const(SPLITTER), value), sub(mul(f64.const(SPLITTER), value), value));
+  const isModerate = (value: Code): Code[] => [
+    f64.lt(f64.abs(value), f64.const(GREATEST_MODERATE)),
+    i32.or(f64.gt(f64.abs(value), f64.const(LEAST_MODERATE)), f64.eq(value, zero)),
+  ];
+  return (i, it) => {
+    const b = it.d(i.rs2);
+    const [lowA, lowB] = [sub(a, highA), sub(b, highB)];
+    const productRest = [mul(highA, lowB), mul(lowA, highB), mul(lowA, lowB)].reduce(
+      (sum, term) => add(sum, term),
+      sub(mul(highA, highB), product),
+    );
+    const isSettled = i32.or(f64.eq(tail, zero), f64.ne(highOf(tail), tail));
+    return [
+      set(A, negatesProduct ? f64.neg(it.d(i.rs1)) : it.d(i.rs1)),
+      set(ADDEND, negatesAddend ? f64.neg(it.d(i.rs3)) : it.d(i.rs3)),
+      set(HIGH_A, highOf(a)),
+      set(HIGH_B, highOf(b)),
+      set(PRODUCT, mul(a, b)),
+      set(HEAD, add(product, addend)),
+      set(PART, sub(head, product)),
+      set(TAIL, add(add(sub(product, sub(head, part)), sub(addend, part)), productRest)),
+      // Subtracting +0 keeps the sign of a zero head.
+      provided(
+        [hostRounds(i), ...[a, b, addend].flatMap(isModerate), isSettled],
+        it.setD(i.rd, sub(head, sub(zero, tail))),
+        it,
+      ),
+    ];
+  };
+}
+
 function comparison(compare: Operator): Template {
   const isNumber = (register: Code): Code => f64.eq(register, register);
   return ({ rd, rs1, rs2 }, it) =>
@@ -69,6 +119,10 @@ export const FLOAT_TEMPLATES: Readonly<Record<string, Template>> = {
     set(Local.result, f64.sqrt(it.d(i.rs1))),
     provided([hostRounds(i), ...isUsable(DOUBLE_RANGE, true)], it.setD(i.rd, result), it),
   ],
+  'fmadd.d': fused(false, false),
+  'fmsub.d': fused(false, true),
+  'fnmsub.d': fused(true, false),
+  'fnmadd.d': fused(true, true),
   'feq.d': comparison(f64.eq),
   'flt.d': comparison(f64.lt),
   'fle.d': comparison(f64.le),

@@ -19,8 +19,10 @@ export const enum Local {
   address,
   value,
   result,
+  /** Eight doubles. */
+  temporaries,
   /** Copies of the registers, as `Instruction.destination` numbers them. */
-  registers,
+  registers = temporaries + 8,
   /** For each of a loop's first accesses, the page that it last used and how far that is from its frame. */
   sites = registers + 65,
 }
@@ -31,6 +33,7 @@ export const SITES = 12;
 const times = (count: number, ...types: Type[]): Type[] => Array.from({ length: count }, () => types).flat();
 export const LOCALS = [
   ...[Type.i64, Type.i32, Type.i32, Type.i32, Type.i64, Type.i64, Type.f64],
+  ...times(8, Type.f64),
   ...times(INTEGER_REGISTERS, Type.i64),
   ...times(32, Type.f64),
   ...times(SITES, Type.i64, Type.i32),

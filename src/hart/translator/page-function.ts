@@ -5,11 +5,12 @@
 //
 // A block reads registers from locals, and writes them to memory as well. So it can stop anywhere with nothing to save.
 import { DISCARD_REGISTER, type Instruction, Unit } from '../../isa/instruction.ts';
-import { PAGE_BYTES, PAGE_MASK } from '../../memory/image.ts';
+import { PAGE_BYTES, PAGE_MASK, PAGE_SHIFT } from '../../memory/image.ts';
 import { upTo } from '../../support/lists.ts';
 import { INTEGER_REGISTERS } from '../layout.ts';
+import { Permission } from '../tlb.ts';
 import { hasTarget, needsInterpreter } from './blocks.ts';
-import { LOCALS, Local, PARAMETERS, type Places, Shared, SITES } from './frame.ts';
+import { FRAME_OF_ENTRY, findEntry, LOCALS, Local, misses, PARAMETERS, type Places, Shared, SITES } from './frame.ts';
 import { type Surroundings, templateOf } from './templates.ts';
 import {
   branch,
@@ -45,7 +46,13 @@ export interface PageParts extends Places {
   readonly interpret: (offset: number, pageAddress: number) => number;
 }
 
-const [hart, budget, scratch, pageAddress] = [Local.hart, Local.budget, Local.scratch, Local.pageAddress].map(get);
+const [address, hart, budget, scratch, pageAddress] = [
+  Local.address,
+  Local.hart,
+  Local.budget,
+  Local.scratch,
+  Local.pageAddress,
+].map(get);
 /** No aligned address has these low bits. */
 const NO_PAGE = PAGE_MASK;
 const isReal = (register: number): boolean => register !== 0 && register !== DISCARD_REGISTER;
@@ -54,7 +61,6 @@ const fetchRegister = (register: number): Code =>
 const refund = (count: number): Code => (count === 0 ? [] : set(Local.budget, i32.add(budget, i32.const(count))));
 
 class BlockWriter implements Surroundings {
-  readonly watched: number;
   private readonly held = new Set<number>();
   private readonly start: number;
   private place = 0;
@@ -66,7 +72,6 @@ class BlockWriter implements Surroundings {
     private readonly starts: ReadonlySet<number>,
     private readonly parts: PageParts,
   ) {
-    this.watched = parts.watched;
     this.start = block[0].offset;
   }
 
@@ -94,8 +99,28 @@ class BlockWriter implements Surroundings {
     return [set(Local.registers + number, value), f64.store(hart, 8 * number, this.d(register))];
   }
 
-  takeSite(): number | undefined {
-    return this.keepsSites && this.sites < SITES ? Local.sites + 2 * this.sites++ : undefined;
+  /** The operand must be aligned, its page in the TLB, and a write to it unwatched. */
+  locate({ rs1, imm, bytes }: Instruction, permission: Permission): Code {
+    const lookUp = [
+      findEntry(this.x(rs1), imm),
+      when(misses(permission, bytes), this.handBack()),
+      set(Local.scratch, FRAME_OF_ENTRY),
+      permission === Permission.write ? when(i32.load8U(scratch, this.parts.watched), this.handBack()) : [],
+      set(Local.scratch, i32.shl(scratch, i32.const(PAGE_SHIFT))),
+    ];
+    const site = this.keepsSites && this.sites < SITES ? Local.sites + 2 * this.sites++ : undefined;
+    if (site === undefined)
+      return [lookUp, set(Local.scratch, i32.or(scratch, i32.and(i32.wrap(address), i32.const(PAGE_MASK))))];
+    const operand = i64.add(this.x(rs1), i64.const(imm));
+    const pageIfAligned = i64.and(operand, i64.const(~PAGE_MASK | (bytes - 1)));
+    return [
+      when(i64.ne(pageIfAligned, get(site)), [
+        lookUp,
+        set(site, pageIfAligned),
+        set(site + 1, i32.sub(scratch, i32.wrap(pageIfAligned))),
+      ]),
+      set(Local.scratch, i32.add(i32.wrap(operand), get(site + 1))),
+    ];
   }
 
   handBack(): Code {
@@ -145,8 +170,10 @@ class BlockWriter implements Surroundings {
   }
 
   /** Fetches what the instruction reads and no earlier one has left in a local. */
-  private fetchFor({ source1, source2, destination }: Instruction): Code {
-    const missing = [...new Set([source1, source2])].filter((register) => isReal(register) && !this.held.has(register));
+  private fetchFor({ source1, source2, source3, destination }: Instruction): Code {
+    const missing = [...new Set([source1, source2, source3])].filter(
+      (register) => isReal(register) && !this.held.has(register),
+    );
     for (const register of [...missing, destination]) this.held.add(register);
     return missing.map(fetchRegister);
   }

@@ -1,24 +1,21 @@
 // The WebAssembly for the commonest instructions, in their commonest cases. Everything else, and every case that a
 // template declines, is left to the instruction's own meaning in src/isa.
 import type { Instruction } from '../../isa/instruction.ts';
-import { PAGE_MASK, PAGE_SHIFT } from '../../memory/image.ts';
 import { ADDRESS_REACH, Permission } from '../tlb.ts';
 import { FLOAT_TEMPLATES, NAN_BOX } from './float-templates.ts';
-import { FRAME_OF_ENTRY, findEntry, Local, misses } from './frame.ts';
+import { Local } from './frame.ts';
 import { type Code, f64, get, i32, i64, type Operator, select, set, when } from './wasm.ts';
 
 /** What a template may ask of the block around it. */
 export interface Surroundings {
-  /** The address of the image's `watched` flags. */
-  readonly watched: number;
   x(register: number): Code;
   /** The value is left out where the register is x0, so it must have no effect. */
   setX(register: number, value: Code): Code;
   /** The same for doubles. */
   d(register: number): Code;
   setD(register: number, value: Code): Code;
-  /** The first of two locals that an access may keep from one round of a loop to the next. */
-  takeSite(): number | undefined;
+  /** Leaves in `scratch` where the operand's bytes are, or hands the instruction back. */
+  locate(instruction: Instruction, permission: Permission): Code;
   /** These two are for an instruction that has changed nothing yet. The first leaves generated code, and the second stays. */
   handBack(): Code;
   interpret(): Code;
@@ -30,7 +27,7 @@ export interface Surroundings {
 export type Template = (instruction: Instruction, around: Surroundings) => Code;
 type Templates = Record<string, Template>;
 
-const [address, scratch, value] = [Local.address, Local.scratch, Local.value].map(get);
+const [scratch, value] = [Local.scratch, Local.value].map(get);
 const relative = (offset: number): Code => i64.add(get(Local.pageAddress), i64.const(offset));
 
 /** The operation on two registers, and on a register and an immediate if it has that form. */
@@ -82,49 +79,25 @@ const indirect: Template = ({ rd, rs1, imm, offset, length }, it) => [
   it.jumpToPc(),
 ];
 
-/** Leaves the operand's place in the image in `scratch`, if it is aligned, its page is in the TLB, and no one watches a write. */
-function locate({ rs1, imm, bytes }: Instruction, permission: Permission, it: Surroundings): Code {
-  const lookUp = [
-    findEntry(it.x(rs1), imm),
-    when(misses(permission, bytes), it.handBack()),
-    set(Local.scratch, FRAME_OF_ENTRY),
-    permission === Permission.write ? when(i32.load8U(scratch, it.watched), it.handBack()) : [],
-    set(Local.scratch, i32.shl(scratch, i32.const(PAGE_SHIFT))),
-  ];
-  const site = it.takeSite();
-  if (site === undefined)
-    return [lookUp, set(Local.scratch, i32.or(scratch, i32.and(i32.wrap(address), i32.const(PAGE_MASK))))];
-  const operand = i64.add(it.x(rs1), i64.const(imm));
-  const pageIfAligned = i64.and(operand, i64.const(~PAGE_MASK | (bytes - 1)));
-  return [
-    when(i64.ne(pageIfAligned, get(site)), [
-      lookUp,
-      set(site, pageIfAligned),
-      set(site + 1, i32.sub(scratch, i32.wrap(pageIfAligned))),
-    ]),
-    set(Local.scratch, i32.add(i32.wrap(operand), get(site + 1))),
-  ];
-}
-
 const load =
   (read: typeof i64.load): Template =>
-  (i, it) => [locate(i, Permission.read, it), it.setX(i.rd, read(scratch, 0))];
+  (i, it) => [it.locate(i, Permission.read), it.setX(i.rd, read(scratch, 0))];
 const store =
   (write: typeof i64.store): Template =>
-  (i, it) => [locate(i, Permission.write, it), write(scratch, 0, it.x(i.rs2))];
+  (i, it) => [it.locate(i, Permission.write), write(scratch, 0, it.x(i.rs2))];
 const loadFloat =
   (loaded: Code): Template =>
-  (i, it) => [locate(i, Permission.read, it), it.setD(i.rd, loaded)];
+  (i, it) => [it.locate(i, Permission.read), it.setD(i.rd, loaded)];
 const storeFloat =
   (write: typeof i64.store): Template =>
-  (i, it) => [locate(i, Permission.write, it), write(scratch, 0, i64.reinterpret(it.d(i.rs2)))];
+  (i, it) => [it.locate(i, Permission.write), write(scratch, 0, i64.reinterpret(it.d(i.rs2)))];
 
 /** Nothing else runs during a turn, so a load and a store are atomic. */
 function amo(name: string, combine: Operator): Templates {
   const of =
     (read: typeof i64.load, write: typeof i64.store, widen: (operand: Code) => Code): Template =>
     (i, it) => [
-      locate(i, Permission.write, it),
+      it.locate(i, Permission.write),
       set(Local.value, read(scratch, 0)),
       write(scratch, 0, combine(value, widen(it.x(i.rs2)))),
       it.setX(i.rd, value),

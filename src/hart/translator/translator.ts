@@ -33,7 +33,8 @@ export class PageProfile {
   translations = 0;
 }
 
-const hostRounds = ({ fpu }: Hart): number => (fpu.roundingMode === Rounding.nearestEven && !fpu.allExact ? 1 : 0);
+export const hostRounds = ({ fpu }: Hart): number =>
+  fpu.roundingMode === Rounding.nearestEven && !fpu.allExact ? 1 : 0;
 
 /** Runs a functional hart's hot pages as WebAssembly, and the rest in the interpreter. */
 export class Translator {

@@ -20,8 +20,9 @@ function unsigned(value: number): number[] {
   return value < 0x80 ? [value] : [(value & 0x7f) | 0x80, ...unsigned(value >>> 7)];
 }
 
-function signed(value: number): number[] {
-  return value >= -0x40 && value < 0x40 ? [value & 0x7f] : [(value & 0x7f) | 0x80, ...signed(Math.floor(value / 0x80))];
+function signed(value: bigint): number[] {
+  const low = Number(value & 0x7fn);
+  return value >= -0x40n && value < 0x40n ? [low] : [low | 0x80, ...signed(value >> 7n)];
 }
 
 export type Operator = (...operands: Code[]) => Code;
@@ -62,7 +63,7 @@ const ARITHMETIC = [
 ] as const;
 
 export const i32 = {
-  const: (value: number): Code => [0x41, signed(value | 0)],
+  const: (value: number): Code => [0x41, signed(BigInt(value | 0))],
   ...run(0x45, operator, COMPARISONS),
   ...run(0x6a, operator, ARITHMETIC),
   load: access(0x28),
@@ -74,7 +75,7 @@ export const i32 = {
 };
 
 export const i64 = {
-  const: (value: number): Code => [0x42, signed(value)],
+  const: (value: number | bigint): Code => [0x42, signed(BigInt.asIntN(64, BigInt(value)))],
   ...run(0x50, operator, COMPARISONS),
   ...run(0x7c, operator, ARITHMETIC),
   load: access(0x29),
@@ -93,6 +94,7 @@ export const f64 = {
   ...run(0x61, operator, ['eq', 'ne', 'lt', 'gt', 'le']),
   ...run(0xa0, operator, ['add', 'sub', 'mul', 'div']),
   abs: operator(0x99),
+  neg: operator(0x9a),
   sqrt: operator(0x9f),
   convert: operator(0xb9),
   promote: operator(0xbb),
@@ -159,12 +161,12 @@ export interface FunctionSpec {
   readonly locals: readonly Type[];
   readonly body: Code;
   /** What it calls. */
-  readonly callee: WebAssembly.Table | ((...operands: number[]) => number);
-  readonly calleeParameters: readonly Type[];
+  readonly callee?: WebAssembly.Table | ((...operands: number[]) => number);
+  readonly calleeParameters?: readonly Type[];
 }
 
 export function compile(spec: FunctionSpec, memory: WebAssembly.Memory): (...operands: number[]) => number {
-  const { parameters, locals, body, callee, calleeParameters } = spec;
+  const { parameters, locals, body, callee, calleeParameters = [] } = spec;
   const [FUNCTION, TABLE, MEMORY] = [0, 1, 2];
   const [OF_FUNCTIONS, OF_ANY_SIZE, SHARED_OF_ANY_SIZE] = [0x70, [0, 0], [3, 0, unsigned(1 << 16)]];
   const isImported = typeof callee === 'function';
@@ -179,7 +181,9 @@ export function compile(spec: FunctionSpec, memory: WebAssembly.Memory): (...ope
     [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
     section(1, [signature(calleeParameters), signature(parameters)]),
     section(2, [
-      [name('host'), name('callee'), isImported ? [FUNCTION, 0] : [TABLE, OF_FUNCTIONS, OF_ANY_SIZE]],
+      ...(callee
+        ? [[name('host'), name('callee'), isImported ? [FUNCTION, 0] : [TABLE, OF_FUNCTIONS, OF_ANY_SIZE]]]
+        : []),
       [name('host'), name('memory'), MEMORY, SHARED_OF_ANY_SIZE],
     ]),
     section(3, [1]),

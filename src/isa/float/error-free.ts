@@ -6,7 +6,9 @@ export function sumError(a: number, b: number, sum: number): number {
   return a - (sum - part) + (b - part);
 }
 
-const SPLITTER = 2 ** 27 + 1;
+export const SPLITTER = 2 ** 27 + 1;
+export const LEAST_MODERATE = 1e-135;
+export const GREATEST_MODERATE = 1e135;
 
 /** Dekker's two-product: `a * b - product`. Both factors must be `moderate`. */
 export function productError(a: number, b: number, product: number): number {
@@ -22,7 +24,7 @@ export function productError(a: number, b: number, product: number): number {
 /** Zero, or far enough from both ends of the range that no partial product overflows or underflows. */
 export function moderate(value: number): boolean {
   const magnitude = Math.abs(value);
-  return magnitude < 1e135 && (magnitude > 1e-135 || magnitude === 0);
+  return magnitude < GREATEST_MODERATE && (magnitude > LEAST_MODERATE || magnitude === 0);
 }
 
 /** Whether a value has at most 26 significant bits. */

@@ -2,55 +2,30 @@
 // them executes at once, ahead of the clock. Whatever reaches the core meanwhile first undoes the part of the run that
 // is still in the future, and so finds the core exactly as stepping would have left it. A loop that changes nothing
 // is executed once and counted many times.
-import type { Hart } from '../hart/hart.ts';
-import { Permission } from '../hart/tlb.ts';
-import { FENCE_I, PAUSE } from '../isa/base.ts';
-import { DISCARD_REGISTER, type Instruction, STOP, Unit } from '../isa/instruction.ts';
-import { NO_SLOT } from '../memory/cache-array.ts';
-import { type Image, PAGE_SHIFT, STAGING_ADDRESS } from '../memory/image.ts';
-import { type LogicalTime, NO_HIT } from '../memory/logical-time.ts';
-import type { DirectHits } from '../memory/port.ts';
-import { Count, type Counters } from '../support/counters.ts';
-import type { Dependencies } from './dependencies.ts';
-import { ordersOf } from './fences.ts';
-import type { Fetcher } from './fetcher.ts';
-import type { Pipeline } from './pipeline.ts';
-import type { Timeline } from './timeline.ts';
+import type { Hart } from '../../hart/hart.ts';
+import { Permission } from '../../hart/tlb.ts';
+import { hostRounds } from '../../hart/translator/translator.ts';
+import { FENCE_I, PAUSE } from '../../isa/base.ts';
+import { DISCARD_REGISTER, type Instruction, STOP, Unit } from '../../isa/instruction.ts';
+import { type CacheArray, NO_SLOT } from '../../memory/cache-array.ts';
+import { type Image, PAGE_SHIFT, STAGING_ADDRESS } from '../../memory/image.ts';
+import { type LogicalTime, NO_HIT } from '../../memory/logical-time.ts';
+import type { DirectHits } from '../../memory/port.ts';
+import { Count, type Counters } from '../../support/counters.ts';
+import type { Dependencies } from '../dependencies.ts';
+import { ordersOf } from '../fences.ts';
+import type { Fetcher } from '../fetcher.ts';
+import type { Pipeline } from '../pipeline.ts';
+import type { Timeline } from '../timeline.ts';
+import { Entry, Kind, KNOWN_LINES, LONGEST_RUN, Look, NO_SPIN, RUN_CYCLES, RunLog, Word } from './log.ts';
+import type { RunFunction, RunShape } from './run-function.ts';
+import { RunProfile, type RunTranslator } from './run-translator.ts';
 
 /** A run grows while it is let finish, and shrinks when it is undone, which bounds the work that is wasted. */
 const SHORTEST_RUN = 8;
-const LONGEST_RUN = 256;
-/** How long a run may last, and a spin loop is taken to go on. Together they are within the clock's calendar. */
-const RUN_CYCLES = 500;
+/** How long a spin loop is taken to go on. With `RUN_CYCLES`, it is within the clock's calendar. */
 const SPIN_CYCLES = 1500;
 const STAGING = STAGING_ADDRESS / 8;
-
-/** What is kept of each instruction, besides the old value of its destination. */
-const enum Entry {
-  offset,
-  /** In cycles from the start of the run. */
-  start,
-  flags,
-  /** The length of the journal of logical time before it. */
-  journal,
-  words,
-}
-
-/** What is kept of each look in a cache. Counters and the order of use change only once a look is in the past. */
-const enum Look {
-  instruction,
-  kind,
-  slot,
-  doubleword,
-  imageDoubleword,
-  words,
-}
-
-const enum Kind {
-  fetch,
-  load,
-  store,
-}
 
 export interface RunAheadParts {
   readonly hart: Hart;
@@ -62,6 +37,7 @@ export interface RunAheadParts {
   readonly timeline: Timeline;
   readonly counters: Counters;
   readonly pipeline: Pipeline;
+  readonly translator: RunTranslator | undefined;
   /** For a core that must see some fences or hints even while its store buffer is empty. */
   readonly mustSee: ((instruction: Instruction) => boolean) | undefined;
 }
@@ -77,11 +53,18 @@ export class RunAhead {
   private cycles = 0;
   private pageAddress = 0;
   private lookCount = 0;
-  private readonly entries = new Int32Array(LONGEST_RUN * Entry.words);
-  private readonly oldRegisters = new BigInt64Array(LONGEST_RUN);
-  /** An instruction may look at two lines of code and one of data. */
-  private readonly looks = new Int32Array(3 * LONGEST_RUN * Look.words);
-  private readonly oldMemory = new BigInt64Array(LONGEST_RUN);
+  /** Of the hart's block in the arena. */
+  private readonly base: number;
+  private readonly log: RunLog;
+  private readonly entries: Int32Array;
+  private readonly oldRegisters: BigInt64Array;
+  private readonly looks: Int32Array;
+  private readonly oldMemory: BigInt64Array;
+  /** Absent where nothing is translated. */
+  private readonly shape: RunShape | undefined;
+  /** The L1-I, as it was when the log's known lines were found in it. */
+  private knownCode: CacheArray | undefined = undefined;
+  private knownDepartures = 0;
   /** By `Unit`: the cycles of computing, and the cycles until the next instruction. */
   private readonly computeCycles: Int32Array;
   private readonly totalCycles: Int32Array;
@@ -95,6 +78,19 @@ export class RunAhead {
       const waitsForCache = unit === Unit.load || (unit === Unit.store && !this.buffersStores);
       return (waitsForCache ? hitCycles : cycles) + fetchCycles;
     });
+    const { hart, hits, translator, logicalTime } = parts;
+    const log = new RunLog(hart.runLog);
+    this.base = hart.x.byteOffset | 0;
+    this.log = log;
+    this.entries = log.entries;
+    this.oldRegisters = log.oldRegisters;
+    this.looks = log.looks;
+    this.oldMemory = log.oldMemory;
+    this.shape = hits && logicalTime === undefined ? translator?.shapeOf(hits, this.totalCycles) : undefined;
+    if (hits === undefined || this.shape === undefined) return;
+    log.words[Word.tags] = hits.array.tags.byteOffset;
+    log.words[Word.states] = hits.array.states.byteOffset;
+    log.words[Word.data] = hits.array.words.byteOffset;
   }
 
   /** Runs as far as it can from the hart's current instruction. It touches memory only if no store is buffered. */
@@ -113,10 +109,31 @@ export class RunAhead {
     this.pageAddress = hart.pageAddress;
     this.lookCount = 0;
     this.repeats = 1;
+    const profile = hits === undefined || this.shape === undefined ? undefined : this.profileOfPage();
+    let wasHandedBack = false;
     journal?.begin();
     while (length < limit && cycles < RUN_CYCLES) {
       const { unit } = instruction;
       if (unit === Unit.unfetched) break;
+      if (profile !== undefined && !wasHandedBack && profile.covers[instruction.offset >> 1] === 1) {
+        const { words } = this.log;
+        const before = length;
+        words[Word.length] = length;
+        words[Word.cycles] = cycles;
+        words[Word.line] = line;
+        words[Word.first] = first === undefined ? NO_SPIN : first.offset;
+        instruction = this.runTranslated(profile.run as RunFunction, instruction);
+        length = words[Word.length];
+        cycles = words[Word.cycles];
+        line = words[Word.line];
+        if (words[Word.first] === NO_SPIN) first = undefined;
+        wasHandedBack = length === before || instruction !== first;
+        if (wasHandedBack) continue;
+        first = undefined;
+        if (this.spins(length, cycles, line)) break;
+        continue;
+      }
+      wasHandedBack = false;
       const lastLine = fetcher.lastLineOf(frameAddress, instruction);
       if (
         lastLine !== line &&
@@ -134,20 +151,66 @@ export class RunAhead {
       else if (hits !== undefined) next = this.access(length, instruction, hits);
       if (next === STOP) break;
       if (dependencies !== undefined && unit <= Unit.floatDivide) dependencies.compute(instruction);
+      if (profile !== undefined && profile.covers[instruction.offset >> 1] === 0) {
+        profile.counts[instruction.offset >> 1]++;
+        profile.heat++;
+      }
       cycles += totalCycles[unit];
       instruction = next ?? instruction.next;
       length++;
       if (instruction !== first) continue;
       first = undefined;
-      if (line !== fetcher.line || !this.changedNothing(length)) continue;
-      this.repeats = Math.ceil(SPIN_CYCLES / cycles) | 0;
-      break;
+      if (this.spins(length, cycles, line)) break;
     }
     journal?.end();
     hart.current = instruction;
     this.length = length;
     this.cycles = cycles;
     this.end = this.parts.timeline.until + this.repeats * cycles;
+  }
+
+  private profileOfPage(): RunProfile {
+    const { hart, fetcher, translator } = this.parts;
+    const { page } = hart;
+    const code = fetcher.port.array;
+    page.runProfile ??= new RunProfile();
+    translator?.consider(page.runProfile, page, hart.frameAddress, this.shape as RunShape);
+    if (code !== this.knownCode || code.departures !== this.knownDepartures) {
+      this.log.knownLines.fill(0);
+      this.knownCode = code;
+      this.knownDepartures = code.departures;
+    }
+    return page.runProfile;
+  }
+
+  /** Returns the instruction that it has come to. */
+  private runTranslated(run: RunFunction, { offset }: Instruction): Instruction {
+    const { hart } = this.parts;
+    const { words, pageAddress } = this.log;
+    words[Word.looks] = this.lookCount;
+    words[Word.limit] = this.limit;
+    words[Word.flags] = hart.fpu.flags;
+    words[Word.hostRounds] = hostRounds(hart);
+    pageAddress[0] = hart.pageAddress;
+    (this.parts.translator as RunTranslator).runner = this;
+    const next = run(this.base, offset);
+    this.lookCount = words[Word.looks];
+    return hart.page.at(next);
+  }
+
+  /** For translated code that has no template for an instruction, or declines its case. */
+  compute(instruction: Instruction): number {
+    const { hart } = this.parts;
+    if (instruction.execute(hart, instruction) === STOP) return -1;
+    this.log.words[Word.flags] = hart.fpu.flags;
+    return hostRounds(hart);
+  }
+
+  /** The run has come back to its first instruction. If it has changed nothing, it stands for many rounds. */
+  private spins(length: number, cycles: number, line: number): boolean {
+    if (line !== this.parts.fetcher.line || !this.changedNothing(length)) return false;
+    this.repeats = Math.ceil(SPIN_CYCLES / cycles) | 0;
+    return true;
   }
 
   /** Whether the run so far has stored nothing, and has left each register as it found it. */
@@ -174,10 +237,13 @@ export class RunAhead {
   }
 
   private lookForCode(index: number, first: number, last: number): boolean {
+    const { knownLines } = this.log;
     for (let line = first; line <= last; line++) {
       const slot = this.parts.fetcher.port.array.find(line);
       if (slot === NO_SLOT) return false;
       this.look(index, Kind.fetch, slot);
+      knownLines[2 * (line % KNOWN_LINES)] = line;
+      knownLines[2 * (line % KNOWN_LINES) + 1] = slot;
     }
     return true;
   }
