@@ -66,6 +66,7 @@ export const SIMULATE_OPTIONS = z
     cores: z.number(),
     protocol: text,
     writeDisk: z.boolean(),
+    saveCheckpoint: text,
     gdb: z.int().min(0).max(65_535),
     onGdbListening: callback,
     trace,

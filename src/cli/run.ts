@@ -3,8 +3,9 @@ import { isatty } from 'node:tty';
 import { runSimulation } from '../machine/simulate.ts';
 import { InputError } from '../support/errors.ts';
 import { grouped } from '../support/format.ts';
+import { shellLine } from '../support/shell.ts';
 import { explore } from './explore.ts';
-import { jsonOutput } from './file-output.ts';
+import { jsonOutput, requireWritable } from './file-output.ts';
 import { keyboard } from './keyboard.ts';
 import { type Command, RUN_OPTIONS, runOptionsOf, valued } from './options.ts';
 import { replayCommand } from './replay.ts';
@@ -18,7 +19,7 @@ const LAST_PORT = 65_535;
 export const run: Command = {
   usage: 'run [options] PROGRAM [-- guest arguments]',
   operands: [1, 1],
-  description: 'Run an ELF file or a bundled workload',
+  description: 'Run an ELF file, a bundled workload or a checkpoint',
   examples: ['run fft --cores 4', 'run ./sort --protocol moesi --json sort.json -- {cores} 65536'],
   options: {
     cores: valued('N', '1 to 1024; 16 by default'),
@@ -26,6 +27,10 @@ export const run: Command = {
     ...RUN_OPTIONS,
     tty: { description: 'make the guest’s streams look like a terminal, and not like pipes' },
     'write-disk': { description: 'let the guest change the file of --disk' },
+    'save-checkpoint': valued(
+      'FILE',
+      'run functionally to the first region, save the machine and stop; run FILE resumes it',
+    ),
     gdb: valued('PORT', 'wait for GDB on this port of the loopback interface; 0 takes any'),
     explore: valued('N', 'run under N seeds of perturbed timing, and group the outcomes'),
     jobs: valued('N', 'with --explore, runs at once'),
@@ -40,6 +45,7 @@ export const run: Command = {
         ...Object.keys({ ...TRACE_OPTIONS, ...REPORT_OPTIONS }),
         'tty',
         'write-disk',
+        'save-checkpoint',
         'gdb',
         'profile',
         'trace-line',
@@ -48,6 +54,8 @@ export const run: Command = {
     const gdb = args.count('gdb', 0);
     if (gdb !== undefined && gdb > LAST_PORT)
       throw new InputError(`--gdb must be a port from 0 to ${LAST_PORT}, not ${gdb}`);
+    const saveCheckpoint = args.text('save-checkpoint');
+    if (saveCheckpoint !== undefined) requireWritable(saveCheckpoint, '--save-checkpoint');
     const writeJson = jsonOutput(args.text('json'));
     const writeReport = reportOutput(args);
     const traces = tracesOf(args, terminal);
@@ -64,6 +72,7 @@ export const run: Command = {
           protocol: args.text('protocol'),
           tty: args.flag('tty'),
           writeDisk: args.flag('write-disk'),
+          saveCheckpoint,
           ...traces.options,
           gdb,
           onGdbListening: (port) =>
@@ -84,7 +93,9 @@ export const run: Command = {
     );
     writeJson(result);
     traces.flush();
-    if (!args.flag('quiet')) terminal.print(STDERR, summarise(basename(program), result));
+    const saved = `Saved ${saveCheckpoint} at cycle ${grouped(result.cycles)}, after ${grouped(result.instructions)} instructions. To resume it: ${shellLine(['hartmesh', 'run', saveCheckpoint ?? ''])}\n`;
+    if (!args.flag('quiet'))
+      terminal.print(STDERR, result.stopReason === 'checkpoint' ? saved : summarise(basename(program), result));
     await writeReport(({ reportOf }) => reportOf(result));
     if (result.diagnosis) terminal.say(result.diagnosis);
     if (result.stopReason === 'check') terminal.say(`to replay it: ${replayCommand(args, program, result.config)}`);

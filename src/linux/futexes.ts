@@ -53,6 +53,19 @@ export class Futexes {
     return chosen.length;
   }
 
+  save(): [address: number, threads: number[]][] {
+    return [...this.queues].map(([address, queue]) => [address, queue.map(({ thread }) => thread.id)]);
+  }
+
+  /** Each thread in a wait has joined again. Those that were in no queue had been woken. */
+  load(queues: readonly (readonly [address: number, threads: readonly number[]])[]): void {
+    const waiters = new Map([...this.queues.values()].flat().map((waiter) => [waiter.thread.id, waiter]));
+    this.queues.clear();
+    for (const waiter of waiters.values()) waiter.woken = true;
+    for (const [address, threads] of queues)
+      for (const id of threads) this.append(Object.assign(waiters.get(id) as FutexWaiter, { address, woken: false }));
+  }
+
   requeue(address: number, target: number, count: number): number {
     const chosen = this.waiters(address).slice(0, count);
     for (const waiter of chosen) {

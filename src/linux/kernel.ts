@@ -14,13 +14,13 @@ import { Register } from './abi.ts';
 import { describeThreads } from './diagnostics/threads.ts';
 import { Descriptors } from './files/descriptors.ts';
 import { FileSystem } from './files/file-system.ts';
+import type { OpenFile } from './files/open-file.ts';
 import { StandardInput, StandardOutput } from './files/streams.ts';
 import { Futexes } from './futexes.ts';
 import { type Host, type KernelSettings, PROCESS_ID } from './host.ts';
 import { type LoadedProgram, loadProgram } from './loader.ts';
 import type { AddressSpace } from './memory/address-space.ts';
 import { GuestMemory } from './memory/guest-memory.ts';
-import type { Region } from './memory/regions.ts';
 import { Cpu, Scheduler } from './scheduler.ts';
 import { Signals } from './signals/signals.ts';
 import type { Timer } from './signals/timer.ts';
@@ -30,6 +30,13 @@ import { handleTrap, returnToUser } from './traps.ts';
 
 export interface KernelObserver extends GuestObserver {
   readonly trace?: (core: number, text: string, args: BigInt64Array) => void;
+}
+
+export interface Library {
+  readonly guestPath: string;
+  readonly hostPath: string;
+  readonly start: number;
+  readonly end: number;
 }
 
 /** The system-call proxy: the state of one Linux process, and the entry point for its harts' traps. */
@@ -51,13 +58,15 @@ export class Kernel extends RunControl implements Guest {
   readonly signals: Signals;
   readonly files: FileSystem;
   readonly program: LoadedProgram;
+  readonly libraries: Library[] = [];
+  readonly standardStreams: readonly OpenFile[];
   heapEnd: number;
   barrierRegistrations = 0;
   systemCalls = 0;
   threadsStarted = 0;
-  private nextThreadId = PROCESS_ID;
-  private nextTimerId = 0;
-  private cyclesOfExitedThreads = 0;
+  nextThreadId = PROCESS_ID;
+  nextTimerId = 0;
+  cyclesOfExitedThreads = 0;
 
   constructor(
     elf: Elf,
@@ -77,8 +86,9 @@ export class Kernel extends RunControl implements Guest {
     this.program = loadProgram(elf, host, settings.stackBytes, space, this.symbols, this.random);
     this.heapEnd = this.program.heapStart;
     this.files = new FileSystem(this, elf.path, this.program.sysroot);
-    this.descriptors.add(new StandardInput(host), 0);
-    for (const sink of [host.stdout, host.stderr]) this.descriptors.add(new StandardOutput(sink, host.tty), 0);
+    const outputs = [host.stdout, host.stderr].map((sink) => new StandardOutput(sink, host.tty));
+    this.standardStreams = [new StandardInput(host), ...outputs];
+    for (const stream of this.standardStreams) this.descriptors.add(stream, 0);
   }
 
   start(processors: readonly Processor[]): void {
@@ -175,7 +185,9 @@ export class Kernel extends RunControl implements Guest {
     return describeThreads(this);
   }
 
-  noteLibrary(guestPath: string, hostPath: string, { start, end }: Region): void {
+  noteLibrary(library: Library): void {
+    const { guestPath, hostPath, start, end } = library;
+    this.libraries.push(library);
     const read = (): Buffer => {
       try {
         return readProgramFile(hostPath);

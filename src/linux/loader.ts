@@ -44,8 +44,9 @@ export function requireUserProgram(elf: Elf): Elf {
   return elf;
 }
 
-function bytesSource(bytes: Uint8Array): PageSource {
+export function bytesSource(bytes: Uint8Array): PageSource {
   return {
+    origin: bytes,
     readPage: (offset, into) => {
       into.set(bytes.subarray(offset, offset + PAGE_BYTES));
       return true;

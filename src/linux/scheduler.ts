@@ -1,4 +1,5 @@
 import type { Processor, Routine, Step } from '../core/environment.ts';
+import type { Appointment, Moment } from '../support/clock.ts';
 import { HandOvers } from './hand-overs.ts';
 import type { KernelSettings } from './host.ts';
 import type { Thread, Wait, WakeReason } from './thread.ts';
@@ -35,8 +36,9 @@ export class Scheduler {
   cpus: readonly Cpu[] = [];
   contextSwitches = 0;
   readonly handOvers = new HandOvers();
-  private readonly queue: Thread[] = [];
-  private cancelTick: (() => void) | undefined;
+  jitteredStarts = 0;
+  readonly queue: Thread[] = [];
+  nextTick: Appointment | undefined;
 
   constructor(
     private readonly time: Time,
@@ -126,7 +128,7 @@ export class Scheduler {
     const cpu = this.freeCpuFor(thread);
     if (!cpu) {
       this.queue.push(thread);
-      if (!this.cancelTick) this.tick();
+      if (!this.nextTick?.pending) this.tick();
       return;
     }
     this.settle(thread, cpu);
@@ -136,8 +138,7 @@ export class Scheduler {
   }
 
   /** The timer runs only while threads wait for a core, so a machine with enough cores is never interrupted. */
-  private readonly tick = (): void => {
-    this.cancelTick = undefined;
+  private tick(): void {
     if (this.queue.length === 0) return;
     const now = this.time.cycle;
     const slice = this.settings.timeSliceCycles;
@@ -154,15 +155,28 @@ export class Scheduler {
       cpu.processor.interrupt();
     }
     const sliceEnds = contested.map((cpu) => cpu.runningSince + slice).filter((end) => end > now);
-    this.cancelTick = this.time.at(Math.min(now + slice, ...sliceEnds), this.tick);
-  };
+    this.tickAt(Math.min(now + slice, ...sliceEnds));
+  }
+
+  tickAt(when: number | Moment): void {
+    this.nextTick = this.time.at(when, () => this.tick());
+  }
 
   /** Makes a new or sleeping thread ready, after the time that a wake-up takes. */
   start(thread: Thread): void {
     const wakeCycles = this.settings.wakeCycles + (thread.cpu ? 0 : (this.settings.startJitter?.() ?? 0));
+    if (!thread.cpu) this.jitteredStarts++;
     thread.state = 'waking';
     if (wakeCycles === 0) this.makeReady(thread);
-    else this.time.at(this.time.cycle + wakeCycles, () => this.makeReady(thread));
+    else this.startAt(thread, this.time.cycle + wakeCycles);
+  }
+
+  startAt(thread: Thread, when: number | Moment): void {
+    thread.start = this.time.at(when, () => this.makeReady(thread));
+  }
+
+  timeOut(thread: Thread, when: number | Moment): void {
+    thread.timeout = this.time.at(when, () => this.wake(thread, 'timeout'));
   }
 
   wake(thread: Thread, reason: WakeReason): void {
@@ -174,12 +188,12 @@ export class Scheduler {
   /** The caller has checked its condition and for signals, with no step since. */
   *sleep(thread: Thread, wait: Wait, deadline: number): Routine<WakeReason> {
     if (deadline <= this.time.cycle) return 'timeout';
-    const cancel = this.time.at(deadline, () => this.wake(thread, 'timeout'));
+    if (!thread.rehearsal) this.timeOut(thread, deadline);
     thread.state = 'sleeping';
     thread.wait = wait;
     yield IDLE;
     thread.wait = undefined;
-    cancel();
+    thread.timeout?.cancel();
     return thread.wakeReason;
   }
 

@@ -1,5 +1,7 @@
 import type { Routine } from '../core/environment.ts';
 import type { Context, Hart } from '../hart/hart.ts';
+import type { Appointment } from '../support/clock.ts';
+import type { Call } from './calls/call.ts';
 import type { Cpu } from './scheduler.ts';
 import { PendingSignals } from './signals/pending.ts';
 import { ThreadSignals } from './signals/state.ts';
@@ -24,7 +26,17 @@ export class Thread {
   cpu: Cpu | undefined;
   /** What it has yet to do in the kernel. It goes with the thread to whichever core runs it next. */
   routine: Routine | undefined;
+  call: Call | undefined;
+  /** What its call has put into pipes so far. */
+  pipedBytes = 0;
+  /** Set while its call is run again for a checkpoint. The call must then go to sleep, and do nothing twice. */
+  rehearsal: { pipedBytes: number } | undefined;
+  /** Whether a signal has interrupted its call, which starts again unless a handler forbids that. */
+  restartsCall = false;
   wait: Wait | undefined;
+  /** The ends of its latest sleep, and of its latest `waking`. */
+  timeout: Appointment | undefined;
+  start: Appointment | undefined;
   wakeReason: WakeReason = 'woken';
   cyclesRun = 0;
   /** Set when it has been off its core since it last ran user code. */

@@ -1,4 +1,4 @@
-import type { Clock } from '../support/clock.ts';
+import type { Appointment, Clock, Moment } from '../support/clock.ts';
 import { longs } from './abi.ts';
 import { fail } from './errno.ts';
 import { EPOCH_NANOSECONDS } from './host.ts';
@@ -54,8 +54,8 @@ export class Time {
     return this.nanoseconds(Math.max(0, deadline - this.cycle));
   }
 
-  at(cycle: number, action: () => void): () => void {
-    return this.clock.at(cycle, action);
+  at(when: number | Moment, action: () => void): Appointment {
+    return this.clock.at(when, action);
   }
 }
 

@@ -41,12 +41,11 @@ function* pageFault(kernel: Kernel, thread: Thread, permission: Permission): Rou
   );
 }
 
-/** Returns whether a signal interrupted the call, which may then start again. */
-function* systemCall(kernel: Kernel, thread: Thread): Routine<boolean> {
-  const number = Number(thread.hart.x[Register.a7]);
+function* systemCall(kernel: Kernel, thread: Thread): Routine {
+  const call = new Call(kernel, thread);
+  const { number } = call;
   const name = CALL_NAMES.get(number) ?? `syscall_${number}`;
   const [argumentCount, handler] = CALLS[name] ?? [6, () => refuseUnknown(kernel, number)];
-  const call = new Call(kernel, thread);
   const { trace } = kernel.observer;
   const traceAs = (outcome: string): void => {
     const args = call.args.subarray(0, argumentCount);
@@ -57,10 +56,15 @@ function* systemCall(kernel: Kernel, thread: Thread): Routine<boolean> {
     );
   };
   if (trace && name.startsWith('exit')) traceAs('?');
-  kernel.systemCalls++;
-  if (!isLocalCall(name)) kernel.scheduler.meetKernel(thread);
-  const cycles = kernel.settings.syscallCycles;
-  if (cycles > 0) yield { kind: 'work', cycles };
+  if (!thread.rehearsal) {
+    kernel.systemCalls++;
+    if (!isLocalCall(name)) kernel.scheduler.meetKernel(thread);
+    const cycles = kernel.settings.syscallCycles;
+    if (cycles > 0) yield { kind: 'work', cycles };
+  }
+  call.cycle = kernel.time.cycle;
+  thread.call = call;
+  thread.pipedBytes = 0;
   let result: number | CallFailure;
   try {
     result = yield* resultOf(handler(call));
@@ -69,11 +73,18 @@ function* systemCall(kernel: Kernel, thread: Thread): Routine<boolean> {
     const { mirror } = kernel.host;
     if (mirror && ['ENOSPC', 'EDQUOT', 'EFBIG'].includes(hostErrorCode(error) ?? '')) mirror.ranOutOfRoom = true;
   }
+  thread.call = undefined;
   call.releaseFiles();
   if (trace) traceAs(result instanceof CallFailure ? `-${result.name}` : showValue(BigInt(result)));
-  if (result instanceof CallFailure && result.name === 'ERESTARTSYS') return true;
-  if (call.returnsValue) thread.hart.x[Register.a0] = BigInt(result instanceof CallFailure ? -result.number : result);
-  return false;
+  thread.restartsCall = result instanceof CallFailure && result.name === 'ERESTARTSYS';
+  if (call.returnsValue && !thread.restartsCall)
+    thread.hart.x[Register.a0] = BigInt(result instanceof CallFailure ? -result.number : result);
+}
+
+/** For a thread whose context is that of a call. */
+export function* callAgain(kernel: Kernel, thread: Thread): Routine {
+  yield* systemCall(kernel, thread);
+  yield* returnToUser(kernel, thread);
 }
 
 const showValue = (value: bigint): string => (value > -4096n && value < 65536n ? String(value) : hex(value));
@@ -86,10 +97,9 @@ function refuseUnknown(kernel: Kernel, number: number): never {
 
 export function* handleTrap(kernel: Kernel, thread: Thread): Routine {
   const { hart } = thread;
-  let interrupted = false;
   switch (hart.cause) {
     case Cause.environmentCall:
-      interrupted = yield* systemCall(kernel, thread);
+      yield* systemCall(kernel, thread);
       break;
     case Cause.loadFault:
       yield* pageFault(kernel, thread, Permission.read);
@@ -125,7 +135,7 @@ export function* handleTrap(kernel: Kernel, thread: Thread): Routine {
       kernel.observer.marker(hart);
       break;
   }
-  yield* returnToUser(kernel, thread, interrupted);
+  yield* returnToUser(kernel, thread);
 }
 
 function* abortSequence(kernel: Kernel, thread: Thread): Routine {
@@ -137,9 +147,8 @@ function* abortSequence(kernel: Kernel, thread: Thread): Routine {
 }
 
 /** Gives up the core if its time is over, and takes pending signals. a0 still holds an interrupted call's argument. */
-export function* returnToUser(kernel: Kernel, thread: Thread, callInterrupted = false): Routine {
+export function* returnToUser(kernel: Kernel, thread: Thread): Routine {
   const { signals, scheduler } = kernel;
-  let restarts = callInterrupted;
   for (;;) {
     while (scheduler.mustLeave(thread)) yield* scheduler.yieldCore(thread);
     if (thread.wasDescheduled) {
@@ -160,13 +169,14 @@ export function* returnToUser(kernel: Kernel, thread: Thread, callInterrupted = 
       kernel.kill(thread, pending.signal, describeDeath(kernel, thread, pending));
       yield* scheduler.retire(thread);
     }
-    if (restarts && action.flags & ActionFlag.restart) thread.hart.pc -= ECALL_BYTES;
-    else if (restarts) thread.hart.x[Register.a0] = BigInt(-new CallFailure('EINTR').number);
-    restarts = false;
+    if (thread.restartsCall && action.flags & ActionFlag.restart) thread.hart.pc -= ECALL_BYTES;
+    else if (thread.restartsCall) thread.hart.x[Register.a0] = BigInt(-new CallFailure('EINTR').number);
+    thread.restartsCall = false;
     yield* abortSequence(kernel, thread);
     const explanation = `${pending.explanation ?? signalName(pending.signal)}, and its stack has no room for the signal's handler`;
     const entered = yield* kernel.signals.orSegfault(thread, enterHandler(kernel, thread, pending), explanation);
     if (!entered && pending.signal === Signal.SIGSEGV) signals.setAction(Signal.SIGSEGV, DEFAULT_ACTION);
   }
-  if (restarts) thread.hart.pc -= ECALL_BYTES;
+  if (thread.restartsCall) thread.hart.pc -= ECALL_BYTES;
+  thread.restartsCall = false;
 }

@@ -10,8 +10,8 @@ type Totals = readonly [instructions: number, misses: number, flitHops: number];
 
 /** Samples a run at fixed cycles. When it has too many it drops every other, so a run of any length has 64 to 128. */
 export class ActivityLog {
-  private intervalCycles = FIRST_INTERVAL_CYCLES;
-  private samples: Totals[] = [];
+  intervalCycles = FIRST_INTERVAL_CYCLES;
+  samples: Totals[] = [];
 
   constructor(private readonly chip: Chip) {}
 

@@ -50,10 +50,25 @@ const PLATFORM_DEFAULTS: Record<Platform, Settings> = {
   spike: { cores: 1 },
 };
 
-type Choice = MachineChoice & Pick<BoardOptions, 'platform'>;
+/** What a program asks of its machine. */
+export interface Needs extends Pick<BoardOptions, 'platform'> {
+  /** The settings that a checkpoint was saved with. */
+  readonly saved?: Settings;
+}
 
-const defaultsOf = (protocol: Protocol, { preset = 'default', platform = 'linux' }: Choice): Settings => ({
+type Choice = MachineChoice & Needs;
+
+function requireAsSaved(config: Config, saved: Settings = {}): void {
+  const [name, value] = Object.entries(saved).find(([key, each]) => config[key as SettingName] !== each) ?? [];
+  if (name !== undefined)
+    throw new InputError(
+      `the checkpoint was saved with ${name}=${value}, and this machine has ${config[name as SettingName]}; set it back, or save another checkpoint on this machine`,
+    );
+}
+
+const defaultsOf = (protocol: Protocol, { preset = 'default', platform = 'linux', saved }: Choice): Settings => ({
   ...PLATFORM_DEFAULTS[platform],
+  ...saved,
   ...(protocol.withoutStoreBuffer && { 'core.storeBufferEntries': 0, 'core.ordering': 'sc' }),
   ...protocol.defaults,
   ...findPreset(preset).settings,
@@ -75,6 +90,7 @@ export function designOf(choice: Choice, { plugins, routes }: Parts, suggestions
     chosen,
     protocol.fixed ?? {},
   );
+  requireAsSaved(config, choice.saved);
   if (protocol.needsSharedL2 && config['l2.sharing'] === 'private')
     throw new InputError(
       `${protocol.name} keeps each line at its home, so it cannot have private L2s; set l2.sharing=shared`,

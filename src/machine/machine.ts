@@ -39,6 +39,8 @@ export interface MachineOptions extends ChipOptions {
   readonly instruments: InstrumentOptions;
   /** Runs functionally outside the regions, and leaves this many instructions at the start of each unmeasured. */
   readonly warmUpInstructions?: number;
+  /** When fast-forwarding, the place of a checkpoint. */
+  readonly onFirstRegion?: (machine: Machine) => void;
   readonly attachDebugger?: (machine: Machine) => MachineDebugger;
 }
 
@@ -47,6 +49,7 @@ export class Machine implements Naming {
   readonly chip: Chip;
   readonly guest: Guest;
   readonly statistics: Statistics;
+  readonly regions: Regions;
   readonly markers: Markers;
   readonly instruments: Instruments;
   readonly fastForward: FastForward | undefined;
@@ -67,6 +70,7 @@ export class Machine implements Naming {
       onClose: (name, cycles) => this.instruments.events?.region(name, clock.now - cycles, cycles),
       onAnyOpen: (isOpen) => this.fastForward?.setTiming(isOpen),
     });
+    this.regions = regions;
     const observer: KernelObserver = {
       marker: (hart) => this.markers.marker(hart),
       threadExited: (thread) => this.markers.threadExited(thread),
@@ -83,10 +87,15 @@ export class Machine implements Naming {
       nanoseconds: () => nanoseconds(clock.now),
     });
     const environment: Environment = attachDebugger ? { trap: (hart) => this.trapUnderDebugger(hart) } : guest;
+    const onFirstRegion = (): void => {
+      options.onFirstRegion?.(this);
+      this.placeFrames();
+    };
     this.fastForward =
-      warmUpInstructions === undefined || chip.memorySystem === undefined
+      warmUpInstructions === undefined
         ? undefined
-        : new FastForward(chip, environment, regions, warmUpInstructions, warn);
+        : new FastForward(chip, { environment, control: guest, regions, warmUpInstructions, onFirstRegion });
+    if (this.fastForward === undefined) this.placeFrames();
     const seats = this.fastForward?.seats;
     const cores = chip.start(
       {
@@ -111,11 +120,17 @@ export class Machine implements Naming {
 
   private startProcess(elf: Elf, observer: KernelObserver): Kernel {
     const { config, host } = this.options;
-    const { image, code, clock, controllers } = this.chip;
-    const placesByUser =
-      controllers !== undefined && (config['home.interleave'] === 'first-touch' || controllers.classifiesPages);
-    const frames = new Frames(image.frames, config['memory.frames'] === 'coloured', placesByUser);
+    const { image, code, clock } = this.chip;
+    const frames = new Frames(image.frames, config['memory.frames'] === 'coloured');
     return new Kernel(elf, host, kernelSettingsOf(config), new AddressSpace(image, code, frames), clock, observer);
+  }
+
+  /** From when the protocol is first used, which leaves the way to a region the same for all. */
+  private placeFrames(): void {
+    const { guest, chip, options } = this;
+    if (guest instanceof Kernel && chip.controllers)
+      guest.space.frames.prefersUnused =
+        options.config['home.interleave'] === 'first-touch' || chip.controllers.classifiesPages === true;
   }
 
   get now(): number {

@@ -36,6 +36,13 @@ interface Activation {
   readonly stackPointer: bigint;
 }
 
+export interface SavedMarkers {
+  readonly activations: readonly (readonly [thread: number, calls: Activation[]])[];
+  readonly probes: readonly number[];
+  readonly gem5Open: boolean;
+  readonly gem5Dumped: boolean;
+}
+
 interface Surroundings {
   /** Whether the guest has its own threads, which cannot be told apart but by their stacks. */
   readonly sharesThreads: boolean;
@@ -159,6 +166,17 @@ export class Markers {
   threadExited(thread: number): void {
     this.leave(thread, () => true);
     this.activations.delete(thread);
+  }
+
+  save(): SavedMarkers {
+    const { activations, code, gem5Open, gem5Dumped } = this;
+    return { activations: [...activations], probes: [...code.probes], gem5Open, gem5Dumped };
+  }
+
+  load({ activations, probes, gem5Open, gem5Dumped }: SavedMarkers): void {
+    for (const [thread, calls] of activations) this.activations.set(thread, calls);
+    for (const address of probes) this.code.addProbe(address);
+    Object.assign(this, { gem5Open, gem5Dumped });
   }
 
   /** As in gem5, a reset that is never dumped runs to the end; but after a dump, the tail is not what was meant. */

@@ -96,7 +96,7 @@ export interface MachineChoice {
 }
 
 export interface SimulateOptions extends MachineChoice, GuestOptions, BoardOptions, RunControls, InstrumentOptions {
-  /** The path of an ELF file or, where there is no such file, the name of a bundled workload. */
+  /** The path of an ELF file or a checkpoint or, where there is no such file, the name of a bundled workload. */
   readonly program: string;
   /** Functions whose calls are regions of interest. */
   readonly roi?: readonly string[];
@@ -104,6 +104,8 @@ export interface SimulateOptions extends MachineChoice, GuestOptions, BoardOptio
   readonly fastForward?: boolean;
   /** With `fastForward`: the instructions of all harts that are timed at the start of a region, and left out of it. */
   readonly warmUp?: number;
+  /** Runs functionally as far as the first region, saves the machine in this file, and stops. As a `program`, the file resumes it. */
+  readonly saveCheckpoint?: string;
   /** Verify every access against the memory model. */
   readonly check?: boolean;
   /** The path of a table of energy costs, to replace the default one. */

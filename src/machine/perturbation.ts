@@ -33,7 +33,7 @@ export class Perturbation implements Disturbance {
   private conditional!: Hazard;
   private issueHold!: Hazard;
   private guess!: Hazard;
-  private readonly dice: Dice;
+  readonly dice: Dice;
   private readonly updateDice: Dice;
   private readonly windowDice: Dice;
 

@@ -6,16 +6,22 @@ import { Disk } from '../platform/disk.ts';
 import { htifOf, readFirmware, readInitrd, readKernel } from '../platform/images.ts';
 import { sha256 } from '../support/digest.ts';
 import { InputError, unknownName } from '../support/errors.ts';
-import { type BoardOptions, type GuestOptions, PLATFORMS, type Platform } from './options.ts';
+import { type Checkpoint, readCheckpoint } from './checkpoint/checkpoint.ts';
+import { isCheckpointFile } from './checkpoint/file.ts';
+import type { Needs } from './design.ts';
+import { type BoardOptions, type GuestOptions, PLATFORMS, type Platform, type SimulateOptions } from './options.ts';
 import type { BoardInputsResult } from './result.ts';
 import { findProgram } from './workloads.ts';
 
-export type ProgramOptions = BoardOptions & Pick<GuestOptions, 'args' | 'env' | 'sysroot' | 'allowWrite'>;
+export type ProgramOptions = BoardOptions &
+  Pick<GuestOptions, 'args' | 'env' | 'sysroot' | 'allowWrite'> &
+  Pick<SimulateOptions, 'fastForward' | 'warmUp' | 'saveCheckpoint'>;
 
-export interface Program {
+export interface Program extends Needs {
   readonly path: string;
   readonly file: Buffer;
   readonly platform: Platform;
+  readonly checkpoint?: Checkpoint;
 }
 
 const FLAGS_OF_A_BOARD = {
@@ -46,9 +52,39 @@ function requireFittingOptions(platform: Platform, options: ProgramOptions): voi
   if (writeDisk && disk === undefined) throw new InputError('--write-disk needs a disk; add --disk');
 }
 
+function requireFittingRun({ fastForward, warmUp, saveCheckpoint, writeDisk }: ProgramOptions): void {
+  if (warmUp !== undefined && !fastForward && saveCheckpoint === undefined)
+    throw new InputError('--warm-up is for the caches that --fast-forward leaves cold; add that, or leave it out');
+  if (saveCheckpoint !== undefined && writeDisk)
+    throw new InputError(
+      'a checkpoint holds the guest’s writes to its disk, whose file must stay as it is; leave out --write-disk',
+    );
+}
+
+function programIn(checkpoint: Checkpoint, options: ProgramOptions): Program {
+  const { platform, program, settings } = checkpoint.origin;
+  const { args = [], env = {}, kernel, initrd, append, writeDisk, saveCheckpoint } = options;
+  const given = {
+    'guest arguments': args.length > 0,
+    '--env': Object.keys(env).length > 0,
+    '--platform': (options.platform ?? platform) !== platform,
+    '--kernel': kernel !== undefined,
+    '--initrd': initrd !== undefined,
+    '--append': append !== undefined,
+    '--write-disk': writeDisk,
+    '--save-checkpoint': saveCheckpoint !== undefined,
+  };
+  const [stray] = Object.entries(given).find(([, isGiven]) => isGiven) ?? [];
+  if (stray)
+    throw new InputError(`${checkpoint.path} is a checkpoint, whose guest has started already; leave out ${stray}`);
+  requireFittingOptions(platform, options);
+  return { ...program, platform, saved: settings, checkpoint };
+}
+
 /** Unasked, an ELF file that lies in Spike's RAM and has a `tohost` is for Spike, and any other for Linux. */
 export function readProgram(name: string, options: ProgramOptions): Program {
   const path = findProgram(name);
+  if (isCheckpointFile(path)) return programIn(readCheckpoint(path), options);
   const file = readProgramFile(path);
   const asked = options.platform;
   if (asked !== undefined && !PLATFORMS.includes(asked))
@@ -62,27 +98,43 @@ export function readProgram(name: string, options: ProgramOptions): Program {
   const platform = asked ?? (hasHtif ? 'spike' : 'linux');
   if (platform === 'linux') requireUserProgram(readElf(path, file));
   requireFittingOptions(platform, options);
+  requireFittingRun(options);
   return { path, file, platform };
 }
 
 export type Software = { readonly elf: Elf } | { readonly board: BoardInputs; readonly recorded: BoardInputsResult };
 
+function openDisk(
+  path: string | undefined,
+  isWritable: boolean,
+  saved: BoardInputsResult | undefined,
+): Disk | undefined {
+  const disk = path === undefined ? undefined : new Disk(path, isWritable);
+  if (saved === undefined || disk?.sha256 === saved.diskSha256) return disk;
+  disk?.close();
+  throw new InputError(
+    `${path} is not the disk that the checkpoint was saved with; name a copy of that one with --disk`,
+  );
+}
+
 export async function loadSoftware(
-  { path, file, platform }: Program,
+  { path, file, platform, checkpoint }: Program,
   options: BoardOptions,
   ramBytes: number,
 ): Promise<Software> {
   if (platform === 'linux') return { elf: readElf(path, file) };
   const { append, consoleScript } = options;
   const firmware = readFirmware(path, file);
-  const kernel = options.kernel === undefined ? undefined : readKernel(options.kernel, firmware);
+  const saved = checkpoint?.origin.board;
+  const kernelPath = options.kernel ?? saved?.kernel?.path;
+  const kernel = kernelPath === undefined ? undefined : readKernel(kernelPath, firmware, saved?.kernel?.file);
   const initrd = kernel && options.initrd !== undefined ? readInitrd(options.initrd, kernel, ramBytes) : undefined;
   // The YAML parser is loaded only when it is needed, to keep start-up short.
   const script =
     consoleScript === undefined
-      ? undefined
+      ? saved?.script
       : (await import('../platform/console-script-file.ts')).readConsoleScript(consoleScript);
-  const disk = options.disk === undefined ? undefined : new Disk(options.disk, options.writeDisk === true);
+  const disk = openDisk(options.disk ?? saved?.disk, options.writeDisk === true, saved?.recorded);
   return {
     board: {
       firmware,
@@ -95,6 +147,7 @@ export async function loadSoftware(
       isSpike: platform === 'spike',
     },
     recorded: {
+      ...saved?.recorded,
       platform,
       ...(kernel && { kernelSha256: sha256(kernel.file) }),
       ...(initrd && { initrdSha256: sha256(initrd.file) }),

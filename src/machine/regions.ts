@@ -1,6 +1,6 @@
 import { sum } from '../support/lists.ts';
 import type { Measures, RegionResult } from './result.ts';
-import { cyclesOf, type Snapshot, type Statistics } from './statistics.ts';
+import { cyclesOf, type FunctionalCounts, type Snapshot, type Statistics } from './statistics.ts';
 
 interface Region {
   /** Begins that no end has matched. The region is open while any thread is in it. */
@@ -9,6 +9,12 @@ interface Region {
   start: Snapshot;
   readonly total: Snapshot;
   readonly metrics: Map<string, number>;
+}
+
+export interface SavedRegion extends Pick<Region, 'depth' | 'entries'> {
+  readonly name: string;
+  readonly total: FunctionalCounts;
+  readonly metrics: readonly (readonly [name: string, value: number])[];
 }
 
 /** Each region keeps a copy of every counter, so a guest that makes up names without end must be stopped. */
@@ -111,6 +117,25 @@ export class Regions {
     const now = this.statistics.snapshot();
     this.listener.onClose(name, cyclesOf(now) - cyclesOf(start));
     for (let index = 0; index < total.length; index++) total[index] += now[index] - start[index];
+  }
+
+  /** Nothing has been timed, and the open ones are about to restart. */
+  save(): SavedRegion[] {
+    return [...this.regions].map(([name, { depth, entries, total, metrics }]) => ({
+      name,
+      depth,
+      entries,
+      total: this.statistics.countsOf(total),
+      metrics: [...metrics],
+    }));
+  }
+
+  load(saved: readonly SavedRegion[]): void {
+    for (const { name, depth, entries, total: counts, metrics } of saved) {
+      const total = this.statistics.snapshotOf(counts);
+      this.regions.set(name, { depth, entries, start: total, total, metrics: new Map(metrics) });
+      this.open += Number(depth > 0);
+    }
   }
 
   /** Ends the regions that are still open. */

@@ -13,7 +13,7 @@ export const enum Status {
   interrupted = 130,
 }
 
-export type StopReason = 'exit' | 'signal' | 'limit' | 'hang' | 'check' | 'interrupted';
+export type StopReason = 'exit' | 'signal' | 'limit' | 'hang' | 'check' | 'interrupted' | 'checkpoint';
 
 /** What an out-of-order core did. */
 export interface WindowMeasures {
@@ -234,7 +234,15 @@ export interface RunResult extends Measures {
   profile?: Profile;
   tracedLine?: TracedLine;
   regions: RegionResult[];
-  host: { command?: string; seconds: number; program: string; version: string; node: string; shortcuts: boolean };
+  host: {
+    command?: string;
+    seconds: number;
+    program: string;
+    version: string;
+    node: string;
+    shortcuts: boolean;
+    resumed?: true;
+  };
 }
 
 export interface ControllerDescription {

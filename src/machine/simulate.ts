@@ -3,8 +3,8 @@ import { resolve } from 'node:path';
 import type { DirectoryMirror, Host } from '../linux/host.ts';
 import { Arena } from '../memory/arena.ts';
 import { sha256 } from '../support/digest.ts';
-import { InputError } from '../support/errors.ts';
 import { packageVersion } from '../support/package.ts';
+import { Checkpointing, type Sharing } from './checkpoint/checkpointing.ts';
 import { warningsOf } from './config.ts';
 import { consistencyOf, loadDesign, modelOf, unheededOf } from './design.ts';
 import { countEnergyEvents, DEFAULT_ENERGY, priceEnergy } from './energy.ts';
@@ -26,13 +26,9 @@ export async function loadEnergyTable(path: string | undefined): Promise<EnergyT
 
 interface Overrides extends Partial<MachineOptions> {
   readonly mirror?: DirectoryMirror;
+  readonly sharing?: Sharing;
   /** For a board's console, in place of the options' own. */
   readonly keyboard?: Pick<Host, 'stdin' | 'tty'>;
-}
-
-export function requireFastForward({ fastForward, warmUp }: Pick<SimulateOptions, 'fastForward' | 'warmUp'>): void {
-  if (warmUp !== undefined && !fastForward)
-    throw new InputError('--warm-up is for the caches that --fast-forward leaves cold; add that, or leave it out');
 }
 
 function assemble(options: MachineOptions): Machine {
@@ -45,11 +41,12 @@ function assemble(options: MachineOptions): Machine {
 }
 
 /** Runs one program on one machine. `overrides` puts in parts that no option can name. */
-export async function runSimulation(options: SimulateOptions, overrides: Overrides = {}): Promise<RunResult> {
+export async function runSimulation(given: SimulateOptions, overrides: Overrides = {}): Promise<RunResult> {
   const started = performance.now();
-  requireFastForward(options);
-  const program = readProgram(options.program, options);
-  const choice = { ...options, platform: program.platform };
+  const program = readProgram(given.program, given);
+  const checkpointing = new Checkpointing(program, given, overrides.sharing);
+  const { options } = checkpointing;
+  const choice = { ...options, platform: program.platform, saved: program.saved };
   const design = { ...(await loadDesign(choice)), ...overrides };
   const { config, protocol } = design;
   const inputs = guestInputs(options, config.cores);
@@ -58,7 +55,7 @@ export async function runSimulation(options: SimulateOptions, overrides: Overrid
   const warnings: string[] = [];
   const digest = createHash('sha256');
   let outputBytes = 0;
-  const host = {
+  const host = checkpointing.hostFrom({
     ...inputs,
     ...(program.platform !== 'linux' && options.stdinFile === undefined && overrides.keyboard),
     mirror: overrides.mirror,
@@ -72,7 +69,7 @@ export async function runSimulation(options: SimulateOptions, overrides: Overrid
       warnings.push(message);
       options.onWarning?.(message);
     },
-  };
+  });
 
   const checkedStores = options.check ? CHECKED_STORES : undefined;
   const warmUpInstructions = options.fastForward ? (options.warmUp ?? 0) : undefined;
@@ -86,6 +83,7 @@ export async function runSimulation(options: SimulateOptions, overrides: Overrid
     instruments: options,
     checkedStores,
     warmUpInstructions,
+    onFirstRegion: (machine) => checkpointing.save(machine, config, software),
     ...design,
   });
   const { guest, statistics, chip } = machine;
@@ -95,7 +93,8 @@ export async function runSimulation(options: SimulateOptions, overrides: Overrid
     host.warn(
       'routers fork a broadcast only if it fits mesh.vcFlits, and never under circuit switching, so each leaves its tile as unicasts',
     );
-  const { stopReason, exitCode, diagnosis } = await runToEnd(machine, options);
+  checkpointing.resume(machine);
+  const { stopReason, exitCode, diagnosis } = checkpointing.judge(await runToEnd(machine, options));
   const { memorySystem, checker, controllers } = chip;
   const fastForward = machine.fastForward?.finish();
   const { 'host.shortcuts': shortcuts, ...machineConfig } = config;
@@ -143,10 +142,11 @@ export async function runSimulation(options: SimulateOptions, overrides: Overrid
     regions,
     host: {
       seconds: (performance.now() - started) / 1000,
-      program: resolve(program.path),
+      program: resolve(program.checkpoint?.path ?? program.path),
       version: packageVersion(),
       node: process.version,
       shortcuts: shortcuts === 'on',
+      ...(checkpointing.resumes && { resumed: true }),
     },
   };
 }

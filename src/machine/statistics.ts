@@ -15,6 +15,31 @@ const enum Total {
 /** Every counter of the machine in one array, so that a region is a difference and repeated regions are a sum. */
 export type Snapshot = Float64Array;
 
+/** All that a functional core counts. */
+const FUNCTIONAL = {
+  instructions: Count.instructions,
+  compute: Count.compute,
+  system: Count.system,
+  idle: Count.idle,
+  failedStoreConditionals: Count.failedStoreConditionals,
+  exceptions: Count.exceptions,
+  interrupts: Count.interrupts,
+  deviceAccesses: Count.deviceAccesses,
+  dmaBytes: Count.dmaBytes,
+};
+
+/** A snapshot of a functional span, in a form that is the same under every protocol. */
+export interface FunctionalCounts {
+  readonly cycles: number;
+  readonly systemCalls: number;
+  readonly contextSwitches: number;
+  readonly perCore: readonly Readonly<Record<string, number>>[];
+}
+
+function setCounts(row: Float64Array, counts: FunctionalCounts['perCore'][0]): void {
+  for (const [name, index] of Object.entries(FUNCTIONAL)) row[index] = counts[name];
+}
+
 export const cyclesOf = (snapshot: Snapshot): number => snapshot[Total.cycles];
 
 const mean = (total: number, count: number): number => (count === 0 ? 0 : total / count);
@@ -86,6 +111,25 @@ export class Statistics {
       }
     }
     return snapshot;
+  }
+
+  countsOf(snapshot: Snapshot): FunctionalCounts {
+    const [cycles, systemCalls, contextSwitches] = snapshot;
+    const perCore = this.chip.counters.map((_, tile) =>
+      Object.fromEntries(Object.entries(FUNCTIONAL).map(([name, index]) => [name, this.row(snapshot, tile)[index]])),
+    );
+    return { cycles, systemCalls, contextSwitches, perCore };
+  }
+
+  snapshotOf({ cycles, systemCalls, contextSwitches, perCore }: FunctionalCounts): Snapshot {
+    const snapshot = new Float64Array(Total.count + perCore.length * this.rowLength);
+    snapshot.set([cycles, systemCalls, contextSwitches]);
+    for (const [tile, counts] of perCore.entries()) setCounts(this.row(snapshot, tile), counts);
+    return snapshot;
+  }
+
+  startFrom({ perCore }: FunctionalCounts): void {
+    for (const [tile, counts] of perCore.entries()) setCounts(this.chip.counters[tile], counts);
   }
 
   measures(snapshot: Snapshot, isRegion = false): Measures {

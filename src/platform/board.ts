@@ -68,11 +68,14 @@ export class Board extends RunControl implements Guest {
   readonly ioTime = new IoTime();
   readonly console: Console;
   devices: readonly Device[] = [];
-  private sockets: readonly Socket[] = [];
-  private readonly strays = new Set<string>();
+  filledAtBoot: readonly Uint8Array[] = [];
+  /** Those that have state. */
+  wiring!: { readonly plic: Plic; readonly uart: Uart; readonly virtio: VirtioSlot; htif?: Htif };
+  sockets: readonly Socket[] = [];
+  readonly strays = new Set<string>();
 
   constructor(
-    private readonly inputs: BoardInputs,
+    readonly inputs: BoardInputs,
     host: Host,
     readonly settings: BoardSettings,
     private readonly parts: BoardParts,
@@ -113,13 +116,16 @@ export class Board extends RunControl implements Guest {
       (slot) =>
         new VirtioSlot(slot, disk && slot === 0 ? new VirtioBlock(disk, warn) : undefined, {
           signal: (isRaised) => plic.signal(VIRTIO_SOURCE + slot, isRaised),
-          start: (hart, job) => clock.at(clock.now + this.settings.diskCycles, () => sockets[hart].lend(job)),
+          clock,
+          latencyCycles: this.settings.diskCycles,
+          start: (hart, job) => sockets[hart].lend(job),
           warn,
         }),
     );
     const uart = new Uart(console, (isRaised) => plic.signal(UART_SOURCE, isRaised));
     const devices = { uart, plic, clint: new Clint(harts, this.timebase), finisher: new Finisher(this) };
     this.sockets = sockets;
+    this.wiring = { plic, uart, virtio: slots[0] };
     this.devices = [...Object.values(devices), ...slots];
     const tree = deviceTree({
       harts: harts.length,
@@ -130,13 +136,13 @@ export class Board extends RunControl implements Guest {
       hasHtif: htif !== undefined,
       devices: { ...devices, disk: disk && slots[0] },
     });
-    boot(map, inputs, tree);
+    this.filledAtBoot = boot(map, inputs, tree);
     if (htif === undefined) return;
     if (![htif.toHost, htif.fromHost ?? htif.toHost].every((address) => map.isRam(address, 8)))
       throw new InputError(
         `${inputs.firmware.path} has its tohost or fromhost beyond the end of RAM; raise memory.size`,
       );
-    new Htif(htif, {
+    this.wiring.htif = new Htif(htif, {
       map,
       clock,
       control: this,

@@ -46,10 +46,15 @@ function treeAddress(images: readonly BootImage[], treeBytes: number, ramEnd: nu
   return Math.max(usual, alignUp(Math.max(...images.map(endOf)), 0x1000));
 }
 
-export function boot(map: MemoryMap, { firmware, kernel, initrd }: BootImages, tree: Buffer): void {
+/** Returns the parts of memory that it has filled. */
+export function boot(map: MemoryMap, { firmware, kernel, initrd }: BootImages, tree: Buffer): Uint8Array[] {
   const images = [firmware, kernel, initrd].filter((image) => image !== undefined);
-  const put = (address: number, bytes: Uint8Array): void =>
-    map.image.bytes.set(bytes, map.locate(address, Permission.read));
+  const filled: Uint8Array[] = [];
+  const put = (address: number, bytes: Uint8Array): void => {
+    const at = map.locate(address, Permission.read);
+    map.image.bytes.set(bytes, at);
+    filled.push(map.image.bytes.subarray(at, at + bytes.length));
+  };
   requireRoom(images, tree.length, map.ramEnd);
   for (const { address, bytes } of images.flatMap(({ pieces }) => pieces)) put(address, bytes);
   const treeAt = treeAddress(images, tree.length, map.ramEnd);
@@ -62,4 +67,5 @@ export function boot(map: MemoryMap, { firmware, kernel, initrd }: BootImages, t
   const parameters = [firmware.entry, treeAt, ...DYNAMIC_INFO, next, Mode.supervisor, 0, 0];
   const [{ address }] = readSymbols(rom.file).filter(({ name }) => name === 'boot_parameters');
   put(address, new Uint8Array(BigInt64Array.from(parameters, BigInt).buffer));
+  return filled;
 }

@@ -1,4 +1,4 @@
-import type { Clock } from '../support/clock.ts';
+import type { Appointment, Clock, Moment } from '../support/clock.ts';
 import type { Ending, RunControl } from '../support/run-control.ts';
 
 export type ScriptStep =
@@ -26,12 +26,13 @@ const asBytes = (text: string): string => Buffer.from(text).toString('latin1');
 const LAST_WORDS_CYCLES = 1_000_000;
 
 export class ScriptRunner {
-  private next = 0;
-  private expected: string | undefined = undefined;
+  next = 0;
+  expected: string | undefined = undefined;
   /** The last of the output, and how much of it has come since the last match. */
-  private tail = '';
-  private unmatched = '';
-  private failure: string | undefined = undefined;
+  tail = '';
+  unmatched = '';
+  failure: string | undefined = undefined;
+  endOfWait: Appointment | undefined = undefined;
   private readonly failures: readonly string[];
   private readonly tailBytes: number;
 
@@ -85,17 +86,21 @@ export class ScriptRunner {
     if (at >= 0) this.pass();
   }
 
+  waitUntil(when: number | Moment): void {
+    this.endOfWait = this.stage.clock.at(when, () => this.pass());
+  }
+
   private pass(): void {
     this.next++;
     this.proceed();
   }
 
-  private proceed(): void {
+  proceed(): void {
     const { stage } = this;
     for (; !this.isOver && this.failure === undefined; this.next++) {
       const step = this.script.steps[this.next];
       if (step.kind === 'expect') return void this.lookFor(asBytes(step.text));
-      if (step.kind === 'wait') return void stage.clock.at(stage.clock.now + step.number, () => this.pass());
+      if (step.kind === 'wait') return void this.waitUntil(stage.clock.now + step.number);
       if (step.kind === 'send') stage.type(Buffer.from(step.text));
       else if (step.kind === 'begin' || step.kind === 'end') stage.regions[step.kind](step.text);
       else if (step.kind === 'exit') stage.control.exit(step.number);

@@ -2,7 +2,7 @@
 // time, each once the guest is listening and has been quiet for a while. So only simulated time decides when input comes.
 // The keys of a terminal are not held back.
 import type { Host } from '../linux/host.ts';
-import type { Clock } from '../support/clock.ts';
+import type { Appointment, Clock, Moment } from '../support/clock.ts';
 import { hostErrorCode } from '../support/errors.ts';
 import type { Ending, RunControl } from '../support/run-control.ts';
 import { type ConsoleScript, ScriptRunner, type ScriptStage } from './console-script.ts';
@@ -29,14 +29,15 @@ const LIVE_POLL_CYCLES = 1_000_000;
 
 export class Console {
   private readonly listeners: Listener[] = [];
-  private readonly script: ScriptRunner | undefined;
+  readonly script: ScriptRunner | undefined;
   private readonly source: AsyncIterator<Uint8Array> | Iterator<Uint8Array>;
   /** What the guest can read now, and what has come from the host for later. */
-  private typed: Uint8Array = Buffer.alloc(0);
-  private untyped: Uint8Array = Buffer.alloc(0);
-  private hasEnded = false;
+  typed: Uint8Array = Buffer.alloc(0);
+  untyped: Uint8Array = Buffer.alloc(0);
+  hasEnded = false;
   private isWaiting = false;
-  private quietAt: number;
+  nextLine: Appointment | undefined = undefined;
+  quietAt: number;
 
   constructor(private readonly parts: ConsoleParts) {
     const { host, script, clock, control, regions } = parts;
@@ -121,9 +122,12 @@ export class Console {
 
   /** Called when a listener may have begun to wait. */
   listen(cycle = this.quietAt): void {
-    if (this.isWaiting || !this.wantsLine) return;
+    if (!this.isWaiting && this.wantsLine) this.typeAt(cycle);
+  }
+
+  typeAt(when: number | Moment): void {
     this.isWaiting = true;
-    this.parts.clock.at(cycle, () => {
+    this.nextLine = this.parts.clock.at(when, () => {
       const isTime = this.wantsLine && this.parts.clock.now >= this.quietAt;
       if (isTime) return this.parts.control.awaitHost(() => this.typeLine());
       this.isWaiting = false;

@@ -11,7 +11,7 @@ export class Disk {
   /** Of the file as it was found. */
   readonly sha256: string;
   private readonly descriptor: number;
-  private readonly overlay = new Map<number, Buffer>();
+  readonly overlay = new Map<number, Buffer>();
 
   constructor(
     path: string,

@@ -76,8 +76,7 @@ export function readFirmware(path: string, file: Buffer): BootImage {
 }
 
 /** A kernel goes on the first megapage after the firmware, unless it is an ELF file that names a place in RAM. */
-export function readKernel(path: string, firmware: BootImage): BootImage {
-  const file = readProgramFile(path, 'a kernel');
+export function readKernel(path: string, firmware: BootImage, file = readProgramFile(path, 'a kernel')): BootImage {
   const bytes = unpacked(path, file);
   const address = alignUp(endOf(firmware), KERNEL_ALIGNMENT);
   if (!isElf(bytes)) return ofRaw(path, file, bytes, address);

@@ -25,6 +25,8 @@ const VERBS = ['loaded from', 'stored to', 'jumped to'];
 export class Socket {
   readonly state: Privileged;
   isAsleep = false;
+  /** It outlasts the trap, which a change of cores may drop and begin again. */
+  isInWfi = false;
   private readonly hart: Hart;
   private readonly dma: Dma;
   private readonly jobs: DmaJob[] = [];
@@ -66,8 +68,9 @@ export class Socket {
 
   *trap(): Routine {
     const { board, state, counters } = this;
-    const waits = this.hart.cause === Cause.waitForInterrupt;
-    if (waits) yield { kind: 'retire' };
+    const waits = this.isInWfi || this.hart.cause === Cause.waitForInterrupt;
+    this.isInWfi = waits;
+    if (this.hart.cause === Cause.waitForInterrupt) yield { kind: 'retire' };
     else if (this.hart.cause !== Cause.interrupt) yield* this.attend();
     for (;;) {
       const job = this.jobs.shift();
@@ -76,6 +79,7 @@ export class Socket {
       if (job === undefined) yield { kind: 'idle' };
       else yield* job(this.dma);
     }
+    this.isInWfi = false;
     const isInterrupted = state.takeInterrupt();
     if (waits || isInterrupted) board.ioTime.read(this.processor);
     if (!isInterrupted) return;

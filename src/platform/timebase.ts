@@ -1,10 +1,10 @@
 import type { Comparator } from '../hart/privileged/privileged.ts';
-import type { Clock } from '../support/clock.ts';
+import type { Appointment, Clock, Moment } from '../support/clock.ts';
 
 /** `mtime`, and the deadlines that are compared with it. */
 export class Timebase {
-  private offset = 0n;
-  private readonly deadlines: Deadline[] = [];
+  offset = 0n;
+  readonly deadlines: Deadline[] = [];
 
   constructor(
     readonly clock: Clock,
@@ -35,10 +35,10 @@ export class Timebase {
   }
 }
 
-class Deadline implements Comparator {
+export class Deadline implements Comparator {
   isDue = true;
-  private ticks = 0n;
-  private cancel = (): void => {};
+  ticks = 0n;
+  nextReview: Appointment | undefined = undefined;
 
   constructor(
     private readonly timebase: Timebase,
@@ -56,9 +56,13 @@ class Deadline implements Comparator {
 
   review(): void {
     const { timebase, ticks } = this;
-    this.cancel();
+    this.nextReview?.cancel();
     this.isDue = timebase.now >= ticks;
-    if (!this.isDue) this.cancel = timebase.clock.at(timebase.cycleOf(ticks), () => this.review());
+    if (!this.isDue) this.reviewAt(timebase.cycleOf(ticks));
     this.onChange();
+  }
+
+  reviewAt(when: number | Moment): void {
+    this.nextReview = this.timebase.clock.at(when, () => this.review());
   }
 }

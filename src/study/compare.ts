@@ -5,7 +5,6 @@ import { guestInputs } from '../machine/guest-inputs.ts';
 import type { Progress, SimulateOptions } from '../machine/options.ts';
 import { readProgram } from '../machine/program.ts';
 import { SCHEMA } from '../machine/result.ts';
-import { requireFastForward } from '../machine/simulate.ts';
 import { isBundled } from '../machine/workloads.ts';
 import { createExecutor, inTurns } from './executor.ts';
 import type { Job } from './job.ts';
@@ -32,7 +31,7 @@ export interface CompareProgress {
 export interface CompareOptions
   extends Omit<
     SimulateOptions,
-    'program' | 'protocol' | 'cores' | 'trace' | 'perfetto' | 'writeDisk' | 'gdb' | `on${string}`
+    'program' | 'protocol' | 'cores' | 'trace' | 'perfetto' | 'writeDisk' | 'saveCheckpoint' | 'gdb' | `on${string}`
   > {
   readonly programs: readonly string[];
   /** The first is the baseline. */
@@ -65,11 +64,11 @@ interface PlannedRun extends RunLabels {
 function plan(options: CompareOptions, parts: Parts): PlannedRun[] {
   const { programs, protocols, cores, span, jobs, stdin, signal, onProgress, onFailure, ...common } = options;
   const paths = [...new Set(programs)];
-  requireFastForward(options);
-  const platforms = new Set(paths.map((path) => readProgram(path, common).platform));
-  const platform = platforms.has('linux') ? 'linux' : [...platforms][0];
+  const needs = paths.map((path) => readProgram(path, common));
+  const { platform, saved } =
+    needs.find((each) => each.saved) ?? needs.find((each) => each.platform === 'linux') ?? needs[0];
   const configs = (cores ?? [undefined]).flatMap((count) =>
-    protocols.map((protocol) => designOf({ ...common, platform, protocol, cores: count }, parts).config),
+    protocols.map((protocol) => designOf({ ...common, platform, saved, protocol, cores: count }, parts).config),
   );
   const machines = [
     ...new Map(configs.map(({ protocol, cores }) => [`${protocol} ${cores}`, { protocol, cores }])).values(),

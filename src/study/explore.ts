@@ -9,6 +9,7 @@ import { type RunResult, SCHEMA, type StopReason } from '../machine/result.ts';
 import type { Settings } from '../machine/settings.ts';
 import { isBundled } from '../machine/workloads.ts';
 import { Dice } from '../support/dice.ts';
+import { InputError } from '../support/errors.ts';
 import { upTo } from '../support/lists.ts';
 import { createExecutor, inTurns } from './executor.ts';
 import type { Job, JobResult } from './job.ts';
@@ -61,7 +62,10 @@ const LOOSEST = {
 export async function runExploration(options: ExploreOptions): Promise<ExploreResult> {
   const started = performance.now();
   const { runs, jobs, stdin, signal, onProgress, ...common } = options;
-  const { config, protocol } = await loadDesign({ ...common, platform: readProgram(common.program, common).platform });
+  const { platform, checkpoint } = readProgram(common.program, common);
+  if (checkpoint)
+    throw new InputError('--explore varies the seed, which a checkpoint has fixed; explore the program itself');
+  const { config, protocol } = await loadDesign({ ...common, platform });
   // Only there do loads pass loads. Whoever has described an in-order core's buffer means that core.
   const choosesCore = Object.keys(common.settings ?? {}).some(
     (name) => name === 'core.model' || IN_ORDER_ONLY.test(name),

@@ -1,20 +1,6 @@
-import { createHash } from 'node:crypto';
-import { closeSync, lstatSync, openSync, readdirSync, readlinkSync, readSync } from 'node:fs';
-import { sha256 } from '../support/digest.ts';
+import { lstatSync, readdirSync, readlinkSync } from 'node:fs';
+import { fileSha256, sha256 } from '../support/digest.ts';
 import { packagePath, packageVersion } from '../support/package.ts';
-
-export function fileSha256(path: string): string {
-  const hash = createHash('sha256');
-  const chunk = Buffer.allocUnsafe(1 << 20);
-  const descriptor = openSync(path, 'r');
-  try {
-    for (let count = readSync(descriptor, chunk); count > 0; count = readSync(descriptor, chunk))
-      hash.update(chunk.subarray(0, count));
-  } finally {
-    closeSync(descriptor);
-  }
-  return hash.digest('hex');
-}
 
 /** The release's number stays the same while its code is worked on, so the text of these parts of the build counts too. */
 export function buildVersion(chunks: RegExp): string {

@@ -1,4 +1,5 @@
 import type { DirectoryMirror } from '../linux/host.ts';
+import type { Sharing } from '../machine/checkpoint/checkpointing.ts';
 import type { Progress, SimulateOptions } from '../machine/options.ts';
 import type { RunResult } from '../machine/result.ts';
 import { runSimulation } from '../machine/simulate.ts';
@@ -25,7 +26,7 @@ const TAIL_BYTES = 2048;
 export async function runJob(
   job: Job,
   { signal, onProgress, inputChunk }: JobLink,
-  mirror?: DirectoryMirror,
+  surroundings: { readonly mirror?: DirectoryMirror; readonly sharing?: Sharing } = {},
 ): Promise<JobResult> {
   let tail = Buffer.alloc(0);
   const keep = (bytes: Uint8Array): void => {
@@ -40,7 +41,7 @@ export async function runJob(
       onStdout: keep,
       onStderr: keep,
     },
-    { mirror },
+    surroundings,
   );
   return { result, outputTail: tail.toString() };
 }

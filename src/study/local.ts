@@ -2,6 +2,7 @@ import { availableParallelism } from 'node:os';
 import { hostErrorReason } from '../support/errors.ts';
 import type { Campaign } from './campaign.ts';
 import { createExecutor, inTurns } from './executor.ts';
+import { Leaders } from './shared-checkpoint.ts';
 import { StoreError } from './store.ts';
 
 /** Makes a campaign's missing runs on this host's cores. Once the store fails it starts no more, and then throws. */
@@ -10,20 +11,24 @@ export async function runLocally(campaign: Campaign, jobs = availableParallelism
   if (missing.length === 0) return;
   const threads = Math.min(jobs, missing.length);
   const executor = createExecutor(threads);
+  const leaders = new Leaders(store);
   let storeError: StoreError | undefined;
   try {
-    await inTurns(missing, threads, link.signal, async ({ key, job }) => {
-      if (storeError) return;
+    await inTurns(missing, threads, link.signal, async ({ key, job, way }) => {
+      const leave = await leaders.follow(way);
       try {
+        if (storeError || link.signal?.aborted) return;
         const stored = await executor.run(
           'runAndStore',
-          { job, key, store: store.directory },
+          { job, key, way, store: store.directory },
           { ...link, onProgress: () => campaign.reportProgress() },
         );
         if (stored) campaign.stored.set(key, stored);
       } catch (error) {
         if (error instanceof StoreError) storeError ??= error;
         else campaign.lost.set(key, hostErrorReason(error));
+      } finally {
+        leave();
       }
       campaign.reportProgress();
     });

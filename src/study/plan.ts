@@ -1,14 +1,15 @@
 // Expands a study into its runs, and finds every mistake that it can before any begins.
 
 import { statSync } from 'node:fs';
+import { settingsOfTheWay } from '../machine/checkpoint/checkpoint.ts';
 import { designOf } from '../machine/design.ts';
 import { guestInputs } from '../machine/guest-inputs.ts';
 import type { Config, Settings } from '../machine/settings.ts';
-import { sha256 } from '../support/digest.ts';
+import { fileSha256, sha256 } from '../support/digest.ts';
 import { InputError } from '../support/errors.ts';
 import { grouped } from '../support/format.ts';
-import { product, sum } from '../support/lists.ts';
-import { buildVersion, fileSha256, remembering } from './fingerprints.ts';
+import { groupBy, product, sum } from '../support/lists.ts';
+import { buildVersion, remembering } from './fingerprints.ts';
 import type { Job } from './job.ts';
 import type { RunLabels } from './speedups.ts';
 import { MAX_RUNS, type Study, type StudyMachine, type StudyProgram, type Variant } from './study-file.ts';
@@ -17,6 +18,8 @@ export interface PlannedRun extends RunLabels {
   /** Equal for runs that must give equal results, if the files that their guests open are the same. */
   readonly key: string;
   readonly job: Job;
+  /** Equal for runs that fast-forward the same way to their first region. Absent for one that shares it with none. */
+  readonly way?: string;
 }
 
 /** What a command line may put over a study's file. */
@@ -28,10 +31,7 @@ export interface Overrides {
 
 export function coresOf(study: Study, program: StudyProgram, chosen?: readonly number[]): readonly number[] {
   if (program.cores) return program.cores.filter((count) => chosen?.includes(count) ?? true);
-  return (
-    chosen ??
-    study.cores ?? [designOf({ preset: study.preset, platform: program.job.platform }, { plugins: [] }).config.cores]
-  );
+  return chosen ?? study.cores ?? [designOf({ preset: study.preset, ...program.needs }, { plugins: [] }).config.cores];
 }
 
 function configOf(
@@ -50,7 +50,7 @@ function configOf(
         protocol: machine.protocol,
         cores,
         settings,
-        platform: layers[1].job.platform,
+        ...layers[1].needs,
       },
       { plugins: study.plugins, routes: machine.routes?.table },
       jitter,
@@ -79,8 +79,10 @@ export function planStudy(study: Study, overrides: Overrides): PlannedRun[] {
   if (total === 0) throw new InputError('no program of the study runs on those cores; choose others');
   const version = buildVersion(/^(simulator|load)\b/);
   const hashOf = remembering(fileSha256);
+  // The files that a guest reads may have changed since an earlier sweep left its checkpoints.
+  const nonce = crypto.randomUUID();
 
-  return programs.flatMap((program) => {
+  const runs = programs.flatMap((program) => {
     const job = { ...program.job, stdinFile: program.job.stdinFile ?? overrides.stdinFile };
     const { program: path, cwd, plugins, stdinFile, kernel, initrd, disk, consoleScript, ...rest } = job;
     const files = [kernel, initrd, disk, consoleScript].map(
@@ -104,6 +106,11 @@ export function planStudy(study: Study, overrides: Overrides): PlannedRun[] {
       const digest = sha256(
         JSON.stringify([inputsOf(String(cores)), plugin, machine.routes?.table.sha256, { ...config, seed: 0 }]),
       );
+      const wayOf = (seed: number): string | undefined => {
+        if (!job.fastForward || program.needs.saved) return undefined;
+        const settings = settingsOfTheWay({ ...config, seed }, job.platform ?? 'linux');
+        return sha256(JSON.stringify([nonce, cwd, inputsOf(String(cores)), settings])).slice(0, 32);
+      };
       const labels = {
         program: program.name,
         protocol: machine.protocol,
@@ -115,10 +122,13 @@ export function planStudy(study: Study, overrides: Overrides): PlannedRun[] {
         ...labels,
         seed,
         key: sha256(`${digest} ${seed}`).slice(0, 32),
+        way: wayOf(seed),
         job: { ...job, preset: machine.preset ?? study.preset, routes: machine.routes?.path, settings: config, seed },
       }));
     });
   });
+  const sharers = groupBy(runs, ({ way }) => way ?? '');
+  return runs.map((run) => (sharers.get(run.way ?? '')?.length === 1 ? { ...run, way: undefined } : run));
 }
 
 /** A pipe would give its bytes to the first run alone. */

@@ -2,6 +2,7 @@ import { rmSync } from 'node:fs';
 import { sha256 } from '../support/digest.ts';
 import { hostErrorCode, hostErrorReason } from '../support/errors.ts';
 import { type Job, type JobLink, runJob } from './job.ts';
+import { shareCheckpoint } from './shared-checkpoint.ts';
 import { readChunks } from './shared-input.ts';
 import { Store, type StoredRun, StoreError } from './store.ts';
 import { Workspace } from './workspace.ts';
@@ -12,6 +13,7 @@ export const COMMAND_INPUT = '-';
 export interface StoredJob {
   readonly job: Job;
   readonly key: string;
+  readonly way?: string;
   readonly store: string;
 }
 
@@ -23,27 +25,27 @@ export async function inputSha256(chunk: JobLink['inputChunk']): Promise<string>
 
 /** Runs a job in a private directory, and stores it. One that is interrupted leaves nothing, and returns nothing. */
 export async function runAndStore(
-  { job, key, store: directory }: StoredJob,
+  { job, key, way, store: directory }: StoredJob,
   link: JobLink,
 ): Promise<StoredRun | undefined> {
   const store = new Store(directory);
   const files = store.partialPath();
-  let readsInput = false;
-  const inputChunk: JobLink['inputChunk'] = (index) => {
-    readsInput = true;
-    return link.inputChunk(index);
-  };
   try {
     const workspace = new Workspace(job.cwd ?? '.', files);
+    const inputChunk: JobLink['inputChunk'] = (index) => {
+      workspace.readsInput = true;
+      return link.inputChunk(index);
+    };
+    const sharing = way === undefined ? undefined : shareCheckpoint(store, way, workspace);
     const { result, outputTail } = await runJob(
       { ...job, cwd: workspace.directory },
       { ...link, inputChunk },
-      workspace,
+      { mirror: workspace, sharing },
     );
     if (result.stopReason === 'interrupted') return undefined;
     if (workspace.ranOutOfRoom)
       throw new StoreError(`a guest ran out of room in ${store.directory}; make room, and run this again`);
-    if (readsInput) workspace.inputs.set(COMMAND_INPUT, await inputSha256(link.inputChunk));
+    if (workspace.readsInput) workspace.inputs.set(COMMAND_INPUT, await inputSha256(link.inputChunk));
     return store.put(
       key,
       { inputs: Object.fromEntries(workspace.inputs), filesSha256: workspace.finish(), outputTail, result },

@@ -4,12 +4,12 @@ import { basename, dirname, extname, resolve } from 'node:path';
 import type { Protocol } from '../coherence/protocol.ts';
 import { findProtocol } from '../coherence/registry.ts';
 import { flattenSettings, readSetting } from '../machine/config-file.ts';
+import type { Needs } from '../machine/design.ts';
 import { loadPlugins } from '../machine/design.ts';
 import type { Platform } from '../machine/options.ts';
 import { findPreset } from '../machine/presets.ts';
 import { readProgram } from '../machine/program.ts';
 import type { Settings } from '../machine/settings.ts';
-import { requireFastForward } from '../machine/simulate.ts';
 import { findProgram, WORKLOADS } from '../machine/workloads.ts';
 import type { RouteTable } from '../network/routing/route-table.ts';
 import { readRouteTable } from '../network/routing/table-file.ts';
@@ -41,6 +41,7 @@ export interface StudyMachine extends Named, Layer {
 
 export interface StudyProgram extends Named, Layer {
   readonly job: Job;
+  readonly needs: Needs;
   readonly span: string | undefined;
   readonly cores: readonly number[] | undefined;
   readonly machines: readonly string[] | undefined;
@@ -253,14 +254,12 @@ function programOf(
     fastForward: fastForward?.flag(),
     warmUp: warmUp?.count(),
   };
-  const found = program.checked(() => {
-    requireFastForward(job);
-    return readProgram(path, job);
-  });
+  const found = program.checked(() => readProgram(path, job));
   return {
     name: own.name?.text() ?? basename(text),
     place,
     job: { ...job, platform: found.platform },
+    needs: { platform: found.platform, saved: found.saved },
     span: span?.text(),
     cores: numbersOf(own.cores, 'cores'),
     machines: own.protocols && nonEmpty(own.protocols).map((item) => machineNamed(item, machines)),

@@ -11,6 +11,7 @@ import { runLocally } from './local.ts';
 import { type Column, comparePaper, type PaperComparison, type PaperSpec, valueAt } from './paper.ts';
 import { readPaper } from './paper-file.ts';
 import { coresOf, type Overrides, type PlannedRun, planStudy } from './plan.ts';
+import { discardCheckpoints } from './shared-checkpoint.ts';
 import { SharedInput } from './shared-input.ts';
 import { Cluster } from './slurm/cluster.ts';
 import type { SlurmOptions } from './slurm/commands.ts';
@@ -73,7 +74,7 @@ function repriced<Run extends RunResult>(run: Run, table: EnergyTable): Run {
   return { ...price(run), regions: run.regions.map(price) };
 }
 
-const labelsOf = ({ key, job, ...labels }: PlannedRun): RunLabels => labels;
+const labelsOf = ({ key, job, way, ...labels }: PlannedRun): RunLabels => labels;
 
 const METRICS =
   'cycles instructions time window l1d l1i l2 dram messages network protocolEvents protocolRatios protocolMeasures invalidationsPerWrite energy metrics perOperation failedStoreConditionals forwardedLoads systemCalls contextSwitches'.split(
@@ -186,6 +187,8 @@ export async function runSweep(options: SweepOptions): Promise<BriefSweep> {
     error = failure.message;
     return new Set<string>();
   });
+
+  if (queued.size === 0) discardCheckpoints(store, plan, campaign.missing.length === 0);
 
   const { stored, lost, reused } = campaign;
   const runs = assemble(study, plan, stored, energy);

@@ -16,6 +16,8 @@ export class Workspace implements DirectoryMirror {
   readonly inputs = new Map<string, string>();
   /** The guest was told that the disk is full, so its result says nothing of the machine. */
   ranOutOfRoom = false;
+  /** Whether it has read the command's standard input. */
+  readsInput = false;
 
   constructor(original: string, directory: string) {
     mkdirSync(directory, { recursive: true });

@@ -12,6 +12,38 @@ export class Alarm implements Event {
   constructor(readonly fire: () => void) {}
 }
 
+/** When an appointment is. Those of one cycle are kept in the order that they were made. */
+export interface Moment {
+  readonly cycle: number;
+  readonly order: number;
+}
+
+/** An action in some later cycle, which can be called off, and whose moment a checkpoint can hold. */
+export class Appointment implements Event {
+  nextEvent: Event | undefined = undefined;
+  /** Its moment, until it is kept or called off. */
+  pending: Moment | undefined;
+
+  constructor(
+    private readonly clock: Clock,
+    readonly moment: Moment,
+    private readonly action: () => void,
+  ) {
+    this.pending = moment;
+  }
+
+  fire(): void {
+    if (this.pending === undefined) return;
+    this.pending = undefined;
+    this.action();
+  }
+
+  cancel(): void {
+    this.pending = undefined;
+    this.clock.cancelDistant(this);
+  }
+}
+
 export interface Steppable {
   step(now: number): void;
 }
@@ -36,6 +68,9 @@ export class Clock {
   now = 0;
   cores: readonly Steppable[] = [];
   network: Network | undefined = undefined;
+  private appointments = 0;
+  /** Those of a checkpoint, while it is being loaded. */
+  private readonly loaded: Appointment[] = [];
   private end = 0;
   private steppingCore = -1;
   private readonly firstEvent = new Array<Event | undefined>(SLOTS).fill(undefined);
@@ -66,15 +101,32 @@ export class Clock {
     this.usedSlots[slot >> 5] |= 1 << slot;
   }
 
-  /** Runs the action in that cycle, or in the next if it has passed. Returns a function that calls it off. */
-  at(cycle: number, action: () => void): () => void {
-    let cancelled = false;
-    const alarm = new Alarm(() => cancelled || action());
-    if (cycle < END_OF_TIME) this.schedule(alarm, Math.max(1, cycle - this.now));
-    return () => {
-      cancelled = true;
-      this.cancelDistant(alarm);
-    };
+  /** Runs the action in that cycle, or in the next if it has passed. One that is given a checkpoint's moment waits for `resume`. */
+  at(when: number | Moment, action: () => void): Appointment {
+    const isNew = typeof when === 'number';
+    const moment = isNew ? { cycle: Math.max(this.now + 1, when), order: this.appointments++ } : when;
+    const appointment = new Appointment(this, moment, action);
+    if (isNew) this.enter(appointment);
+    else this.loaded.push(appointment);
+    return appointment;
+  }
+
+  private enter(appointment: Appointment): void {
+    const { cycle } = appointment.moment;
+    if (cycle < END_OF_TIME) this.schedule(appointment, cycle - this.now);
+  }
+
+  /** Forgets all that was to happen, and goes on from that cycle: with the action, and then a checkpoint's appointments. */
+  resume(cycle: number, action: () => void): void {
+    for (const list of [this.firstEvent, this.lastEvent]) list.fill(undefined);
+    for (const bits of [this.dueCores, this.dueGroups, this.usedSlots]) bits.fill(0);
+    this.distant.length = 0;
+    this.skipTo(cycle);
+    this.schedule(new Alarm(action), 0);
+    for (const appointment of this.loaded.splice(0).sort((a, b) => a.moment.order - b.moment.order)) {
+      this.enter(appointment);
+      this.appointments = Math.max(this.appointments, appointment.moment.order + 1);
+    }
   }
 
   private scheduleDistant(event: Event, cycle: number): void {

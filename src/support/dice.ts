@@ -2,7 +2,7 @@ import { Random } from './random.ts';
 
 /** Seeded choices for the hot paths: Blackman and Vigna's xoshiro128**, which needs no BigInt. */
 export class Dice {
-  private readonly state: Int32Array;
+  readonly state: Int32Array;
 
   /** Each `stream` of a seed is independent of the others. */
   constructor(seed: number, stream = 0) {

@@ -1,6 +1,6 @@
 /** A seeded generator: Steele, Lea and Flood's SplitMix64. */
 export class Random {
-  private state: bigint;
+  state: bigint;
 
   constructor(seed: number) {
     this.state = BigInt(seed);

@@ -1,7 +1,7 @@
 import type { Clock } from './clock.ts';
 
 export interface Ending {
-  readonly stopReason: 'exit' | 'signal' | 'hang';
+  readonly stopReason: 'exit' | 'signal' | 'hang' | 'checkpoint';
   readonly exitCode: number;
   readonly diagnosis?: string;
   /** The one to blame, by a debugger's number. */
@@ -16,7 +16,7 @@ export class RunControl {
   ending: Ending | undefined;
   /** What the host must do before the next cycle. */
   readonly hostWork: (() => Promise<void>)[] = [];
-  private readonly warnings = new Set<string>();
+  readonly warnings = new Set<string>();
 
   constructor(
     protected readonly clock: Clock,

@@ -1,9 +1,10 @@
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { SMALL_KERNELS } from '../support/machines.js';
 import { compile, newDirectory, STATIC, withoutHost } from '../support/programs.js';
 import { hasTools } from '../support/tools.js';
-import { SUBJECTS, sample, simulateAsAble } from './subjects.js';
+import { SUBJECTS, sample, simulate, simulateAsAble } from './subjects.js';
 
 const oneOf = (...values) => fc.constantFrom(...values);
 
@@ -66,6 +67,14 @@ describe.each(SUBJECTS)('under $name, short cuts change nothing', ({ choice, pla
   )('for %s with %j', async ([source, args, place]) => {
     await onRandomMachine(compile(source, [...STATIC, '-lm']), args, place);
   });
+});
+
+test.for(SUBJECTS)('under $name, a checkpoint changes nothing', async ({ choice }) => {
+  const options = { program: 'lu', args: ['-n', '16'], cores: 3 };
+  const program = join(newDirectory(), 'saved');
+  await simulate({ ...options, ...choice, saveCheckpoint: program });
+  const unstopped = await simulate({ ...options, ...choice, fastForward: true });
+  expect(withoutHost(await simulate({ ...choice, program }))).toEqual(withoutHost(unstopped));
 });
 
 test('translated code changes nothing, wherever a turn ends', async () => {

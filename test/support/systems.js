@@ -7,14 +7,15 @@ const RUNTIME = ['bare-metal/start.S', 'bare-metal/runtime.c', 'string.c', 'form
 const FLAGS =
   '-O2 -ffreestanding -nostdlib -static -fno-pie -no-pie -mcmodel=medany -iquote firmware -Wl,--build-id=none';
 
-export const bareMetal = (source, board = 'virt') =>
+export const bareMetal = (source, board = 'virt', flags = []) =>
   compile(source, [
     ...FLAGS.split(' '),
+    ...flags,
     '-Tfirmware/bare-metal/link.ld',
     ...[...RUNTIME, `bare-metal/${board}.c`].map((name) => join('firmware', name)),
   ]);
 
-export const systemTest = (name) => bareMetal(`tests-riscv/system/${name}.c`);
+export const systemTest = (name, flags) => bareMetal(`tests-riscv/system/${name}.c`, 'virt', flags);
 
 /** Assembly text that begins at that address. */
 export const firmware = (text, address = '0x80000000') =>
@@ -27,8 +28,8 @@ export const newDisk = () =>
   );
 
 /** What the programs of tests-riscv/system need. */
-export const boardFor = (name) => ({
-  program: systemTest(name),
+export const boardFor = (name, flags) => ({
+  program: systemTest(name, flags),
   platform: 'virt',
   cores: 3,
   disk: newDisk(),

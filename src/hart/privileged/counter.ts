@@ -1,7 +1,7 @@
 /** `mcycle` or `minstret`, which software can set and stop. */
 export class Counter {
-  private offset = 0n;
-  private stoppedAt: bigint | undefined = undefined;
+  offset = 0n;
+  stoppedAt: bigint | undefined = undefined;
 
   constructor(private readonly source: () => number) {}
 

@@ -23,8 +23,8 @@ interface Rule {
 }
 
 export class Pmp {
-  private readonly configs = new Uint8Array(PMP_ENTRIES);
-  private readonly addresses = new BigInt64Array(PMP_ENTRIES);
+  readonly configs = new Uint8Array(PMP_ENTRIES);
+  readonly addresses = new BigInt64Array(PMP_ENTRIES);
   private rules: readonly Rule[] = [];
 
   /** Eight entries' fields, from the `first` on. */
@@ -68,7 +68,7 @@ export class Pmp {
     return [address & ~within, (address | within) + 1n];
   }
 
-  private compile(): void {
+  compile(): void {
     this.rules = [...this.configs].flatMap((fields, entry) => {
       const [start, end] = this.wordsOf(entry).map((words) => 4 * Number(words));
       return fields & Field.matching && start < end ? { start, end, fields } : [];

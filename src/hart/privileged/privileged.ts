@@ -52,13 +52,13 @@ export class Privileged implements PrivilegedInstructions {
   enabled = 0;
   /** What software has made pending, and what devices have. */
   posted = 0;
-  private lines = 0;
+  lines = 0;
   /** Where the last `mret` or `sret` led, if there has been one since the last exception. */
   returnedTo: number | undefined = undefined;
-  private storedStatus = 0;
+  storedStatus = 0;
   /** While FS says clean or initial, the floating-point state as it was then. A difference makes FS dirty. */
-  private readonly cleanFloats = new Int32Array(64);
-  private cleanFcsr = 0;
+  cleanFloats = new Int32Array(64);
+  cleanFcsr = 0;
 
   constructor(
     readonly hart: Hart,

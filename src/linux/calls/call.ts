@@ -13,13 +13,18 @@ export class Call implements Caller {
   readonly memory: GuestMemory;
   /** Cleared by a call that sets the registers itself. */
   returnsValue = true;
-  private readonly held: OpenFile[] = [];
+  readonly number: number;
+  /** When its own work began. */
+  cycle = 0;
+  private readonly held: [descriptor: number, file: OpenFile][] = [];
 
   constructor(
     readonly kernel: Kernel,
     readonly thread: Thread,
   ) {
-    this.args = thread.hart.x.slice(Register.a0, Register.a0 + 6);
+    const { x } = thread.rehearsal ? thread.context : thread.hart;
+    this.number = Number(x[Register.a7]);
+    this.args = x.slice(Register.a0, Register.a0 + 6);
     this.memory = kernel.memory;
   }
 
@@ -45,12 +50,16 @@ export class Call implements Caller {
   file(index: number): OpenFile {
     const file = this.kernel.descriptors.get(this.int(index));
     if (file.flags & Open.pathOnly) fail('EBADF');
-    this.held.push(file.retain());
+    this.held.push([this.int(index), file.retain()]);
     return file;
   }
 
   releaseFiles(): void {
-    for (const file of this.held) file.release();
+    for (const [, file] of this.held) file.release();
+  }
+
+  get hasLostFile(): boolean {
+    return this.held.some(([descriptor, file]) => this.kernel.descriptors.open.get(descriptor)?.file !== file);
   }
 
   /** The deadline that a timespec sets, if the pointer is not null. It is relative unless a clock is given. */

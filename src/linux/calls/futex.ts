@@ -50,7 +50,7 @@ function* wait(call: Call, bits: number, absoluteOn?: number): Routine<number> {
   const address = wordAt(call, 0);
   const waiter = futexes.join(call.thread, address, bits);
   try {
-    if ((yield* call.memory.readInt(address)) !== call.int(2)) {
+    if (!call.thread.rehearsal && (yield* call.memory.readInt(address)) !== call.int(2)) {
       // Linux would not have queued this thread, so a wake-up that it took meanwhile was meant for another.
       if (waiter.woken) futexes.wake(waiter.address, 1, bits);
       fail('EAGAIN');
@@ -102,6 +102,10 @@ function* lockPi(call: Call, deadline: number | 'try'): Routine<number> {
   for (;;) {
     const waiter = kernel.futexes.join(thread, address);
     try {
+      if (thread.rehearsal) {
+        yield* sleep(call, waiter, Number(deadline), true);
+        continue;
+      }
       const old = yield* call.memory.update(address, (word) => {
         const others = kernel.futexes.waiters(address).some((other) => other !== waiter);
         if ((word & Word.owner) === 0) return thread.id | (word & Word.ownerDied) | (others ? Word.waiters : 0);

@@ -96,7 +96,8 @@ function mapFile(call: Call, region: Region, isShared: boolean): Region {
   if (!(file instanceof HostFile)) return region;
   const { guestPath: name, hostPath } = file.location;
   // A dynamic linker maps a library's whole extent first, from the start of its file.
-  if (region.offset === 0 && region.protection & Protection.execute) kernel.noteLibrary(name, hostPath, region);
+  if (region.offset === 0 && region.protection & Protection.execute)
+    kernel.noteLibrary({ guestPath: name, hostPath, start: region.start, end: region.end });
   const shared = isShared ? (kernel.space.sharedPagesOf(file.inode) ?? new SharedPages(file.inode)) : undefined;
   if (shared && file.writable) shared.writer ??= source;
   return { ...region, name, source, shared, neverWritable };

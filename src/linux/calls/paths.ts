@@ -49,10 +49,11 @@ const isDots = (path: string): boolean => ['.', '..'].includes(basename(path));
 
 function* makeDirectory(call: Call): Routine<number> {
   const { files } = call.kernel;
-  const hostPath = newName(call, yield* locate(call, 0, false));
+  const location = yield* locate(call, 0, false);
+  const hostPath = newName(call, location);
   mkdirSync(hostPath);
   chmodSync(hostPath, call.int(2) & ~files.umask & MODE_BITS);
-  files.noteCreated(hostPath);
+  files.noteCreated(hostPath, location.guestPath);
   return 0;
 }
 
@@ -95,9 +96,10 @@ function* link(call: Call): Routine<number> {
 
 function* symlink(call: Call): Routine<number> {
   const target = (yield* call.memory.readString(call.unsigned(0))) || fail('ENOENT');
-  const hostPath = newName(call, yield* locate(call, 1, false));
+  const location = yield* locate(call, 1, false);
+  const hostPath = newName(call, location);
   symlinkSync(target, hostPath);
-  call.kernel.files.noteCreated(hostPath);
+  call.kernel.files.noteCreated(hostPath, location.guestPath);
   return 0;
 }
 

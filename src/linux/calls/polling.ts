@@ -1,9 +1,8 @@
 // poll, select and epoll.
 import type { Routine } from '../../core/environment.ts';
-import { ints } from '../abi.ts';
 import { fail, ignoringFailure } from '../errno.ts';
-import { type FileStatus, Open, OpenFile, plainStatus, Ready, WaitQueue, waitFor } from '../files/open-file.ts';
-import type { Thread } from '../thread.ts';
+import { EpollFile } from '../files/epoll-file.ts';
+import { Open, type OpenFile, Ready, waitFor } from '../files/open-file.ts';
 import { packTime } from '../time.ts';
 import type { Call, Calls } from './call.ts';
 import { maskTemporarily } from './signals.ts';
@@ -85,60 +84,9 @@ const enum Epoll {
   add = 1,
   remove = 2,
   modify = 3,
-  oneShot = 1 << 30,
-  edgeTriggered = 1 << 31,
 }
 
 const EVENT_BYTES = 16;
-
-interface Watch {
-  readonly file: OpenFile;
-  events: number;
-  readonly data: Buffer;
-  /** The file's count of changes when it was last reported. */
-  reportedAt?: number;
-}
-
-const changesOf = ({ file }: Watch): number => file.queues.reduce((total, queue) => total + queue.changes, 0);
-
-class EpollFile extends OpenFile {
-  readonly watches = new Map<number, Watch>();
-  readonly changed = new WaitQueue();
-
-  status(): FileStatus {
-    return plainStatus(0o600);
-  }
-
-  override get queues(): readonly WaitQueue[] {
-    return [this.changed, ...[...this.watches.values()].flatMap(({ file }) => file.queues)];
-  }
-
-  ready(thread: Thread): [number, Watch][] {
-    const isNews = (watch: Watch): boolean =>
-      !(watch.events & Epoll.edgeTriggered) || watch.reportedAt !== changesOf(watch);
-    return [...this.watches].filter(
-      ([, watch]) => !watch.file.isClosed && watch.file.poll(thread) & watch.events && isNews(watch),
-    );
-  }
-
-  override poll(thread: Thread): number {
-    return this.ready(thread).length > 0 ? Ready.readable : 0;
-  }
-
-  /** What is reported goes to the back, so that a short array starves no file. */
-  report(thread: Thread, most: number): Buffer[] {
-    return this.ready(thread)
-      .slice(0, most)
-      .map(([number, watch]) => {
-        const event = Buffer.concat([ints(watch.file.poll(thread) & watch.events, 0), watch.data]);
-        watch.reportedAt = changesOf(watch);
-        if (watch.events & Epoll.oneShot) watch.events = 0;
-        this.watches.delete(number);
-        this.watches.set(number, watch);
-        return event;
-      });
-  }
-}
 
 function epollOf(call: Call): EpollFile {
   const file = call.file(0);
@@ -165,7 +113,7 @@ function* awaitEpoll(call: Call): Routine<number> {
   const deadline = call.int(3) < 0 ? Infinity : call.kernel.time.deadline(BigInt(call.int(3)) * 1_000_000n);
   yield* maskTemporarily(call, call.unsigned(4), call.unsigned(5));
   // The wait starts again whenever the list of watches changes, to listen to the new files too.
-  for (let more = true; more && epoll.poll(call.thread) === 0; ) {
+  for (let more = true; more && (call.thread.rehearsal || epoll.poll(call.thread) === 0); ) {
     const { changes } = epoll.changed;
     const check = (): true | undefined =>
       epoll.poll(call.thread) !== 0 || epoll.changed.changes !== changes || undefined;

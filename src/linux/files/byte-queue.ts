@@ -8,6 +8,10 @@ export class ByteQueue {
     this.length += bytes.length;
   }
 
+  all(): Uint8Array {
+    return Buffer.concat(this.chunks);
+  }
+
   take(most: number): Uint8Array {
     const taken = new Uint8Array(Math.min(most, this.length));
     for (let done = 0; done < taken.length; ) {

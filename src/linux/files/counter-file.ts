@@ -12,8 +12,8 @@ export class CounterFile extends OpenFile {
 
   constructor(
     flags: number,
-    protected count: bigint,
-    private readonly isSemaphore: boolean,
+    public count: bigint,
+    readonly isSemaphore: boolean,
   ) {
     super(flags);
   }

@@ -19,7 +19,7 @@ import { ClockId } from '../time.ts';
 import { HostFile } from './host-file.ts';
 import { HostStatus } from './host-status.ts';
 import { type FileStatus, FileType, Open, type OpenFile, plainStatus } from './open-file.ts';
-import { type HostLocation, type Location, Paths } from './paths.ts';
+import { type HostLocation, isInside, type Location, Paths } from './paths.ts';
 import { Directory, type DirectoryEntry } from './simple-files.ts';
 import { virtualTree } from './virtual-tree.ts';
 
@@ -33,8 +33,10 @@ export class FileSystem {
   readonly statuses = new HostStatus();
   readonly openHostFiles = new Set<HostFile>();
   umask = 0o022;
-  private scratch: string | undefined;
-  private unnamedFiles = 0;
+  scratch: string | undefined;
+  unnamedFiles = 0;
+  /** Whether the guest may have changed a file that outlasts the run. */
+  hasWritten = false;
 
   constructor(
     private readonly kernel: Kernel,
@@ -56,7 +58,10 @@ export class FileSystem {
   }
 
   writablePath({ hostPath, guestPath }: Location): string {
-    if (hostPath !== undefined && this.paths.mayWrite(hostPath)) return hostPath;
+    if (hostPath !== undefined && this.paths.mayWrite(hostPath)) {
+      this.hasWritten ||= this.scratch === undefined || !isInside(hostPath, this.scratch);
+      return hostPath;
+    }
     if (hostPath !== undefined) {
       this.kernel.warnOnce(
         `the guest may not change ${guestPath}, which is outside the working and temporary directories; --allow-write permits it`,
@@ -65,13 +70,13 @@ export class FileSystem {
     return fail('EACCES');
   }
 
-  status({ hostPath, node }: Location): FileStatus {
+  status({ guestPath, hostPath, node }: Location): FileStatus {
     if (node) return plainStatus(node.type | (VIRTUAL_PERMISSIONS[node.type] ?? 0o666));
-    return this.statuses.of(lstatSync(hostPath ?? fail('ENOENT'), { bigint: true }));
+    return this.statuses.of(lstatSync(hostPath ?? fail('ENOENT'), { bigint: true }), guestPath);
   }
 
-  noteCreated(hostPath: string): void {
-    this.statuses.created(lstatSync(hostPath, { bigint: true }), this.kernel.time.now(ClockId.realtime));
+  noteCreated(hostPath: string, guestPath: string): void {
+    this.statuses.created(lstatSync(hostPath, { bigint: true }), guestPath, this.kernel.time.now(ClockId.realtime));
   }
 
   private list(location: Location): DirectoryEntry[] {
@@ -130,15 +135,25 @@ export class FileSystem {
   }
 
   createUnnamed(flags: number): HostFile {
-    const name = `.unnamed-${this.unnamedFiles++}`;
-    const hostPath = join(this.scratchDirectory(), name);
+    return this.openUnnamed(flags, `/dev/shm/.unnamed-${this.unnamedFiles++}`);
+  }
+
+  /** An empty file, which is a new one unless it is given a number. */
+  openUnnamed(flags: number, guestPath: string, inode?: number): HostFile {
+    const hostPath = join(this.scratchDirectory(), `.unnamed-${this.unnamedFiles}`);
     const descriptor = openSync(hostPath, 'wx+', 0o600);
     unlinkSync(hostPath);
-    return this.adopt(flags, descriptor, { guestPath: `/dev/shm/${name}`, hostPath }, true);
+    if (inode !== undefined) this.statuses.bind(fstatSync(descriptor, { bigint: true }), inode, guestPath);
+    return this.adopt(flags, descriptor, { guestPath, hostPath }, inode === undefined);
   }
 
   private adopt(flags: number, descriptor: number, location: HostLocation, isNew: boolean): HostFile {
-    if (isNew) this.statuses.created(fstatSync(descriptor, { bigint: true }), this.kernel.time.now(ClockId.realtime));
+    if (isNew)
+      this.statuses.created(
+        fstatSync(descriptor, { bigint: true }),
+        location.guestPath,
+        this.kernel.time.now(ClockId.realtime),
+      );
     const file = new HostFile(flags, descriptor, location, this.kernel);
     this.openHostFiles.add(file);
     return file;

@@ -25,7 +25,7 @@ export class HostFile extends OpenFile {
   }
 
   status(): FileStatus {
-    return this.kernel.files.statuses.of(fstatSync(this.descriptor, { bigint: true }));
+    return this.kernel.files.statuses.of(fstatSync(this.descriptor, { bigint: true }), this.location.guestPath);
   }
 
   private saveMappedPages(): void {
@@ -81,6 +81,7 @@ export class HostFile extends OpenFile {
     const { descriptor } = this.retain();
     this.saveMappedPages();
     return {
+      origin: this,
       readPage: (offset, into) => this.readAt(offset, into) > 0,
       writePage: (offset, from) => {
         const bytes = Math.min(PAGE_BYTES, fstatSync(descriptor).size - offset);

@@ -78,10 +78,12 @@ export function* waitFor<Result>(
   interrupted: 'EINTR' | 'ERESTARTSYS' = 'ERESTARTSYS',
 ): Routine<Result | undefined> {
   for (;;) {
-    const result = check();
-    if (result !== undefined) return result;
-    if (kernel.signals.hasDeliverable(thread)) fail(interrupted);
-    if (kernel.time.cycle >= deadline) return undefined;
+    if (!thread.rehearsal) {
+      const result = check();
+      if (result !== undefined) return result;
+      if (kernel.signals.hasDeliverable(thread)) fail(interrupted);
+      if (kernel.time.cycle >= deadline) return undefined;
+    }
     for (const queue of queues) queue.threads.add(thread);
     yield* kernel.scheduler.sleep(thread, { on }, deadline);
     for (const queue of queues) queue.threads.delete(thread);
@@ -137,7 +139,7 @@ export abstract class OpenFile {
 
   /** Waits until the condition holds, unless the file is non-blocking. */
   protected *waitUntil(caller: Caller, on: string, condition: () => boolean): Routine {
-    if (this.flags & Open.nonBlocking && !condition()) fail('EAGAIN');
+    if (this.flags & Open.nonBlocking && !caller.thread.rehearsal && !condition()) fail('EAGAIN');
     yield* waitFor(caller, on, this.queues, () => condition() || undefined);
   }
 

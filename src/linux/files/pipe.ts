@@ -49,7 +49,9 @@ export class PipeEnd extends OpenFile {
   override *write(caller: Caller, bytes: Uint8Array): Routine<number> {
     const { pipe } = this;
     const least = bytes.length <= PIPE_BUF ? bytes.length : 1;
-    let written = 0;
+    const { thread } = caller;
+    let written = thread.rehearsal ? Math.min(bytes.length, thread.rehearsal.pipedBytes - thread.pipedBytes) : 0;
+    thread.pipedBytes += written;
     try {
       while (written < bytes.length) {
         yield* this.waitUntil(caller, 'a full pipe', () => pipe.room >= least || !pipe.hasReader);
@@ -58,6 +60,7 @@ export class PipeEnd extends OpenFile {
         pipe.bytes.push(part);
         pipe.forReaders.notify(this.kernel);
         written += part.length;
+        thread.pipedBytes += part.length;
       }
     } catch (error) {
       if (written === 0 || !(error instanceof CallFailure)) throw error;

@@ -37,12 +37,14 @@ export class Directory extends OpenFile {
 
 /** A file of /proc or /sys. What is written to it goes to `store`. */
 export class TextFile extends OpenFile {
-  private readonly bytes: Buffer;
+  readonly bytes: Buffer;
 
   constructor(
     flags: number,
     text: string,
     private readonly store?: (bytes: Buffer) => void,
+    /** Of one that can be written. */
+    readonly path?: string,
   ) {
     super(flags);
     if (this.writable && !store) fail('EACCES');
@@ -69,7 +71,7 @@ export const DEVICES = ['full', 'null', 'random', 'urandom', 'zero'] as const;
 export class Device extends OpenFile {
   constructor(
     flags: number,
-    private readonly name: (typeof DEVICES)[number],
+    readonly name: (typeof DEVICES)[number],
   ) {
     super(flags);
     this.position = 0;

@@ -19,9 +19,9 @@ export abstract class StandardStream extends OpenFile {
 
 export class StandardInput extends StandardStream {
   override readonly readsFully = !this.isTerminal;
-  private readonly buffered = new ByteQueue();
+  readonly buffered = new ByteQueue();
   private chunks: AsyncIterator<Uint8Array> | undefined;
-  private ended = false;
+  ended = false;
 
   constructor(private readonly host: Host) {
     super(Open.readOnly, host.tty);

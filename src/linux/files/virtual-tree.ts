@@ -28,9 +28,14 @@ const text = (contents: () => string): VirtualNode => ({
 const threadName = (thread: Thread): VirtualNode => ({
   type: FileType.regular,
   open: (flags) =>
-    new TextFile(flags, `${thread.name}\n`, (bytes) => {
-      thread.name = bytes.toString('utf8', 0, THREAD_NAME_BYTES);
-    }),
+    new TextFile(
+      flags,
+      `${thread.name}\n`,
+      (bytes) => {
+        thread.name = bytes.toString('utf8', 0, THREAD_NAME_BYTES);
+      },
+      `/proc/self/task/${thread.id}/comm`,
+    ),
 });
 
 function mapsLine({ start, end, protection, shared, source, offset, name }: Region): string {

@@ -23,8 +23,8 @@ export class AddressSpace implements PageTable {
   tlbs: readonly Int32Array[] = [];
   /** Called once a used frame has its new bytes. No core may then read what it had of the old. */
   onFrameReused = (): void => {};
-  private readonly pages = new Map<number, number>();
-  private readonly lastPageOf = new Map<number, number>();
+  readonly pages = new Map<number, number>();
+  readonly lastPageOf = new Map<number, number>();
 
   constructor(
     private readonly image: Image,

@@ -13,15 +13,15 @@ export interface Frame {
 export class Frames {
   inUse = 0;
   peakInUse = 0;
+  /** Where a frame keeps the home or class that its first user gave it, which its next must not inherit. */
+  prefersUnused = false;
   private readonly colours: number;
-  private readonly nextUnused: Int32Array;
-  private readonly freed: number[][];
+  readonly nextUnused: Int32Array;
+  readonly freed: number[][];
 
   constructor(
     readonly total: number,
     coloured: boolean,
-    /** Where a frame keeps the home or class that its first user gave it, which its next must not inherit. */
-    private readonly prefersUnused = false,
   ) {
     this.colours = coloured ? COLOURS : 1;
     // Frame 0 is never handed out.
@@ -41,6 +41,10 @@ export class Frames {
       return { number, reused: reused !== undefined };
     }
     return undefined;
+  }
+
+  hasBeenUsed(number: number): boolean {
+    return number < this.nextUnused[number % this.colours];
   }
 
   give(number: number): void {

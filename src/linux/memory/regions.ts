@@ -1,4 +1,5 @@
 import { PAGE_BYTES } from '../../memory/image.ts';
+import type { OpenFile } from '../files/open-file.ts';
 
 /** The user half of Sv39. */
 export const ADDRESS_SPACE_BYTES = 2 ** 38;
@@ -16,6 +17,7 @@ export const enum Protection {
 
 /** Where a mapping's bytes come from. */
 export interface PageSource {
+  readonly origin: Uint8Array | OpenFile;
   /** Fills a zeroed page. Returns false if the page lies wholly past the end. */
   readPage(offset: number, into: Uint8Array): boolean;
   writePage?(offset: number, from: Uint8Array): void;

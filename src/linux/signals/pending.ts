@@ -5,7 +5,7 @@ export class PendingSignals {
   /** A bit for each signal that is here. */
   set = 0n;
   /** Faults first, then by number, and then in the order that they were sent. */
-  private readonly queue: PendingSignal[] = [];
+  readonly queue: PendingSignal[] = [];
 
   get length(): number {
     return this.queue.length;

@@ -24,9 +24,9 @@ export const MAX_QUEUED_SIGNALS = 4096;
 
 /** The process's signal actions, and the routing of signals to threads. */
 export class Signals {
-  private readonly actions = new Array<SignalAction>(Signal.last + 1).fill(DEFAULT_ACTION);
+  readonly actions = new Array<SignalAction>(Signal.last + 1).fill(DEFAULT_ACTION);
   /** Those that any thread may take. */
-  private readonly pending = new PendingSignals();
+  readonly pending = new PendingSignals();
   /** For those who wait on a signalfd. */
   readonly arrivals = new WaitQueue();
 

@@ -1,8 +1,11 @@
+import type { Appointment, Moment } from '../../support/clock.ts';
+import type { Thread } from '../thread.ts';
 import type { Time } from '../time.ts';
 
 /** What a timer counts, in cycles. */
 export interface TimeBase {
   readonly clock: number;
+  readonly owner: Thread | 'process';
   now(): number;
   /** The most that it can advance in one cycle: the number of cores, for the process's processor time. */
   readonly maxRate: number;
@@ -19,8 +22,8 @@ const POLL_CYCLES = 1000;
 /** An interval timer. Its times are in cycles of its time base. */
 export class Timer {
   interval = 0;
-  private expiry: number | undefined;
-  private cancel: (() => void) | undefined;
+  expiry: number | undefined;
+  nextLook: Appointment | undefined;
 
   /** `expire` is told how many periods have ended since it was last called. */
   constructor(
@@ -42,20 +45,22 @@ export class Timer {
 
   /** Also for a dormant timer, which then counts the periods that it missed. */
   arm(leastDelay = 1): void {
-    this.cancel?.();
-    this.cancel = undefined;
+    this.nextLook?.cancel();
     if (this.expiry === undefined) return;
     const { maxRate } = this.base;
     const delay = maxRate === 1 ? this.remaining : Math.max(POLL_CYCLES, Math.floor(this.remaining / maxRate));
-    this.cancel = this.time.at(this.time.cycle + Math.max(delay, leastDelay), () => this.look());
+    this.lookAt(this.time.cycle + Math.max(delay, leastDelay));
+  }
+
+  lookAt(when: number | Moment): void {
+    this.nextLook = this.time.at(when, () => this.look());
   }
 
   get isDormant(): boolean {
-    return this.expiry !== undefined && this.cancel === undefined;
+    return this.expiry !== undefined && !this.nextLook?.pending;
   }
 
   private look(): void {
-    this.cancel = undefined;
     const late = this.base.now() - (this.expiry as number);
     if (late >= 0) {
       const periods = this.interval > 0 ? Math.floor(late / this.interval) + 1 : 1;

@@ -2,7 +2,7 @@
 import type { Routine } from '../../core/environment.ts';
 import { Permission } from '../../hart/tlb.ts';
 import { PAGE_SHIFT, Watch } from '../../memory/image.ts';
-import type { Clock } from '../../support/clock.ts';
+import type { Appointment, Clock, Moment } from '../../support/clock.ts';
 import { hex } from '../../support/format.ts';
 import type { RunControl } from '../../support/run-control.ts';
 import type { Console } from '../console.ts';
@@ -49,11 +49,12 @@ const PAYLOAD_MASK = (1n << 48n) - 1n;
 const NEWLINE = 10;
 
 export class Htif {
-  private isPolling = false;
-  private readonly replies: bigint[] = [];
-  private awaitedCharacters = 0;
+  isPolling = false;
+  nextPoll: Appointment | undefined = undefined;
+  replies: bigint[] = [];
+  awaitedCharacters = 0;
   /** The arguments of a `read` that has yet to get any input. */
-  private reader: { readonly block: number; readonly buffer: number; readonly length: number } | undefined = undefined;
+  reader: { readonly block: number; readonly buffer: number; readonly length: number } | undefined = undefined;
 
   constructor(
     private readonly addresses: HtifAddresses,
@@ -97,10 +98,12 @@ export class Htif {
   }
 
   private pollSoon(): void {
-    const { clock } = this.parts;
-    if (this.isPolling) return;
+    if (!this.isPolling) this.pollAt(this.parts.clock.now + POLL_CYCLES);
+  }
+
+  pollAt(when: number | Moment): void {
     this.isPolling = true;
-    clock.at(clock.now + POLL_CYCLES, () => {
+    this.nextPoll = this.parts.clock.at(when, () => {
       this.isPolling = this.hasWork;
       if (this.isPolling) this.parts.start((dma) => this.poll(dma));
     });

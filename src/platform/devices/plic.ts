@@ -22,11 +22,11 @@ export class Plic implements Device {
   readonly base = PLIC_BASE;
   readonly bytes: number;
   readonly registerBytes = 4;
-  private pending = 0;
-  private claimed = 0;
-  private readonly priorities = new Uint8Array(PLIC_SOURCES + 1);
-  private readonly enables: Int32Array;
-  private readonly thresholds: Uint8Array;
+  pending = 0;
+  claimed = 0;
+  priorities = new Uint8Array(PLIC_SOURCES + 1);
+  enables: Int32Array;
+  thresholds: Uint8Array;
 
   constructor(private readonly harts: readonly Privileged[]) {
     this.enables = new Int32Array(2 * harts.length);

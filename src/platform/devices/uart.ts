@@ -41,15 +41,15 @@ export class Uart implements Device {
   readonly base = UART_BASE;
   readonly bytes = 0x100;
   readonly registerBytes = 1;
-  private enabled = 0;
-  private lineControl = 0;
-  private modemControl = 8;
-  private scratch = 0;
-  private hasFifos = false;
-  private hasJustEmptied = false;
-  private polls = 0;
-  private readonly divisor = Uint8Array.of(12, 0);
-  private readonly loopedBack: number[] = [];
+  enabled = 0;
+  lineControl = 0;
+  modemControl = 8;
+  scratch = 0;
+  hasFifos = false;
+  hasJustEmptied = false;
+  polls = 0;
+  divisor = Uint8Array.of(12, 0);
+  loopedBack: number[] = [];
 
   constructor(
     private readonly console: Console,

@@ -1,5 +1,6 @@
 // Virtio over memory-mapped registers, version 2 (Virtual I/O Device 1.1, section 4.2), for a device with one queue.
 import type { Routine } from '../../core/environment.ts';
+import type { Appointment, Clock, Moment } from '../../support/clock.ts';
 import { type Device, withHalf } from '../bus.ts';
 import { DeviceFault, type Dma, type DmaJob } from '../dma.ts';
 import { VIRTIO_BASE } from '../memory-map.ts';
@@ -51,7 +52,9 @@ export interface VirtioDevice {
 
 export interface VirtioParts {
   signal(isRaised: boolean): void;
-  /** Runs the job at that hart's tile, after the device's latency. */
+  readonly clock: Clock;
+  readonly latencyCycles: number;
+  /** Runs the job at that hart's tile. */
   start(hart: number, job: DmaJob): void;
   warn(message: string): void;
 }
@@ -60,13 +63,16 @@ export class VirtioSlot implements Device {
   readonly base: number;
   readonly bytes = 0x1000;
   readonly registerBytes = 4;
-  private queue = new Virtqueue();
-  private status = 0;
-  private reasons = 0;
-  private featuresSelector = 0;
-  private queueSelector = 0;
-  private isNotified = false;
-  private isBusy = false;
+  queue = new Virtqueue();
+  status = 0;
+  reasons = 0;
+  featuresSelector = 0;
+  queueSelector = 0;
+  isNotified = false;
+  isBusy = false;
+  /** The hart whose tile it works at. */
+  notifier = 0;
+  nextWork: Appointment | undefined = undefined;
   private serving: Virtqueue | undefined = undefined;
 
   /** A slot without a device says so, by an id of zero. */
@@ -99,7 +105,7 @@ export class VirtioSlot implements Device {
     if (device === undefined) return;
     if (offset === Register.deviceFeaturesSelector) this.featuresSelector = value;
     else if (offset === Register.queueSelector) this.queueSelector = value;
-    else if (offset === Register.queueNotify) this.notify(device, hart);
+    else if (offset === Register.queueNotify) this.notify(hart);
     else if (offset === Register.interruptAcknowledge) this.setReasons(this.reasons & ~value);
     else if (offset === Register.status) this.setStatus(value & 0xff);
     else if (this.queueSelector === 0) this.configureQueue(offset, value);
@@ -127,11 +133,19 @@ export class VirtioSlot implements Device {
     this.parts.signal(reasons !== 0);
   }
 
-  private notify(device: VirtioDevice, hart: number): void {
+  private notify(hart: number): void {
     this.isNotified = true;
     if (this.isBusy) return;
     this.isBusy = true;
-    this.parts.start(hart, (dma) => this.work(device, dma));
+    this.notifier = hart;
+    this.workAt(this.parts.clock.now + this.parts.latencyCycles);
+  }
+
+  workAt(when: number | Moment): void {
+    const { parts, device } = this;
+    this.nextWork = parts.clock.at(when, () =>
+      parts.start(this.notifier, (dma) => this.work(device as VirtioDevice, dma)),
+    );
   }
 
   private *work(device: VirtioDevice, dma: Dma): Routine {

@@ -29,8 +29,8 @@ export class Virtqueue {
   size = 0;
   isReady = false;
   /** The addresses of the descriptors, of the driver's ring and of the device's. */
-  readonly areas = [0n, 0n, 0n];
-  private taken = 0;
+  areas = [0n, 0n, 0n];
+  taken = 0;
 
   *take(dma: Dma): Routine<Chain | undefined> {
     const { size } = this;

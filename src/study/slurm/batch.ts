@@ -45,7 +45,10 @@ export async function submitBatch(
     store.write(relative(store.directory, join(directory, name)), text);
   let job: string | undefined;
   try {
-    write('tasks.json', JSON.stringify(runs.map(({ job, key }): StoredJob => ({ job, key, store: store.directory }))));
+    write(
+      'tasks.json',
+      JSON.stringify(runs.map(({ job, key, way }): StoredJob => ({ job, key, way, store: store.directory }))),
+    );
     write('task.sh', scriptFor(directory));
     job = await submitArray(directory, runs.length, options);
   } finally {
