@@ -125,7 +125,6 @@ export class MeshFabric implements TimedFabric, Courier {
     );
     this.messages = new Float64Array(tiles * this.types.length);
     this.flits = new Float64Array(tiles * this.types.length);
-    this.flitHops = new Float64Array(tiles * this.types.length);
     // Messages made now are old to the garbage collector by the time that they are used, which makes storing one cheap.
     this.pool = Array.from({ length: 24 * tiles }, () => new Message(this, lineBytes));
     this.dice = new Dice(options.seed, CHOICE_STREAM);
@@ -143,8 +142,9 @@ export class MeshFabric implements TimedFabric, Courier {
       ? (message, tile, delay) => this.arrive(broadcaster.copyAt(message, tile), delay)
       : (message, _, delay) => this.arrive(message, delay);
     this.mesh = options.bus
-      ? new Bus(options.bus, tiles, clock, onArrival, this.flitHops)
-      : buildNetwork(network, onArrival, this.flitHops);
+      ? new Bus(options.bus, tiles, clock, onArrival, new Float64Array(this.flits.length))
+      : buildNetwork(network, onArrival, this.flits.length);
+    this.flitHops = this.mesh.flitHops;
   }
 
   private flitsWith(type: MessageType, wordBytes: number): number {

@@ -38,7 +38,7 @@ export interface ChipOptions {
   readonly coverage?: Coverage;
   /** Messages go straight to their destinations, past the mesh. */
   readonly withoutMesh?: boolean;
-  /** For a small chip that is soon discarded: it has no arena, and so no translator. */
+  /** For a small chip that is soon discarded: it has no arena, and so no generated code. */
   readonly shortLived?: boolean;
   /** How many instructions make a page worth translating. */
   readonly hotInstructions?: number;
@@ -127,9 +127,9 @@ export class Chip {
 
   private memoryOptions(): MemorySystemOptions {
     const { perturbation } = this;
-    const { config, routes, coverage, withoutMesh } = this.options;
+    const { config, routes, coverage, withoutMesh, shortLived } = this.options;
     return {
-      ...memorySystemOf(config, routes),
+      ...memorySystemOf(shortLived || withoutMesh ? { ...config, 'host.shortcuts': 'off' } : config, routes),
       coverage,
       withoutMesh,
       extraDelay: perturbation && (({ carriesWords }: MessageType) => perturbation.messageDelayCycles(carriesWords)),

@@ -101,5 +101,6 @@ export function networkOf(
     vcFlits,
     routeFlitsPerHop,
     ordered,
+    generates: config['host.shortcuts'] === 'on',
   };
 }

@@ -1,13 +1,18 @@
+import { GeneratedMesh } from './generated/mesh.ts';
 import { IdealNetwork } from './ideal.ts';
 import type { ArrivalListener, Interconnect, NetworkOptions } from './interconnect.ts';
 import { Mesh } from './mesh.ts';
 import type { Packet } from './packet.ts';
 
-/** `flitHops` is indexed by packets' accounts. */
 export function buildNetwork<P extends Packet>(
   options: NetworkOptions,
   onArrival: ArrivalListener<P>,
-  flitHops: Float64Array,
+  accounts: number,
 ): Interconnect<P> {
-  return new (options.switching === 'ideal' ? IdealNetwork : Mesh)(options, onArrival, flitHops);
+  try {
+    if (options.generates && GeneratedMesh.covers(options)) return new GeneratedMesh(options, onArrival, accounts);
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+  }
+  return new (options.switching === 'ideal' ? IdealNetwork : Mesh)(options, onArrival, new Float64Array(accounts));
 }

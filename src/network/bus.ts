@@ -24,7 +24,7 @@ export class Bus<P extends Packet> implements Interconnect<P> {
     tiles: number,
     private readonly clock: Clock,
     private readonly onArrival: ArrivalListener<P>,
-    private readonly flitHops: Float64Array,
+    readonly flitHops: Float64Array,
   ) {
     this.waiting = Array.from({ length: tiles }, () => new Queue<P>());
   }
@@ -50,7 +50,9 @@ export class Bus<P extends Packet> implements Interconnect<P> {
     this.clock.schedule(this.arbiter, cycles);
   }
 
-  step(): void {}
+  step(): number {
+    return 0;
+  }
 
   isIdleAt(tile: number): boolean {
     return this.waiting[tile].length === 0;

@@ -13,7 +13,7 @@ export class IdealNetwork<P extends Packet> implements Interconnect<P> {
   constructor(
     private readonly options: NetworkOptions,
     private readonly onArrival: ArrivalListener<P>,
-    private readonly flitHops: Float64Array,
+    readonly flitHops: Float64Array,
   ) {
     this.linkFlits = new Float64Array(options.topology.links);
   }
@@ -62,7 +62,9 @@ export class IdealNetwork<P extends Packet> implements Interconnect<P> {
     this.onArrival(packet, tile, (arrival - now) | 0);
   }
 
-  step(): void {}
+  step(): number {
+    return 0;
+  }
 
   isIdleAt(): boolean {
     return true;

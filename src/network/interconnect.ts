@@ -1,5 +1,6 @@
 // What a network of either kind offers, and the options that describe one.
 import type { Network } from '../support/clock.ts';
+import { MachineError } from '../support/errors.ts';
 import type { Packet } from './packet.ts';
 import type { Routing } from './routing/routing.ts';
 import type { LinkLoad, MeshTopology } from './topology.ts';
@@ -24,12 +25,16 @@ export interface NetworkOptions {
   readonly routeFlitsPerHop: number;
   /** For each message class, whether packets between two tiles must arrive in the order sent. */
   readonly ordered: readonly boolean[];
+  /** Whether generated code may stand in for the routers. */
+  readonly generates: boolean;
 }
 
 /** The packet's tail reaches that tile in `delayCycles`, which is at least 1. */
 export type ArrivalListener<P extends Packet> = (packet: P, tile: number, delayCycles: number) => void;
 
 export interface Interconnect<P extends Packet> extends Network {
+  /** By packets' accounts. */
+  readonly flitHops: Float64Array;
   /** The packet's head can set out in this cycle. */
   send(packet: P, now: number): void;
   /** Whether the tile has sent every flit that it was given. */
@@ -45,4 +50,12 @@ export function prepare(packet: Packet, options: NetworkOptions): void {
   if (packet.tree !== undefined) return;
   options.routing.begin(packet, options.ordered[packet.messageClass]);
   if (options.routeFlitsPerHop > 0) packet.flits += routeFlitsOf(packet.hops, options);
+}
+
+/** Far beyond the longest router, link and credit delays that the settings allow. */
+export const STUCK_CYCLES = 100_000;
+
+export function requireMovement(now: number, lastMovement: number): void {
+  if (now - lastMovement > STUCK_CYCLES)
+    throw new MachineError(`the network is stuck: no flit has moved since cycle ${lastMovement}`);
 }

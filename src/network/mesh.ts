@@ -1,14 +1,16 @@
-import { MachineError } from '../support/errors.ts';
 import type { Channel } from './channel.ts';
-import { type ArrivalListener, type Interconnect, type NetworkOptions, prepare } from './interconnect.ts';
+import {
+  type ArrivalListener,
+  type Interconnect,
+  type NetworkOptions,
+  prepare,
+  requireMovement,
+} from './interconnect.ts';
 import type { Packet } from './packet.ts';
 import { Router, type RouterContext } from './router.ts';
 import { channelRange, type Routing } from './routing/routing.ts';
 import { Source, type SourceContext } from './source.ts';
 import { Direction, headingOf, LINK_DIRECTIONS, type LinkLoad, OPPOSITE, startOf } from './topology.ts';
-
-/** Far beyond the longest router, link and credit delays that the settings allow. */
-const STUCK_CYCLES = 100_000;
 
 /** A mesh of input-buffered routers. docs/network.md gives its timing. */
 export class Mesh<P extends Packet> implements Interconnect<P>, RouterContext, SourceContext {
@@ -31,6 +33,9 @@ export class Mesh<P extends Packet> implements Interconnect<P>, RouterContext, S
   private activeSourceCount = 0;
   private readonly activeRouters: Router[];
   private activeRouterCount = 0;
+  /** The tiles that a tail has reached in this cycle, and the packet of each. */
+  private readonly arrivals: number[] = [];
+  private readonly arrivalAt: (Packet | undefined)[];
 
   /** Circuits need one channel a class, and cut-through needs buffers that hold any packet. */
   constructor(
@@ -59,6 +64,7 @@ export class Mesh<P extends Packet> implements Interconnect<P>, RouterContext, S
     this.activeSources = [...this.sources];
     this.activeRouters = [...routers];
     this.routers = routers;
+    this.arrivalAt = routers.map(() => undefined);
   }
 
   linkLoads(): LinkLoad[] {
@@ -86,14 +92,15 @@ export class Mesh<P extends Packet> implements Interconnect<P>, RouterContext, S
   eject(packet: Packet, tile: number, exit: Channel, flitsLeft: number, now: number): void {
     if (this.linksTiles === true) exit.spendCredit(now + this.hopCycles + this.creditCycles);
     if (flitsLeft === 0) {
-      this.onArrival(packet as P, tile, this.linksTiles === true ? this.hopCycles : 1);
+      this.arrivals.push(tile);
+      this.arrivalAt[tile] = packet;
     } else if (this.makesCircuits === true && flitsLeft === packet.flits - 1) {
       // The acknowledgement goes back along the circuit, and meets only its links' delays.
       this.sources[packet.source].pausedUntil = now + 1 + packet.hops * this.options.linkCycles;
     }
   }
 
-  step(now: number): void {
+  step(now: number): number {
     const { activeSources, activeRouters } = this;
     for (let index = this.activeSourceCount - 1; index >= 0; index--) {
       const source = activeSources[index];
@@ -109,8 +116,17 @@ export class Mesh<P extends Packet> implements Interconnect<P>, RouterContext, S
       activeRouters[index] = activeRouters[--this.activeRouterCount];
     }
     this.busy = this.activeRouterCount > 0 || this.activeSourceCount > 0;
-    if (now - this.lastMovement > STUCK_CYCLES) {
-      throw new MachineError(`the network is stuck: no flit has moved since cycle ${this.lastMovement}`);
-    }
+    requireMovement(now, this.lastMovement);
+    if (this.arrivals.length > 0) this.announceArrivals();
+    return 0;
+  }
+
+  /** By tile, so that the order in which routers were visited changes nothing. */
+  private announceArrivals(): void {
+    const { arrivals, arrivalAt } = this;
+    if (arrivals.length > 1) arrivals.sort((a, b) => a - b);
+    for (const tile of arrivals)
+      this.onArrival(arrivalAt[tile] as P, tile, this.linksTiles === true ? this.hopCycles : 1);
+    while (arrivals.length > 0) arrivals.pop();
   }
 }

@@ -48,8 +48,10 @@ export interface Steppable {
   step(now: number): void;
 }
 
-export interface Network extends Steppable {
+export interface Network {
   readonly busy: boolean;
+  /** Runs this cycle, and perhaps some of the quiet ones after it, up to the first with an arrival. Returns how many of those. */
+  step(now: number, quietCycles?: number): number;
 }
 
 /** Covers every cache, DRAM and quantum delay of a usual machine; what is further off waits in a sorted list. */
@@ -209,8 +211,12 @@ export class Clock {
       }
       // An event may have replaced it.
       const { network } = this;
-      if (network?.busy) network.step(now);
-      else if (!used && now + 1 < this.end) {
+      if (network?.busy) {
+        const further = network.step(now, this.quietCyclesAfter(now));
+        this.now = now + 1 + further;
+        continue;
+      }
+      if (!used && now + 1 < this.end) {
         const next = this.nextBusyCycle();
         if (next === Infinity) return;
         this.skipTo(Math.min(next, this.end));
@@ -218,6 +224,16 @@ export class Clock {
       }
       this.now = now + 1;
     }
+  }
+
+  /** How many of the next cycles surely have no event and no core. It looks at one word of them. */
+  private quietCyclesAfter(now: number): number {
+    const { distant } = this;
+    const slot = (now + 1) & SLOT_MASK;
+    const used = (this.usedSlots[slot >> 5] | (1 << 31)) >>> slot;
+    const quiet = lowestBit(used);
+    const last = now + quiet;
+    return last < this.end && (distant.length === 0 || distant[distant.length - 1].cycle > last) ? quiet : 0;
   }
 
   /** Math.min yields a boxed double, and one stored in `now` would slow every reader of the clock. */

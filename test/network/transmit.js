@@ -19,12 +19,11 @@ export function transmit(packets, { table, overrides, width = 4, height = 4, ...
     ...overrides,
   };
   const arrived = [];
-  const flitHops = new Float64Array(1);
   let now = 0;
   const network = buildNetwork(
     described,
     (packet, tile, delay) => arrived.push({ ...packet, tile, latency: now + delay - packet.at }),
-    flitHops,
+    1,
   );
   const waiting = packets.map(({ targets, ...packet }, id) =>
     Object.assign(
@@ -38,7 +37,7 @@ export function transmit(packets, { table, overrides, width = 4, height = 4, ...
     network.step(now);
   }
   arrived.sort((a, b) => a.at + a.latency - (b.at + b.latency));
-  return { arrived, flitHops: flitHops[0], links: network.linkLoads() };
+  return { arrived, flitHops: network.flitHops[0], links: network.linkLoads() };
 }
 
 export const latencies = (...args) => transmit(...args).arrived.map(({ latency }) => latency);

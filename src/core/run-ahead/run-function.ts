@@ -4,6 +4,9 @@ import { INTEGER_REGISTERS } from '../../hart/layout.ts';
 import { Permission } from '../../hart/tlb.ts';
 import { FRAME_OF_ENTRY, findEntry, LOCALS, Local, misses } from '../../hart/translator/frame.ts';
 import { type Surroundings, templateOf } from '../../hart/translator/templates.ts';
+import { DISCARD_REGISTER, type Instruction, Unit } from '../../isa/instruction.ts';
+import { PAGE_BYTES, PAGE_MASK, PAGE_SHIFT } from '../../memory/image.ts';
+import { upTo } from '../../support/lists.ts';
 import {
   branch,
   branchTable,
@@ -21,10 +24,7 @@ import {
   set,
   Type,
   when,
-} from '../../hart/translator/wasm.ts';
-import { DISCARD_REGISTER, type Instruction, Unit } from '../../isa/instruction.ts';
-import { PAGE_BYTES, PAGE_MASK, PAGE_SHIFT } from '../../memory/image.ts';
-import { upTo } from '../../support/lists.ts';
+} from '../../support/wasm.ts';
 import { Entry, Kind, KNOWN_LINES, Look, NO_SPIN, placeOf, RUN_CYCLES, Word } from './log.ts';
 
 /** What is the same for every core of a chip. */

@@ -1,6 +1,19 @@
+import {
+  block,
+  branch,
+  branchIf,
+  callIndirect,
+  compile,
+  f64,
+  get,
+  i32,
+  i64,
+  loop,
+  set,
+  Type,
+} from '../../support/wasm.ts';
 import { Permission } from '../tlb.ts';
 import { FRAME_OF_ENTRY, findEntry, Local, misses, PARAMETERS, type Places, Shared } from './frame.ts';
-import { block, branch, branchIf, callIndirect, compile, f64, get, i32, i64, loop, set, Type } from './wasm.ts';
 
 /** `variant` is 0 for a hart that has floats, and 1 for one without. It returns as a page's function does. */
 export type Dispatcher = (hart: number, budget: number, pc: number, slot: number, variant: number) => number;

@@ -4,9 +4,9 @@ import { Rounding } from '../../isa/float/exact.ts';
 import { DOUBLE_RANGE, DYNAMIC_ROUNDING, SINGLE_RANGE } from '../../isa/float/unit.ts';
 import type { Instruction } from '../../isa/instruction.ts';
 import { upTo } from '../../support/lists.ts';
+import { block, branch, branchIf, type Code, f32, f64, get, i32, i64, type Operator, set } from '../../support/wasm.ts';
 import { Local } from './frame.ts';
 import type { Surroundings, Template } from './templates.ts';
-import { block, branch, branchIf, type Code, f32, f64, get, i32, i64, type Operator, set } from './wasm.ts';
 
 const result = get(Local.result);
 const SIGN = i64.shl(i64.const(1), i64.const(63));

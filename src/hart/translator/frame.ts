@@ -1,8 +1,8 @@
 // What all generated code agrees on: its locals, the words through which it talks to the translator, and the TLB's lookup.
 import { PAGE_SHIFT } from '../../memory/image.ts';
+import { type Code, get, i32, i64, set, Type } from '../../support/wasm.ts';
 import { INTEGER_REGISTERS, TLB_OFFSET } from '../layout.ts';
 import { ADDRESS_REACH, type Permission, TlbEntry } from '../tlb.ts';
-import { type Code, get, i32, i64, set, Type } from './wasm.ts';
 
 export const enum Local {
   /** The hart's block of the arena. */

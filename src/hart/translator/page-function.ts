@@ -7,11 +7,6 @@
 import { DISCARD_REGISTER, type Instruction, Unit } from '../../isa/instruction.ts';
 import { PAGE_BYTES, PAGE_MASK, PAGE_SHIFT } from '../../memory/image.ts';
 import { upTo } from '../../support/lists.ts';
-import { INTEGER_REGISTERS } from '../layout.ts';
-import { Permission } from '../tlb.ts';
-import { hasTarget, needsInterpreter } from './blocks.ts';
-import { FRAME_OF_ENTRY, findEntry, LOCALS, Local, misses, PARAMETERS, type Places, Shared, SITES } from './frame.ts';
-import { type Surroundings, templateOf } from './templates.ts';
 import {
   branch,
   branchTable,
@@ -30,7 +25,12 @@ import {
   Type,
   UNREACHABLE,
   when,
-} from './wasm.ts';
+} from '../../support/wasm.ts';
+import { INTEGER_REGISTERS } from '../layout.ts';
+import { Permission } from '../tlb.ts';
+import { hasTarget, needsInterpreter } from './blocks.ts';
+import { FRAME_OF_ENTRY, findEntry, LOCALS, Local, misses, PARAMETERS, type Places, Shared, SITES } from './frame.ts';
+import { type Surroundings, templateOf } from './templates.ts';
 
 /** Besides these, the interpreter answers with the new `hostRounds`. */
 export const enum Outcome {

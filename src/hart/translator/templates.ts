@@ -1,10 +1,10 @@
 // The WebAssembly for the commonest instructions, in their commonest cases. Everything else, and every case that a
 // template declines, is left to the instruction's own meaning in src/isa.
 import type { Instruction } from '../../isa/instruction.ts';
+import { type Code, f64, get, i32, i64, type Operator, select, set, when } from '../../support/wasm.ts';
 import { ADDRESS_REACH, Permission } from '../tlb.ts';
 import { FLOAT_TEMPLATES, NAN_BOX } from './float-templates.ts';
 import { Local } from './frame.ts';
-import { type Code, f64, get, i32, i64, type Operator, select, set, when } from './wasm.ts';
 
 /** What a template may ask of the block around it. */
 export interface Surroundings {

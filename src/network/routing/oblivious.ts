@@ -25,7 +25,7 @@ class DimensionOrder implements Routing {
 
   constructor(
     private readonly topology: MeshTopology,
-    rowFirst: boolean,
+    readonly isRowFirst: boolean,
     vcs: number,
   ) {
     const { width, height, routers, columns, rows } = topology;
@@ -34,7 +34,7 @@ class DimensionOrder implements Routing {
     this.channels = channelRange(0, vcs);
     this.middle = around.routers >> 1;
     this.places = rows.map((row, tile) => row * around.width + columns[tile]);
-    this.steps = around.rows.map((_, place) => stepOf(around.towards(this.middle, place, rowFirst), this.channels));
+    this.steps = around.rows.map((_, place) => stepOf(around.towards(this.middle, place, isRowFirst), this.channels));
   }
 
   begin(packet: Packet): void {

@@ -20,6 +20,8 @@ export interface Routing {
   readonly namesChannels: boolean;
   /** Whether two packets between the same tiles may go different ways. */
   readonly isRandom: boolean;
+  /** Only for a routing in dimension order. */
+  readonly isRowFirst?: boolean;
   /** Chooses a packet's route. Where it `keepsOrder`, all packets between two tiles get the same. */
   begin(packet: Packet, keepsOrder: boolean): void;
   /** It changes nothing, since a router may ask many times. */

@@ -28,7 +28,7 @@ export function zeroLoadLatency(options: NetworkOptions, traffic: Traffic, seed:
     (_packet, _tile, delay) => {
       arrival = Math.max(arrival, now + delay);
     },
-    new Float64Array(1),
+    1,
   );
   const latencyOf = (flow: number): number => {
     // The last packet's credits must be back.

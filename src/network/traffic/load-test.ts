@@ -41,7 +41,6 @@ export class LoadTest {
   now = 0;
   private readonly network: Interconnect<TestPacket>;
   private readonly senders: readonly Sender[];
-  private readonly flitHops = new Float64Array(1);
   private readonly spare: TestPacket[] = [];
   private readonly end: number;
   private readonly drainCycles: number;
@@ -66,11 +65,7 @@ export class LoadTest {
     const { topology } = options;
     this.end = window.warmUpCycles + window.cycles;
     this.drainCycles = Math.max(window.cycles, LEAST_DRAIN_CYCLES);
-    this.network = buildNetwork(
-      options,
-      (packet, _tile, delay) => this.arrive(packet, this.now + delay),
-      this.flitHops,
-    );
+    this.network = buildNetwork(options, (packet, _tile, delay) => this.arrive(packet, this.now + delay), 1);
     this.senders = [...sendersOf(traffic, topology, seed).values()];
     for (const sender of this.senders) sender.start((load * topology.routers * sender.share) / traffic.packetFlits);
     [this.accepted, this.measured, this.latencies] = [0, 1, 2].map(() => new Float64Array(traffic.flows.length));
@@ -169,7 +164,7 @@ export class LoadTest {
       drained: late === 0,
       packets: arrived + late,
       meanHops: arrived > 0 && late === 0 && targets === undefined ? this.hops / arrived : null,
-      flitHops: this.flitHops[0],
+      flitHops: this.network.flitHops[0],
       links: this.windowLinks(),
       ...(flows.length <= MOST_FLOWS_LISTED && targets === undefined && { flows: flows.map(flowMeasures) }),
     };

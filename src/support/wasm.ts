@@ -70,6 +70,8 @@ export const i32 = {
   load8U: access(0x2d),
   load16U: access(0x2f),
   store: access(0x36),
+  ...run(0x3a, access, ['store8', 'store16']),
+  ctz: operator(0x68),
   wrap: operator(0xa7),
   reinterpret: operator(0xbc),
 };
