@@ -1,4 +1,4 @@
-import { type Allocate, allocateOnHeap } from '../memory/arena.ts';
+import { type Allocate, allocateOnHeap, allocatorOfSlabs } from '../memory/arena.ts';
 import { type ArrayShape, arrayBytes, CacheArray, type Geometry } from '../memory/cache-array.ts';
 import { DramContents } from '../memory/dram.ts';
 import type { Image } from '../memory/image.ts';
@@ -70,6 +70,9 @@ export function l1Bytes({ cache, remoteAccessCache }: Controllers, options: Memo
   return options.directory || remoteAccessCache ? 0 : options.tiles * arrayBytes(shapeOf(options.l1d, cache, options));
 }
 
+/** A slab is freed late, and small chips come by the thousand. */
+const MOST_TILES_ON_HEAP = 64;
+
 type LinkLoad = { from: number; to: number; flits: number };
 type PeakQueue = { cache: number; home: number };
 
@@ -84,6 +87,8 @@ export class MemorySystem {
   readonly missLogs: MissLog[] = [];
   readonly lineBytes: number;
   private earlier: { links: LinkLoad[]; peakQueue: PeakQueue } = { links: [], peakQueue: { cache: 0, home: 0 } };
+  /** For all but the arena's L1-Ds. */
+  private readonly allocateOutside: Allocate;
   private readonly curve: readonly number[];
   private readonly cacheMarks: Uint8Array | undefined;
   private readonly marks: ReadonlyMap<Controllers['replica'], Uint8Array | undefined>;
@@ -101,6 +106,7 @@ export class MemorySystem {
     this.fabric = requestBuffers
       ? new BufferedFabric(clock, messages, fabricOptions, requestBuffers)
       : new MeshFabric(clock, messages, fabricOptions);
+    this.allocateOutside = options.tiles > MOST_TILES_ON_HEAP ? allocatorOfSlabs() : allocateOnHeap;
     this.curve = mortonOrder(options.tiles, options.width);
     this.lineBytes = options.lineBytes;
     this.cacheMarks = options.coverage?.marksFor(controllers.cache.table);
@@ -183,7 +189,7 @@ export class MemorySystem {
   private buildCache(
     level: Level,
     parts: Pick<CacheParts, 'tile' | 'counters' | 'latencyCycles' | 'observer' | 'readCycles' | 'hub'>,
-    allocate = allocateOnHeap,
+    allocate = this.allocateOutside,
   ): RunningCache {
     const { fabric, options } = this;
     const { tiles, holdCycles } = options;
@@ -284,7 +290,7 @@ export class MemorySystem {
     return kind.build({
       ...parts,
       fabric,
-      array: new CacheArray(shapeOf(level, kind, options), allocateOnHeap, indexOf),
+      array: new CacheArray(shapeOf(level, kind, options), this.allocateOutside, indexOf),
       latencyCycles: level.latencyCycles,
       tiles,
       caches: tiles,

@@ -113,6 +113,12 @@ export abstract class Core implements Processor, Steppable, Client {
     return this.timeline.snapshot(this.clock.now);
   }
 
+  /** The same for one of them. */
+  instructionsSoFar(): number {
+    this.synchronise();
+    return this.timeline.instructionsBefore(this.clock.now);
+  }
+
   wake(): void {
     this.timeline.resume(this.clock.now + 1);
     this.proceed();

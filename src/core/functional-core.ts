@@ -90,6 +90,10 @@ export class FunctionalCore extends Core {
     return copy;
   }
 
+  override instructionsSoFar(): number {
+    return this.snapshot()[Count.instructions];
+  }
+
   /** No access is ever left in flight. */
   completed(): void {}
 

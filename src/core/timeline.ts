@@ -56,14 +56,23 @@ export class Timeline {
     this.spend(this.waitingFor, cycle - this.until);
   }
 
-  /** The counters for exactly the cycles before `now`. An instruction counts from its first cycle of computing. */
+  private runsPast(now: number): boolean {
+    return this.until > now && this.until !== this.stallEnd;
+  }
+
+  /** An instruction counts from its first cycle of computing. */
+  instructionsBefore(now: number): number {
+    return this.counters[Count.instructions] - (this.runsPast(now) && this.runStart >= now ? this.runInstructions : 0);
+  }
+
+  /** The counters for exactly the cycles before `now`. */
   snapshot(now: number): Counters {
     const copy = this.counters.slice();
     const future = (start: number, end: number): number => Math.max(0, end - Math.max(now, start));
     if (this.waiting) copy[this.waitingFor] += Math.max(0, now - this.until);
     copy[this.stall] -= future(this.stallStart, this.stallEnd);
-    if (this.until <= now || this.until === this.stallEnd) return copy;
-    if (this.runStart >= now) copy[Count.instructions] -= this.runInstructions;
+    if (!this.runsPast(now)) return copy;
+    copy[Count.instructions] = this.instructionsBefore(now);
     copy[Count.compute] -= future(this.runStart, this.computeEnd);
     copy[Count.fetchStall] -= future(this.computeEnd, this.until);
     return copy;

@@ -1,5 +1,4 @@
 import { Count } from '../support/counters.ts';
-import { sum } from '../support/lists.ts';
 import type { Chip } from './chip.ts';
 import type { Activity } from './result.ts';
 
@@ -21,12 +20,16 @@ export class ActivityLog {
   }
 
   private totals(): Totals {
-    const counters = this.chip.cores.map((core) => core.snapshot());
-    return [
-      sum(counters.map((core) => core[Count.instructions])),
-      sum(counters.map((core) => sum(core.subarray(Count.coldMisses, Count.wordMisses + 1)))),
-      sum(this.chip.memorySystem?.fabric.flitHops ?? []),
-    ];
+    const { cores, counters, memorySystem } = this.chip;
+    const traffic = memorySystem?.fabric.flitHops ?? [];
+    let [instructions, misses, flitHops] = [0, 0, 0];
+    // Plain loops, since a thousand cores are sampled a thousand times.
+    for (let core = 0; core < cores.length; core++) {
+      instructions += cores[core].instructionsSoFar();
+      for (let cause = Count.coldMisses; cause <= Count.wordMisses; cause++) misses += counters[core][cause];
+    }
+    for (let account = 0; account < traffic.length; account++) flitHops += traffic[account];
+    return [instructions, misses, flitHops];
   }
 
   sampleIfDue(): void {
