@@ -91,7 +91,7 @@ export class FunctionalCore extends Core {
   }
 
   override instructionsSoFar(): number {
-    return this.snapshot()[Count.instructions];
+    return this.timeline.computeCyclesBefore(this.clock.now);
   }
 
   /** No access is ever left in flight. */

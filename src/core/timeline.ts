@@ -65,6 +65,11 @@ export class Timeline {
     return this.counters[Count.instructions] - (this.runsPast(now) && this.runStart >= now ? this.runInstructions : 0);
   }
 
+  computeCyclesBefore(now: number): number {
+    const future = this.runsPast(now) ? Math.max(0, this.computeEnd - Math.max(now, this.runStart)) : 0;
+    return this.counters[Count.compute] - future;
+  }
+
   /** The counters for exactly the cycles before `now`. */
   snapshot(now: number): Counters {
     const copy = this.counters.slice();
@@ -73,7 +78,7 @@ export class Timeline {
     copy[this.stall] -= future(this.stallStart, this.stallEnd);
     if (!this.runsPast(now)) return copy;
     copy[Count.instructions] = this.instructionsBefore(now);
-    copy[Count.compute] -= future(this.runStart, this.computeEnd);
+    copy[Count.compute] = this.computeCyclesBefore(now);
     copy[Count.fetchStall] -= future(this.computeEnd, this.until);
     return copy;
   }

@@ -98,6 +98,7 @@ export class CodeCache {
   }
 
   discard(frame: number): void {
+    if ((this.image.watched[frame] & Watch.code) === 0) return;
     this.synchronise();
     for (const key of [frame, ~frame]) {
       this.pages.get(key)?.discard();

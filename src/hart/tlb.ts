@@ -8,8 +8,8 @@ export const enum Permission {
 }
 
 export interface PageTable {
-  /** The frame behind a virtual page, or `NO_FRAME` if the access must trap. */
-  frameOf(page: number, permission: Permission): number;
+  /** The frame behind a virtual page, or `NO_FRAME` if the access must trap. The answer goes into that TLB. */
+  frameOf(page: number, permission: Permission, tlb: Int32Array): number;
 }
 
 export const NO_FRAME = -1;
@@ -38,7 +38,7 @@ export function lookUp(tlb: Int32Array, table: PageTable, page: number, permissi
   const entry = tlbEntryOf(page + PAGE_BIAS);
   const tag = ~(page + PAGE_BIAS);
   if (tlb[entry + permission] === tag) return tlb[entry + TlbEntry.frame];
-  const frame = table.frameOf(page, permission);
+  const frame = table.frameOf(page, permission, tlb);
   if (frame === NO_FRAME) return NO_FRAME;
   if (tlb[entry + TlbEntry.frame] !== frame) clearEntry(tlb, entry);
   tlb[entry + permission] = tag;

@@ -24,6 +24,8 @@ export class AddressSpace implements PageTable {
   /** Called once a used frame has its new bytes. No core may then read what it had of the old. */
   onFrameReused = (): void => {};
   readonly pages = new Map<number, number>();
+  /** The TLB that may have each page, so that unmapping a thread's stack need not visit a thousand. */
+  private readonly users = new Map<number, Int32Array | 'several'>();
   readonly lastPageOf = new Map<number, number>();
 
   constructor(
@@ -32,9 +34,11 @@ export class AddressSpace implements PageTable {
     readonly frames: Frames,
   ) {}
 
-  frameOf(page: number, permission: Permission): number {
+  frameOf(page: number, permission: Permission, tlb: Int32Array): number {
     const allowed = (this.regions.at(page * PAGE_BYTES)?.protection ?? 0) & ALLOWING[permission];
-    return allowed ? (this.pages.get(page) ?? NO_FRAME) : NO_FRAME;
+    const frame = allowed ? (this.pages.get(page) ?? NO_FRAME) : NO_FRAME;
+    if (frame !== NO_FRAME) this.users.set(page, (this.users.get(page) ?? tlb) === tlb ? tlb : 'several');
+    return frame;
   }
 
   /** Where a physical address is, or was last, mapped. Traces and reports speak of virtual addresses only. */
@@ -190,8 +194,11 @@ export class AddressSpace implements PageTable {
     for (const page of candidates) {
       const frame = this.pages.get(page);
       if (frame === undefined || page < first || page >= limit) continue;
+      if (resident.length === 0) this.code.synchronise();
       this.code.discard(frame);
-      for (const tlb of this.tlbs) forgetPage(tlb, page);
+      const user = this.users.get(page);
+      for (const tlb of user === 'several' ? this.tlbs : user ? [user] : []) forgetPage(tlb, page);
+      this.users.delete(page);
       resident.push([page, frame]);
     }
     return resident;
