@@ -25,19 +25,22 @@ export class FunctionalCore extends Core {
   step(now: number): void {
     // A core that had the hart before may have asked for this step.
     if (this.timeline.until > now || this.timeline.waiting || !this.attendToTask()) return;
-    const { hart, disturbance } = this;
+    const { disturbance } = this;
     if (disturbance !== undefined && this.isDisturbed(disturbance)) return;
-    let executed = this.run(1, 0);
-    if (executed === 0) {
-      if (this.interrupted) this.proceed();
-      else this.trap();
-      return;
-    }
+    // The first instruction seldom needs the true time, and translated code is then entered once.
+    let executed = this.trace === undefined ? this.runAhead(0) : 0;
+    if (executed === 0 && this.run(1, 0) === 1) executed = 1 + this.runAhead(1);
+    if (executed > 0) this.timeline.run(executed, executed, 0);
+    if (executed > 0 || this.interrupted) this.proceed();
+    else this.trap();
+  }
+
+  private runAhead(earlier: number): number {
+    const { hart } = this;
     hart.aheadOfClock = true;
-    executed += this.run(this.quantum - 1, 1);
+    const executed = this.run(this.quantum - earlier, earlier);
     hart.aheadOfClock = false;
-    this.timeline.run(executed, executed, 0);
-    this.proceed();
+    return executed;
   }
 
   /** Returns how many instructions completed; fewer than `budget` if one raised a trap. */

@@ -42,6 +42,8 @@ export interface Context {
 /** Registers, program counter and address translation. A core decides when its instructions run. */
 export class Hart implements Machinery {
   readonly id: number;
+  /** Of its block in the arena, as translated code takes it. */
+  readonly base: number;
   /** The integer registers and then the floating-point ones, as `Instruction.destination` numbers them. */
   readonly registers: BigInt64Array;
   readonly x: BigInt64Array;
@@ -84,6 +86,7 @@ export class Hart implements Machinery {
     const block = options.allocate(HART_BYTES);
     const { buffer, byteOffset } = block;
     this.id = options.id;
+    this.base = byteOffset | 0;
     this.registers = new BigInt64Array(buffer, byteOffset, TLB_OFFSET / 8);
     this.x = new BigInt64Array(buffer, byteOffset, INTEGER_REGISTERS);
     this.unsigned = new BigUint64Array(buffer, byteOffset, INTEGER_REGISTERS);
@@ -107,6 +110,14 @@ export class Hart implements Machinery {
 
   save(): Context {
     return { pc: this.pc, x: this.x.slice(0, 32), f: this.fpu.bits.slice(), fcsr: this.fpu.status };
+  }
+
+  /** The same without allocating, for a thread that leaves its core. */
+  saveInto(context: Context): void {
+    context.pc = this.pc;
+    for (let register = 0; register < context.x.length; register++) context.x[register] = this.x[register];
+    context.f.set(this.fpu.bits);
+    context.fcsr = this.fpu.status;
   }
 
   restore({ pc, x, f, fcsr }: Context): void {

@@ -96,7 +96,7 @@ export class Scheduler {
   }
 
   private release(cpu: Cpu, thread: Thread): void {
-    thread.context = cpu.processor.hart.save();
+    cpu.processor.hart.saveInto(thread.context);
     this.handOvers.leave(thread, cpu.processor);
     thread.cyclesRun += this.time.cycle - cpu.runningSince;
     cpu.thread = undefined;

@@ -53,8 +53,6 @@ export class RunAhead {
   private cycles = 0;
   private pageAddress = 0;
   private lookCount = 0;
-  /** Of the hart's block in the arena. */
-  private readonly base: number;
   private readonly log: RunLog;
   private readonly entries: Int32Array;
   private readonly oldRegisters: BigInt64Array;
@@ -80,7 +78,6 @@ export class RunAhead {
     });
     const { hart, hits, translator, logicalTime } = parts;
     const log = new RunLog(hart.runLog);
-    this.base = hart.x.byteOffset | 0;
     this.log = log;
     this.entries = log.entries;
     this.oldRegisters = log.oldRegisters;
@@ -193,7 +190,7 @@ export class RunAhead {
     words[Word.hostRounds] = hostRounds(hart);
     pageAddress[0] = hart.pageAddress;
     (this.parts.translator as RunTranslator).runner = this;
-    const next = run(this.base, offset);
+    const next = run(hart.base, offset);
     this.lookCount = words[Word.looks];
     return hart.page.at(next);
   }

@@ -90,7 +90,7 @@ export class Translator {
     const { words } = this;
     this.hart = hart;
     words[Shared.hostRounds / 4] = hostRounds(hart);
-    const left = (this.dispatch as Dispatcher)(hart.x.byteOffset, budget, hart.pc, slot, page.hasFloats ? 0 : 1);
+    const left = (this.dispatch as Dispatcher)(hart.base, budget, hart.pc, slot, page.hasFloats ? 0 : 1);
     const pc = this.pc[0];
     if (left >= 0) {
       hart.pc = pc;
