@@ -1,13 +1,6 @@
 // Measures speed against gem5's recorded times and qemu's. docs/performance.md gives the method.
-import { spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { cpus, tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-
-const root = fileURLToPath(new URL('..', import.meta.url));
-const work = mkdtempSync(join(tmpdir(), 'hartmesh-bench-'));
-process.on('exit', () => rmSync(work, { recursive: true, force: true }));
+import { cpus } from 'node:os';
+import { hartmesh, median, qemu, rounded, run } from './yardstick.js';
 
 /** What gem5 24.0.0.1 took, on a machine where the calibration took 0.45 s. */
 const GEM5 = [
@@ -24,42 +17,6 @@ const GEM5 = [
 ];
 const GEM5_CALIBRATION_SECONDS = 0.45;
 const FUNCTIONAL = ['sort 16 8388608', 'stencil 16 162 4000'];
-
-function run(command, args) {
-  const started = performance.now();
-  const { status, error, stdout, stderr } = spawnSync(command, args, { cwd: work, encoding: 'utf8' });
-  if (status === 0) return { stdout, wall: (performance.now() - started) / 1000 };
-  const needs = 'the benchmark needs the Debian packages gcc-riscv64-linux-gnu, qemu-user and time';
-  console.error(`${command} ${args.join(' ')} failed: ${error ? `${error.code}; ${needs}` : stderr}`);
-  process.exit(1);
-}
-
-function measure(command, args) {
-  const usage = join(work, 'usage');
-  const { stdout, wall } = run('time', ['-o', usage, '-f', '%U %S %M', command, ...args]);
-  const [user, system, kilobytes] = readFileSync(usage, 'utf8').split(' ').map(Number);
-  return { stdout, wall, processor: user + system, megabytes: (kilobytes * 1024) / 1e6 };
-}
-
-const qemu = (command) => measure('qemu-riscv64', command.split(' '));
-
-function hartmesh(options, command, expected) {
-  const [program, ...args] = command.split(' ');
-  const cli = [join(root, 'dist', 'cli', 'main.js'), 'run', '--quiet', '--json', 'result.json', ...options];
-  const measured = measure(process.execPath, [...cli, program, '--', ...args]);
-  if (measured.stdout !== expected) throw new Error(`${command} printed ${measured.stdout}, and qemu ${expected}`);
-  return { ...measured, result: JSON.parse(readFileSync(join(work, 'result.json'), 'utf8')) };
-}
-
-function median(count, key, sample) {
-  return Array.from({ length: count }, sample).sort((a, b) => a[key] - b[key])[count >> 1];
-}
-
-const rounded = (value, digits) => Number(value.toFixed(digits));
-
-for (const name of ['sort', 'stencil', 'ticket']) {
-  run('riscv64-linux-gnu-gcc', ['-O2', '-static', '-pthread', join(root, 'bench', `${name}.c`), '-o', name]);
-}
 
 const calibration = median(5, 'processor', () => qemu('sort 1 8388608')).processor;
 const scale = calibration / GEM5_CALIBRATION_SECONDS;
@@ -100,8 +57,10 @@ console.table(
 
 console.log('\nUnder none, by processor time.');
 const functional = FUNCTIONAL.map((command) => {
-  const reference = qemu(command);
-  const { processor, megabytes, result } = hartmesh(['--protocol', 'none'], command, reference.stdout);
+  const reference = median(3, 'processor', () => qemu(command));
+  const { processor, megabytes, result } = median(3, 'processor', () =>
+    hartmesh(['--protocol', 'none'], command, reference.stdout),
+  );
   const row = {
     seconds: rounded(processor, 2),
     MIPS: rounded(result.instructions / processor / 1e6, 0),
