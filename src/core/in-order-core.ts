@@ -48,7 +48,7 @@ export class InOrderCore extends TimedCore {
   protected isFree(now: number): boolean {
     const { timeline, ahead } = this;
     if (ahead.length > 0) {
-      if (ahead.end > now) return false;
+      if (ahead.end > now || ahead.isSpinning) return false;
       ahead.finish();
     }
     return timeline.until <= now && !timeline.waiting;
@@ -66,7 +66,8 @@ export class InOrderCore extends TimedCore {
     const inLoopBuffer = this.counters[Count.instructions] <= this.loopBufferUntil;
     if (this.runsAhead && !inLoopBuffer && this.delivery === undefined)
       ahead.run(stores.count === 0 && this.twoLevels?.isReleasing !== true);
-    if (ahead.length > 0) this.clock.wake(hart.id, ahead.end);
+    if (ahead.isSpinning) this.clock.spinners++;
+    else if (ahead.length > 0) this.clock.wake(hart.id, ahead.end);
     else if (inLoopBuffer || this.fetcher.fetch(hart.frameAddress, hart.current, this.resume))
       this.execute(hart.current, now);
     else timeline.wait(Count.fetchStall);
@@ -98,7 +99,8 @@ export class InOrderCore extends TimedCore {
     const { hart, ahead } = this;
     if (ahead.length === 0) return;
     const horizon = this.clock.nextTurnOf(hart.id);
-    if (this.stores.issueAt !== ahead.end) this.clock.unwake(hart.id, ahead.end);
+    if (ahead.isSpinning) this.clock.spinners--;
+    else if (this.stores.issueAt !== ahead.end) this.clock.unwake(hart.id, ahead.end);
     const store = ahead.rewind(horizon);
     if (store) this.buffer(store, hart.locate(store, store.bytes, Permission.write), horizon);
     this.proceed();

@@ -19,6 +19,8 @@ export interface Stop {
 
 /** Core-cycles in a slice. Slices are counted in simulated time, so that a fault is found in the same cycle each run. */
 const SLICE = 1 << 19;
+/** A check of progress visits every controller, which a large chip's short slices could not afford. */
+const LEAST_CHECK_CYCLES = 1 << 14;
 const LONGEST_RUN_AHEAD = 4096;
 
 async function unlessAborted(work: Promise<void>, signal: AbortSignal | undefined): Promise<void> {
@@ -44,10 +46,14 @@ async function runSlices(machine: Machine, { maxCycles = Infinity, signal, onPro
     chip.synchronise();
     return { stopReason, exitCode, diagnosis: `${headline}\n${guest.describeThreads()}` };
   };
+  let nextCheck = 0;
   for (const turns = new HostTurns(); !guest.ending; ) {
     if (signal?.aborted) return stop('interrupted', Status.interrupted, `interrupted at cycle ${grouped(clock.now)}`);
-    chip.memorySystem?.checkProgress();
     const next = clock.nextBusyCycle();
+    if (next === Infinity || clock.now >= Math.min(nextCheck, maxCycles)) {
+      chip.memorySystem?.checkProgress();
+      nextCheck = clock.now + LEAST_CHECK_CYCLES;
+    }
     if (next === Infinity) {
       return stop('hang', Status.limit, `deadlock at cycle ${grouped(clock.now)}: ${guest.deadlock}`);
     }

@@ -12,6 +12,11 @@ export class Alarm implements Event {
   constructor(readonly fire: () => void) {}
 }
 
+/** Math's functions yield a boxed double, and one that reached `now` would slow every reader of the clock. */
+export function asInteger(cycles: number): number {
+  return cycles <= 0x7fffffff ? cycles | 0 : cycles;
+}
+
 /** When an appointment is. Those of one cycle are kept in the order that they were made. */
 export interface Moment {
   readonly cycle: number;
@@ -70,6 +75,8 @@ export class Clock {
   now = 0;
   cores: readonly Steppable[] = [];
   network: Network | undefined = undefined;
+  /** The cores that spin without being stepped. While there are any, time passes though nothing else happens. */
+  spinners = 0;
   private appointments = 0;
   /** Those of a checkpoint, while it is being loaded. */
   private readonly loaded: Appointment[] = [];
@@ -123,7 +130,7 @@ export class Clock {
     for (const list of [this.firstEvent, this.lastEvent]) list.fill(undefined);
     for (const bits of [this.dueCores, this.dueGroups, this.usedSlots]) bits.fill(0);
     this.distant.length = 0;
-    this.skipTo(cycle);
+    this.now = asInteger(cycle);
     this.schedule(new Alarm(action), 0);
     for (const appointment of this.loaded.splice(0).sort((a, b) => a.moment.order - b.moment.order)) {
       this.enter(appointment);
@@ -192,7 +199,7 @@ export class Clock {
       if (used !== 0) return Math.min(this.now + ahead + lowestBit(used), distantCycle);
       ahead += 32 - (slot & 31);
     }
-    return distantCycle;
+    return this.spinners > 0 ? Math.min(this.now + SLOTS, distantCycle) : distantCycle;
   }
 
   /** Runs the cycles before `end`, or until paused, or until nothing is left to happen. */
@@ -219,7 +226,7 @@ export class Clock {
       if (!used && now + 1 < this.end) {
         const next = this.nextBusyCycle();
         if (next === Infinity) return;
-        this.skipTo(Math.min(next, this.end));
+        this.now = asInteger(Math.min(next, this.end));
         continue;
       }
       this.now = now + 1;
@@ -234,11 +241,6 @@ export class Clock {
     const quiet = lowestBit(used);
     const last = now + quiet;
     return last < this.end && (distant.length === 0 || distant[distant.length - 1].cycle > last) ? quiet : 0;
-  }
-
-  /** Math.min yields a boxed double, and one stored in `now` would slow every reader of the clock. */
-  private skipTo(cycle: number): void {
-    this.now = cycle <= 0x7fffffff ? cycle | 0 : cycle;
   }
 
   private fireEvents(slot: number): void {

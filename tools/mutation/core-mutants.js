@@ -108,7 +108,7 @@ export const CORE_MUTANTS = [
   ['a load under SC commits before the stores', "this.shape.ordering === 'sc' &&", 'false &&'],
   ['a load passes an acquire', 'older.orders & ~passes)', 'false)'],
   ['a load ignores the stores in the window', 'const alias = order.aliasOf(', 'const alias = void order.aliasOf('],
-  ['an update replays nothing', 'this.expose(line);', ';', 'write-update'],
+  ['an update replays nothing', 'this.expose(line);', ';', 'update-write-back'],
   ['a word is trusted', 'load.isExposed && load.wasEarly', 'false', 'locality'],
   ...[
     ['a load leaves no stamp', 'loads?.insert(line, time.now);', ';'],

@@ -51,6 +51,10 @@ export const SURVIVORS = [
     /(stalePut goes to uncached|remoteAtomic goes to downgrading|release goes to displacing|nextToPurge goes to queuedForWrite)$/,
     'The wrong state does the same work as the right one, or reaches it by a detour.',
   ],
+  [
+    /a rollover replays nothing/,
+    'A load whose own stamp has been lapped is replayed in any case, so only the paper’s earlier replay is lost. The signatures fail instead.',
+  ],
   [/AMOs to different lines burst together/, 'They are relaxed, so RVWMO lets them pass each other.'],
   [
     /a fence’s predecessor/,

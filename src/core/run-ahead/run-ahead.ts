@@ -11,6 +11,7 @@ import { type CacheArray, NO_SLOT } from '../../memory/cache-array.ts';
 import { type Image, PAGE_SHIFT, STAGING_ADDRESS } from '../../memory/image.ts';
 import { type LogicalTime, NO_HIT } from '../../memory/logical-time.ts';
 import type { DirectHits } from '../../memory/port.ts';
+import { asInteger } from '../../support/clock.ts';
 import { Count, type Counters } from '../../support/counters.ts';
 import type { Dependencies } from '../dependencies.ts';
 import { ordersOf } from '../fences.ts';
@@ -23,8 +24,6 @@ import { RunProfile, type RunTranslator } from './run-translator.ts';
 
 /** A run grows while it is let finish, and shrinks when it is undone, which bounds the work that is wasted. */
 const SHORTEST_RUN = 8;
-/** How long a spin loop is taken to go on. With `RUN_CYCLES`, it is within the clock's calendar. */
-const SPIN_CYCLES = 1500;
 const STAGING = STAGING_ADDRESS / 8;
 
 export interface RunAheadParts {
@@ -47,9 +46,9 @@ export class RunAhead {
   length = 0;
   /** The cycle after the last of them. */
   end = 0;
+  /** The run is a loop that changes nothing. It has no end, and goes round until it is rewound. */
+  isSpinning = false;
   private limit = SHORTEST_RUN;
-  /** How many times over the run stands: more than once for a spin loop, which changes nothing. */
-  private repeats = 1;
   private cycles = 0;
   private pageAddress = 0;
   private lookCount = 0;
@@ -105,7 +104,6 @@ export class RunAhead {
     let cycles = 0;
     this.pageAddress = hart.pageAddress;
     this.lookCount = 0;
-    this.repeats = 1;
     const profile = hits === undefined || this.shape === undefined ? undefined : this.profileOfPage();
     let wasHandedBack = false;
     journal?.begin();
@@ -127,7 +125,7 @@ export class RunAhead {
         wasHandedBack = length === before || instruction !== first;
         if (wasHandedBack) continue;
         first = undefined;
-        if (this.spins(length, cycles, line)) break;
+        if (this.spins(length, line)) break;
         continue;
       }
       wasHandedBack = false;
@@ -157,13 +155,13 @@ export class RunAhead {
       length++;
       if (instruction !== first) continue;
       first = undefined;
-      if (this.spins(length, cycles, line)) break;
+      if (this.spins(length, line)) break;
     }
     journal?.end();
     hart.current = instruction;
     this.length = length;
     this.cycles = cycles;
-    this.end = this.parts.timeline.until + this.repeats * cycles;
+    this.end = this.parts.timeline.until + cycles;
   }
 
   private profileOfPage(): RunProfile {
@@ -204,10 +202,9 @@ export class RunAhead {
   }
 
   /** The run has come back to its first instruction. If it has changed nothing, it stands for many rounds. */
-  private spins(length: number, cycles: number, line: number): boolean {
-    if (line !== this.parts.fetcher.line || !this.changedNothing(length)) return false;
-    this.repeats = Math.ceil(SPIN_CYCLES / cycles) | 0;
-    return true;
+  private spins(length: number, line: number): boolean {
+    this.isSpinning = line === this.parts.fetcher.line && this.changedNothing(length);
+    return this.isSpinning;
   }
 
   /** Whether the run so far has stored nothing, and has left each register as it found it. */
@@ -296,7 +293,7 @@ export class RunAhead {
   /** Charges the whole run, which the clock has caught up with. */
   finish(): void {
     if (this.length === this.limit) this.limit = Math.min(2 * this.limit, LONGEST_RUN);
-    this.charge(this.length, this.length, this.repeats);
+    this.charge(this.length, this.length, 1);
     this.length = 0;
   }
 
@@ -306,8 +303,9 @@ export class RunAhead {
    */
   rewind(horizon: number): Instruction | undefined {
     const { hart, timeline } = this.parts;
-    const whole = Math.min(Math.floor((horizon - timeline.until - 1) / this.cycles), this.repeats - 1) | 0;
-    if (whole > 0) this.charge(this.length, this.length, whole);
+    const rounds = this.isSpinning ? Math.floor((horizon - timeline.until - 1) / this.cycles) : 0;
+    if (rounds > 0) this.charge(this.length, this.length, asInteger(rounds));
+    this.isSpinning = false;
     let kept = this.length;
     for (; kept > 0 && this.startOf(kept - 1) >= horizon; kept--) {
       hart.current = this.instructionAt(kept - 1);

@@ -15,6 +15,8 @@ const ALLOWING: Record<Permission, number> = {
   [Permission.execute]: Protection.execute,
 };
 
+const MOST_LISTED_USERS = 4;
+
 /** The process's mappings and page table. A page gets its frame when it is first touched. */
 export class AddressSpace implements PageTable {
   readonly regions = new Regions();
@@ -24,8 +26,8 @@ export class AddressSpace implements PageTable {
   /** Called once a used frame has its new bytes. No core may then read what it had of the old. */
   onFrameReused = (): void => {};
   readonly pages = new Map<number, number>();
-  /** The TLB that may have each page, so that unmapping a thread's stack need not visit a thousand. */
-  private readonly users = new Map<number, Int32Array | 'several'>();
+  /** The TLBs that may have each page, so that unmapping a thread's stack need not visit a thousand. */
+  private readonly users = new Map<number, readonly Int32Array[]>();
   readonly lastPageOf = new Map<number, number>();
 
   constructor(
@@ -37,7 +39,9 @@ export class AddressSpace implements PageTable {
   frameOf(page: number, permission: Permission, tlb: Int32Array): number {
     const allowed = (this.regions.at(page * PAGE_BYTES)?.protection ?? 0) & ALLOWING[permission];
     const frame = allowed ? (this.pages.get(page) ?? NO_FRAME) : NO_FRAME;
-    if (frame !== NO_FRAME) this.users.set(page, (this.users.get(page) ?? tlb) === tlb ? tlb : 'several');
+    const users = this.users.get(page) ?? [];
+    if (frame !== NO_FRAME && users !== this.tlbs && !users.includes(tlb))
+      this.users.set(page, users.length < MOST_LISTED_USERS ? [...users, tlb] : this.tlbs);
     return frame;
   }
 
@@ -196,8 +200,7 @@ export class AddressSpace implements PageTable {
       if (frame === undefined || page < first || page >= limit) continue;
       if (resident.length === 0) this.code.synchronise();
       this.code.discard(frame);
-      const user = this.users.get(page);
-      for (const tlb of user === 'several' ? this.tlbs : user ? [user] : []) forgetPage(tlb, page);
+      for (const tlb of this.users.get(page) ?? []) forgetPage(tlb, page);
       this.users.delete(page);
       resident.push([page, frame]);
     }
