@@ -267,7 +267,7 @@ export const SETTINGS = {
 
   'host.shortcuts': choice(
     ['on', 'off'],
-    'Whether a timed core runs ahead of the clock while it hits, and `none` translates hot code. Neither changes a result.',
+    'Whether a timed core runs ahead of the clock while it hits, and hot code and the mesh run as WebAssembly. None of that changes a result.',
   ),
 } as const;
 
