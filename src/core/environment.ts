@@ -26,6 +26,8 @@ export interface Environment {
 /** A core as its environment sees it. */
 export interface Processor {
   readonly hart: Hart;
+  /** Set while it is kept from running instructions until every other has stopped. */
+  readonly isHeld?: boolean;
   /** Ends an `idle` step in the next cycle. */
   wake(): void;
   /** Traps with `Cause.interrupt` before the next instruction. */

@@ -60,6 +60,10 @@ export class Seat implements Processor, Environment {
     }
   }
 
+  get isHeld(): boolean {
+    return this.held === Hold.betweenTraps;
+  }
+
   hold(held: Hold): void {
     this.held = held;
     this.interrupt();

@@ -219,8 +219,7 @@ export class Kernel extends RunControl implements Guest {
   /** Saves shared mappings and gives the host's resources back. */
   dispose(): void {
     try {
-      for (const shared of new Set(this.space.regions.list.map((region) => region.shared)))
-        if (shared) this.space.save(shared);
+      this.space.saveShared();
     } finally {
       this.files.dispose();
     }

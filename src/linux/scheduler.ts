@@ -37,6 +37,8 @@ export class Scheduler {
   contextSwitches = 0;
   readonly handOvers = new HandOvers();
   jitteredStarts = 0;
+  /** Whether calls keep what they have read, for a checkpoint. */
+  keepsReads = false;
   readonly queue: Thread[] = [];
   nextTick: Appointment | undefined;
 
@@ -55,6 +57,7 @@ export class Scheduler {
         thread.meetsKernel = false;
         return;
       }
+      if (this.keepsReads && step.kind === 'read') thread.call?.reads.push(step.bytes);
       if (step.kind === 'idle') this.release(cpu, thread);
       else yield step;
     }
@@ -144,8 +147,9 @@ export class Scheduler {
     const slice = this.settings.timeSliceCycles;
     const wanted = this.queue.reduce((cores, thread) => cores | thread.affinity, 0n);
     const contested = this.cpus.filter((cpu) => cpu.thread && (wanted >> BigInt(cpu.id)) & 1n);
+    // Held cores that went on switching threads might never all be at rest.
     const overdue = contested
-      .filter((cpu) => cpu.runningSince + slice <= now)
+      .filter((cpu) => cpu.runningSince + slice <= now && !cpu.processor.isHeld)
       .sort((a, b) => a.runningSince - b.runningSince);
     for (const waiter of this.queue) {
       const index = overdue.findIndex((cpu) => waiter.mayRunOn(cpu));
@@ -187,7 +191,7 @@ export class Scheduler {
 
   /** The caller has checked its condition and for signals, with no step since. */
   *sleep(thread: Thread, wait: Wait, deadline: number): Routine<WakeReason> {
-    if (deadline <= this.time.cycle) return 'timeout';
+    if (deadline <= this.time.cycle && !thread.rehearsal) return 'timeout';
     if (!thread.rehearsal) this.timeOut(thread, deadline);
     thread.state = 'sleeping';
     thread.wait = wait;

@@ -55,21 +55,24 @@ export async function runSimulation(given: SimulateOptions, overrides: Overrides
   const warnings: string[] = [];
   const digest = createHash('sha256');
   let outputBytes = 0;
-  const host = checkpointing.hostFrom({
-    ...inputs,
-    ...(program.platform !== 'linux' && options.stdinFile === undefined && overrides.keyboard),
-    mirror: overrides.mirror,
-    stdout: (bytes: Uint8Array): void => {
-      digest.update(bytes);
-      outputBytes += bytes.length;
-      options.onStdout?.(bytes);
+  const host = checkpointing.hostFrom(
+    {
+      ...inputs,
+      ...(program.platform !== 'linux' && options.stdinFile === undefined && overrides.keyboard),
+      mirror: overrides.mirror,
+      stdout: (bytes: Uint8Array): void => {
+        digest.update(bytes);
+        outputBytes += bytes.length;
+        options.onStdout?.(bytes);
+      },
+      stderr: (bytes: Uint8Array): void => options.onStderr?.(bytes),
+      warn: (message: string): void => {
+        warnings.push(message);
+        options.onWarning?.(message);
+      },
     },
-    stderr: (bytes: Uint8Array): void => options.onStderr?.(bytes),
-    warn: (message: string): void => {
-      warnings.push(message);
-      options.onWarning?.(message);
-    },
-  });
+    overrides.keyboard?.tty === true && options.stdinFile === undefined,
+  );
 
   const checkedStores = options.check ? CHECKED_STORES : undefined;
   const warmUpInstructions = options.fastForward ? (options.warmUp ?? 0) : undefined;
@@ -93,7 +96,7 @@ export async function runSimulation(given: SimulateOptions, overrides: Overrides
     host.warn(
       'routers fork a broadcast only if it fits mesh.vcFlits, and never under circuit switching, so each leaves its tile as unicasts',
     );
-  checkpointing.resume(machine);
+  checkpointing.begin(machine);
   const { stopReason, exitCode, diagnosis } = checkpointing.judge(await runToEnd(machine, options));
   const { memorySystem, checker, controllers } = chip;
   const fastForward = machine.fastForward?.finish();

@@ -83,6 +83,11 @@ export function planStudy(study: Study, overrides: Overrides): PlannedRun[] {
   const nonce = crypto.randomUUID();
 
   const runs = programs.flatMap((program) => {
+    const savedSeed = program.needs.saved?.seed;
+    if (savedSeed !== undefined && study.seeds?.some((seed) => seed !== savedSeed))
+      throw program.place.error(
+        `the checkpoint was saved with seed ${savedSeed}; leave out seeds, or study the program itself with fastForward`,
+      );
     const job = { ...program.job, stdinFile: program.job.stdinFile ?? overrides.stdinFile };
     const { program: path, cwd, plugins, stdinFile, kernel, initrd, disk, consoleScript, ...rest } = job;
     const files = [kernel, initrd, disk, consoleScript].map(

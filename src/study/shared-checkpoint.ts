@@ -9,7 +9,7 @@ import { InputError } from '../support/errors.ts';
 import type { Store } from './store.ts';
 import type { Workspace } from './workspace.ts';
 
-const FOLDER = 'checkpoints';
+const FOLDER = join('partial', 'hartmesh-checkpoints');
 const POLL_MILLISECONDS = 50;
 
 interface Note {
@@ -35,8 +35,9 @@ export function shareCheckpoint(store: Store, way: string, workspace: Workspace)
   if (existsSync(store.path(noteOf(way)))) {
     const note: Note = JSON.parse(readFileSync(store.path(noteOf(way)), 'utf8'));
     if (!note.isSaved) return {};
+    const checkpoint = readCheckpoint(path);
     follow(note, workspace);
-    return { checkpoint: readCheckpoint(path) };
+    return { checkpoint };
   }
   return {
     offer(save) {

@@ -78,6 +78,19 @@ describe('a resumed run equals one that did not stop', () => {
   });
 });
 
+test.runIf(hasTools)(
+  'a file that the guest was writing is as a whole run leaves it, each time and anywhere',
+  async () => {
+    const source = `#include <hartmesh.h>\n#include <stdio.h>
+    int main(void) { FILE *out = fopen("out", "w"); fputs("first ", out); fflush(out); hartmesh_region_begin("r"); fputs("second", out); }`;
+    const program = await saved({ program: compileText(source), cwd: newDirectory() });
+    for (const cwd of [newDirectory(), join(newFile('out', 'the output of an earlier run'), '..')]) {
+      expect((await simulate({ program, cwd })).warnings).toEqual([]);
+      expect(readFileSync(join(cwd, 'out'), 'utf8')).toBe('first second');
+    }
+  },
+);
+
 test.each([
   ['process', 0, /digest 58ff012edad34d70, ok/],
   ['board', 42, /read: hello\n.*request 77: .* to 794b79b47390200/s],
@@ -119,6 +132,7 @@ describe('what cannot be right is refused', () => {
     const program = await saved(FFT);
     await expect(simulate({ program, cores: 16 })).rejects.toThrow(/saved with cores=4, and this machine has 16/);
     await expect(simulate({ program, preset: 'yardstick' })).rejects.toThrow(/save another checkpoint/);
+    await expect(simulate({ program, maxCycles: 100 })).rejects.toThrow(/begins at cycle/);
     await expect(simulate({ program, args: ['-n', '64'] })).rejects.toThrow(/leave out guest arguments/);
   });
 
@@ -133,9 +147,18 @@ describe('what cannot be right is refused', () => {
     await expect(simulate({ ...FFT, saveCheckpoint: newFile('notes', 'mine') })).rejects.toThrow(/is not a checkpoint/);
   });
 
+  test.runIf(hasTools)('a poll of a descriptor that has been closed', async () => {
+    const program = compileText(`#include <hartmesh.h>\n#include <poll.h>\n#include <pthread.h>\n#include <unistd.h>
+      int ends[2];
+      void *wait(void *none) { poll(&(struct pollfd){ends[0], POLLIN}, 1, -1); return none; }
+      int main(void) { pipe(ends); pthread_create(&(pthread_t){0}, 0, wait, 0); usleep(999); close(ends[0]); hartmesh_region_begin("r"); sleep(1); }`);
+    await expect(saved({ program })).rejects.toThrow(/waits on a descriptor that has been closed/);
+  });
+
   test.runIf(hasTools)('an open file or a disk that has changed', async () => {
     const cwd = withInput();
     const program = await saved({ program: compile('tests-riscv/linux/sleepers.c'), args: ['0'], cwd, stdin: 'read' });
+    await expect(simulate({ program, cwd, stdin: 'else' })).rejects.toThrow(/standard input is not what/);
     writeFileSync(join(cwd, 'input.txt'), 'another');
     await expect(simulate({ program, cwd })).rejects.toThrow(/input.txt has changed/);
     rmSync(join(cwd, 'input.txt'));
@@ -169,7 +192,7 @@ describe.runIf(hasTools)('a sweep', () => {
       });
       expect({ regions, output }).toEqual({ regions: alone.regions, output: alone.output });
     }
-    expect(readdirSync(options.store)).not.toContain('checkpoints');
+    expect(readdirSync(join(options.store, 'partial'))).toEqual([]);
     const [key] = runs.filter(({ host }) => host.resumed).map((run) => run.key);
     expect(
       readFileSync(

@@ -63,6 +63,12 @@ describe.runIf(hasTools)('with many changes over', () => {
     expect(result.links.reduce((sum, { flits }) => sum + flits, 0)).toBe(result.network.flitHops);
   });
 
+  test('cores that are always switching threads still stop for a region', async () => {
+    const settings = { 'linux.timeSliceCycles': 500, 'linux.switchCycles': 2000 };
+    const options = { program: 'fft', args: ['-n', '256', '-p', '12'], cores: 4, fastForward: true, maxCycles: 1e8 };
+    expect(await simulate({ ...options, settings })).toMatchObject({ stopReason: 'exit', fastForward: { entries: 1 } });
+  });
+
   test.each(['mesi', 'tardis-rc', 'em-ra', 'osprey'])(
     'threads that sleep, wake and are in system calls carry on under %s',
     async (protocol) => {

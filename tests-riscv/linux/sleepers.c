@@ -21,6 +21,7 @@ static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER, inheriting;
 static pthread_cond_t condition = PTHREAD_COND_INITIALIZER;
 static volatile int told, alarms;
 static char big[100000];
+static struct timespec nap = {0, 22 * MILLISECOND};
 
 static void count_alarm(int signal, siginfo_t *info, void *context) { alarms++; }
 
@@ -36,7 +37,7 @@ static long sleep_in(long call) {
   case 4: return read(timer, bytes, 8);
   case 5: return read(signals, bytes, 128);
   case 6: return epoll_wait(epoll, &(struct epoll_event){0}, 1, 500);
-  case 7: return usleep(22000);
+  case 7: return nanosleep(&nap, NULL);
   case 8: return sigwaitinfo(&set, NULL);
   case 9: return pthread_mutex_lock(&inheriting) + pthread_mutex_unlock(&inheriting);
   case 10: return pthread_mutex_timedlock(&inheriting, &soon) == 0 && pthread_mutex_unlock(&inheriting);
@@ -97,6 +98,8 @@ int main(int argc, char **argv) {
   OK(timer_create(CLOCK_MONOTONIC, &(struct sigevent){.sigev_signo = SIGRTMIN}, &periodic));
   OK(timer_settime(periodic, 0, &(struct itimerspec){{0, MILLISECOND}, {0, MILLISECOND}}, NULL));
   int input = open("input.txt", O_RDONLY), unnamed = memfd_create("m", 0), named = create("/dev/shm/kept", "kept");
+  int writer = create("/dev/shm/gone", ""), reader = open("/dev/shm/gone", O_RDONLY);
+  OK(unlink("/dev/shm/gone") + fchmod(named, 0600));
   DIR *directory = opendir("/proc/self");
   CHECK(read(input, text[0], 3) == 3 && write(unnamed, "unnamed", 7) == 7 && readdir(directory));
   char *mapped = mmap(NULL, PAGE, PROT_READ, MAP_PRIVATE, input, 0);
@@ -107,6 +110,7 @@ int main(int argc, char **argv) {
   fprintf(stderr, "before\n");
   for (long call = 0; call < SLEEPERS; call++) threads[call] = spawn(sleeper, (void *)call);
   settle();
+  nap.tv_nsec = 0;
 
   for (int step = 0; step <= STEPS; step++) {
     if (step == atoi(argv[1])) hartmesh_region_begin("work");
@@ -119,6 +123,8 @@ int main(int argc, char **argv) {
   sigset_t set = only(SIGRTMIN);
   CHECK(sigwaitinfo(&set, NULL) == SIGRTMIN && getrandom(&noise, 8, 0) == 8 && close(named) == 0);
   CHECK(read(input, text[0], 9) > 0 && read(0, text[2], 9) > 0 && pread(unnamed, text[3], 9, 0) > 0);
+  CHECK(write(writer, "x", 1) == 1 && read(reader, big, 9) == 1);
+  CHECK(stat("/dev/shm/kept", &status) == 0 && (status.st_mode & 0777) == 0600);
   OK(stat("input.txt", &status));
   printf("%d alarm, %d overruns, noise %lx, inode %lu\n", alarms, timer_getoverrun(periodic), noise, status.st_ino);
   printf("%s %s %s %s %s %s\n", text[0], text[1], text[2], text[3], mapped, contents_of("/dev/shm/kept"));

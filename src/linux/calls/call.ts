@@ -16,6 +16,9 @@ export class Call implements Caller {
   readonly number: number;
   /** When its own work began. */
   cycle = 0;
+  readonly reads: Uint8Array[] = [];
+  /** The files that it polls, which it does not keep open. */
+  private readonly polled: [descriptor: number, file: OpenFile | undefined][] = [];
   private readonly held: [descriptor: number, file: OpenFile][] = [];
 
   constructor(
@@ -54,12 +57,20 @@ export class Call implements Caller {
     return file;
   }
 
+  pollFile(descriptor: number): OpenFile | undefined {
+    const file = this.kernel.descriptors.open.get(descriptor)?.file;
+    this.polled.push([descriptor, file]);
+    return file;
+  }
+
   releaseFiles(): void {
     for (const [, file] of this.held) file.release();
   }
 
   get hasLostFile(): boolean {
-    return this.held.some(([descriptor, file]) => this.kernel.descriptors.open.get(descriptor)?.file !== file);
+    return [...this.held, ...this.polled].some(
+      ([descriptor, file]) => this.kernel.descriptors.open.get(descriptor)?.file !== file,
+    );
   }
 
   /** The deadline that a timespec sets, if the pointer is not null. It is relative unless a clock is given. */

@@ -43,7 +43,7 @@ function* ppoll(call: Call): Routine<number> {
   const interests = Array.from({ length: count }, (_, index) => {
     const number = records.readInt32LE(8 * index);
     return {
-      file: descriptors.open.get(number)?.file,
+      file: call.pollFile(number),
       events: number < 0 ? 0 : records.readUInt16LE(8 * index + 4) | ALWAYS_REPORTED,
     };
   });
@@ -67,7 +67,7 @@ function* pselect(call: Call): Routine<number> {
     const bits = yield* call.memory.read(call.unsigned(1 + set), bytes);
     for (let number = 0; number < count; number++) {
       if (bits[number >> 3] & (1 << (number & 7)))
-        interests.push({ file: descriptors.get(number), events, set, number });
+        interests.push({ file: call.pollFile(number) ?? fail('EBADF'), events, set, number });
     }
   }
   const [mask, maskBytes] = call.unsigned(5) === 0 ? [0, 0] : yield* call.memory.readLongs(call.unsigned(5), 2);

@@ -10,7 +10,7 @@ import { StandardInput } from '../files/streams.ts';
 import { TimerFile } from '../files/timer-file.ts';
 import type { Kernel } from '../kernel.ts';
 import { baseOf } from '../signals/kinds.ts';
-import { loadHostFile, openAgain, type SavedHostFile, saveHostFile } from './host-files.ts';
+import { finishHostFiles, loadHostFile, openAgain, type SavedHostFile, saveHostFile } from './host-files.ts';
 import { loadTimer, type SavedTimer, saveTimer } from './signals.ts';
 
 type SavedKind =
@@ -43,7 +43,7 @@ export function placeIn<Item>(list: Item[], item: Item): number {
 }
 
 function saveKind(kernel: Kernel, file: OpenFile, files: OpenFile[], pipes: Pipe[]): SavedKind {
-  if (file instanceof HostFile) return { kind: 'host', ...saveHostFile(file) };
+  if (file instanceof HostFile) return { kind: 'host', ...saveHostFile(file, kernel.files) };
   if (file instanceof Directory) return { kind: 'named', path: file.location.guestPath };
   if (file instanceof Device) return { kind: 'named', path: `/dev/${file.name}` };
   if (file instanceof TextFile)
@@ -94,7 +94,7 @@ function loadKind(kernel: Kernel, saved: SavedFiles['files'][0], pipes: readonly
   const { flags } = saved;
   switch (saved.kind) {
     case 'host':
-      return loadHostFile(kernel, saved, flags);
+      return loadHostFile(kernel.files, saved, flags);
     case 'named':
       return openAgain(kernel.files, saved.path, flags);
     case 'text':
@@ -129,6 +129,7 @@ export function loadFiles(kernel: Kernel, saved: SavedFiles): OpenFile[] {
     return pipe;
   });
   const files = saved.files.map((each) => loadKind(kernel, each, pipes));
+  finishHostFiles(kernel.files);
   for (const [place, each] of saved.files.entries()) {
     const file = Object.assign(files[place], { flags: each.flags, position: each.position });
     if (each.changes !== undefined) file.queues[0].changes = each.changes;

@@ -1,11 +1,10 @@
 // A Linux process in a checkpoint. It is loaded into a kernel that has just started the same program.
-import type { Image } from '../../memory/image.ts';
 import type { Clock } from '../../support/clock.ts';
 import { type Fields, fieldsOf, setFields } from '../../support/fields.ts';
 import type { OpenFile } from '../files/open-file.ts';
 import type { Kernel, Library } from '../kernel.ts';
 import { loadFiles, type SavedFiles, saveFiles } from './files.ts';
-import { loadFileSystem, type SavedFileSystem, saveFileSystem } from './host-files.ts';
+import { hostPathOf, loadFileSystem, type SavedFileSystem, saveFileSystem } from './host-files.ts';
 import { loadMappings, type SavedMappings, saveMappings } from './mappings.ts';
 import { loadSignals, type SavedSignals, saveSignals } from './signals.ts';
 import { addThreads, loadThreads, type SavedThreads, saveThreads } from './threads.ts';
@@ -23,7 +22,7 @@ const KERNEL = [
 export interface SavedProcess extends Fields<Kernel, typeof KERNEL> {
   readonly random: bigint;
   readonly limits: readonly (readonly [resource: number, readonly [soft: bigint, hard: bigint]])[];
-  readonly libraries: readonly Library[];
+  readonly libraries: readonly Omit<Library, 'hostPath'>[];
   readonly mappings: SavedMappings;
   readonly fileSystem: SavedFileSystem;
   readonly files: SavedFiles;
@@ -33,11 +32,12 @@ export interface SavedProcess extends Fields<Kernel, typeof KERNEL> {
 
 export function saveProcess(kernel: Kernel): SavedProcess {
   const files: OpenFile[] = [];
+  kernel.space.saveShared();
   return {
     ...fieldsOf(kernel, KERNEL),
     random: kernel.random.state,
     limits: [...kernel.limits],
-    libraries: kernel.libraries,
+    libraries: kernel.libraries.map(({ hostPath, ...library }) => library),
     mappings: saveMappings(kernel.space, files),
     fileSystem: saveFileSystem(kernel.files),
     files: saveFiles(kernel, files),
@@ -46,14 +46,14 @@ export function saveProcess(kernel: Kernel): SavedProcess {
   };
 }
 
-/** The image has its bytes. */
-export function loadProcess(kernel: Kernel, saved: SavedProcess, clock: Clock, image: Image): void {
+export function loadProcess(kernel: Kernel, saved: SavedProcess, clock: Clock): void {
   addThreads(kernel, saved.threads);
   loadFileSystem(kernel.files, saved.fileSystem);
   loadMappings(kernel.space, saved.mappings, loadFiles(kernel, saved.files));
-  loadThreads(kernel, saved.threads, clock, image);
+  loadThreads(kernel, saved.threads, clock);
   loadSignals(kernel, saved.signals);
-  for (const library of saved.libraries) kernel.noteLibrary(library);
+  for (const library of saved.libraries)
+    kernel.noteLibrary({ ...library, hostPath: hostPathOf(kernel.files, library.guestPath) });
   for (const [resource, limit] of saved.limits) kernel.limits.set(resource, limit);
   kernel.random.state = saved.random;
   setFields(kernel, KERNEL, saved);

@@ -1,7 +1,6 @@
 // Threads and cores in a checkpoint. A routine cannot be written to a file, so a call that sleeps is rehearsed: it runs again
-// from its start, in no time, as far as its sleep.
+// from its start, in no time and on the bytes that it read then, as far as its sleep.
 import type { Context } from '../../hart/hart.ts';
-import type { Image } from '../../memory/image.ts';
 import type { Clock, Moment } from '../../support/clock.ts';
 import { InputError } from '../../support/errors.ts';
 import { type Fields, fieldsOf, setFields } from '../../support/fields.ts';
@@ -42,7 +41,9 @@ interface SavedThread extends Fields<Thread, typeof THREAD> {
     awaited: bigint;
     alternateStack: AlternateStack;
   };
-  readonly call: { cycle: number; pipedBytes: number; order: number; timeout: Moment | undefined } | undefined;
+  readonly call:
+    | { cycle: number; reads: Uint8Array[]; pipedBytes: number; order: number; timeout: Moment | undefined }
+    | undefined;
   readonly start: Moment | undefined;
 }
 
@@ -72,6 +73,7 @@ function saveThread(thread: Thread): SavedThread {
       wait &&
       timeout && {
         cycle: call.cycle,
+        reads: call.reads,
         pipedBytes: thread.pipedBytes,
         order: timeout.moment.order,
         timeout: timeout.pending,
@@ -103,7 +105,7 @@ export function addThreads(kernel: Kernel, { threads }: SavedThreads): void {
   for (const { id, context, affinity } of threads) kernel.addThread(id, context, affinity);
 }
 
-function rehearse(kernel: Kernel, thread: Thread, image: Image, pipedBytes: number): void {
+function rehearse(kernel: Kernel, thread: Thread, reads: Uint8Array[], pipedBytes: number): void {
   const routine = callAgain(kernel, thread);
   thread.rehearsal = { pipedBytes };
   for (let step = routine.next().value; step?.kind !== 'idle'; step = routine.next().value) {
@@ -111,21 +113,21 @@ function rehearse(kernel: Kernel, thread: Thread, image: Image, pipedBytes: numb
       throw new InputError(
         `thread ${thread.id} cannot go back to sleep in its system call; begin the region elsewhere`,
       );
-    step.bytes.set(image.bytes.subarray(step.address, step.address + step.bytes.length));
+    step.bytes.set(reads.shift() as Uint8Array);
   }
   thread.rehearsal = undefined;
   thread.routine = routine;
 }
 
 /** Memory and files are in place. It leaves the clock at some earlier cycle. */
-export function loadThreads(kernel: Kernel, saved: SavedThreads, clock: Clock, image: Image): void {
+export function loadThreads(kernel: Kernel, saved: SavedThreads, clock: Clock): void {
   const { scheduler } = kernel;
   const named = (id: number | undefined): Thread | undefined => (id === undefined ? id : threadNamed(kernel, id));
   const sleepers = saved.threads.flatMap(({ id, call }) => (call ? { id, ...call } : []));
   // Files wake their waiters in the order that they came.
-  for (const { id, cycle, pipedBytes } of sleepers.sort((a, b) => a.order - b.order)) {
+  for (const { id, cycle, reads, pipedBytes } of sleepers.sort((a, b) => a.order - b.order)) {
     clock.now = cycle;
-    rehearse(kernel, threadNamed(kernel, id), image, pipedBytes);
+    rehearse(kernel, threadNamed(kernel, id), [...reads], pipedBytes);
   }
   kernel.futexes.load(saved.futexes);
   for (const each of saved.threads) {

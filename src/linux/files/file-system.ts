@@ -135,19 +135,14 @@ export class FileSystem {
   }
 
   createUnnamed(flags: number): HostFile {
-    return this.openUnnamed(flags, `/dev/shm/.unnamed-${this.unnamedFiles++}`);
-  }
-
-  /** An empty file, which is a new one unless it is given a number. */
-  openUnnamed(flags: number, guestPath: string, inode?: number): HostFile {
-    const hostPath = join(this.scratchDirectory(), `.unnamed-${this.unnamedFiles}`);
+    const name = `.unnamed-${this.unnamedFiles++}`;
+    const hostPath = join(this.scratchDirectory(), name);
     const descriptor = openSync(hostPath, 'wx+', 0o600);
     unlinkSync(hostPath);
-    if (inode !== undefined) this.statuses.bind(fstatSync(descriptor, { bigint: true }), inode, guestPath);
-    return this.adopt(flags, descriptor, { guestPath, hostPath }, inode === undefined);
+    return this.adopt(flags, descriptor, { guestPath: `/dev/shm/${name}`, hostPath }, true);
   }
 
-  private adopt(flags: number, descriptor: number, location: HostLocation, isNew: boolean): HostFile {
+  adopt(flags: number, descriptor: number, location: HostLocation, isNew: boolean): HostFile {
     if (isNew)
       this.statuses.created(
         fstatSync(descriptor, { bigint: true }),

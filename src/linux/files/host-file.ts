@@ -69,6 +69,7 @@ export class HostFile extends OpenFile {
     // The page that holds the old or the new end must be read afresh too, since its tail is now zeros.
     if (shared) space.evictShared(shared, pageDown(Math.min(bytes, this.status().bytes)));
     ftruncateSync(this.descriptor, bytes);
+    if (bytes === 0) this.kernel.files.statuses.own.add(this.inode);
     this.noteChange();
   }
 

@@ -10,6 +10,8 @@ export class HostStatus {
   readonly times = new Map<number, Pick<FileStatus, 'accessed' | 'modified'>>();
   /** Where each was first seen, so that a checkpoint can find it again. */
   readonly paths = new Map<number, string>();
+  /** Those that the guest has created or emptied, and so has written all of. */
+  readonly own = new Set<number>();
   nextInode = 2;
 
   private static keyOf({ dev, ino }: BigIntStats): string {
@@ -31,6 +33,7 @@ export class HostStatus {
   /** Whether the host reuses a deleted file's inode number is up to its file system, so a new file gets a new one. */
   created(status: BigIntStats, guestPath: string, now: bigint): void {
     this.paths.delete(this.inodes.get(HostStatus.keyOf(status)) ?? 0);
+    this.own.add(this.nextInode);
     this.times.set(this.bind(status, this.nextInode++, guestPath), { accessed: now, modified: now });
   }
 

@@ -159,6 +159,10 @@ export class AddressSpace implements PageTable {
     for (const [offset, frame] of shared.frames) shared.writer?.writePage?.(offset, this.image.frame(frame));
   }
 
+  saveShared(): void {
+    for (const shared of new Set(this.regions.list.map((region) => region.shared))) if (shared) this.save(shared);
+  }
+
   /** The pages that shared mappings of a file have in common, if there are any. */
   sharedPagesOf(fileIdentity: number): SharedPages | undefined {
     return this.regions.list.find((region) => region.shared?.fileIdentity === fileIdentity)?.shared;

@@ -4,6 +4,7 @@ import { resolve } from 'node:path';
 import type { Host } from '../../linux/host.ts';
 import { Kernel } from '../../linux/kernel.ts';
 import { InputError } from '../../support/errors.ts';
+import { grouped } from '../../support/format.ts';
 import type { Machine } from '../machine.ts';
 import type { SimulateOptions } from '../options.ts';
 import type { Program, Software } from '../program.ts';
@@ -41,6 +42,11 @@ export class Checkpointing {
     const path = given.saveCheckpoint;
     if (path !== undefined && existsSync(path) && !isCheckpointFile(path) && !isEmptyFile(path))
       throw new InputError(`${path} exists, and is not a checkpoint; give --save-checkpoint another name`);
+    const cycle = checkpoint?.machine.counts.cycles ?? 0;
+    if (checkpoint && (given.maxCycles ?? Infinity) <= cycle)
+      throw new InputError(
+        `${checkpoint.path} begins at cycle ${grouped(cycle)}, and --max-cycles counts from 0; raise it`,
+      );
     this.resumed = checkpoint ?? sharing.checkpoint;
     this.options = checkpoint
       ? resumedOptions(checkpoint.origin, given)
@@ -51,15 +57,21 @@ export class Checkpointing {
     return this.resumed !== undefined;
   }
 
-  hostFrom(host: Host): Host {
+  /** What is typed at a terminal, where input `isLive`, is never the same again. */
+  hostFrom(host: Host, isLive: boolean): Host {
     const { resumed, options, sharing } = this;
     this.log = options.saveCheckpoint !== undefined || sharing.offer ? new StreamLog(host) : undefined;
-    this.host = { ...host, ...this.log?.streams, ...(resumed && { stdin: inputAfter(resumed.streams, host) }) };
+    this.host = {
+      ...host,
+      ...this.log?.streams,
+      ...(resumed && !isLive && { stdin: inputAfter(resumed.streams, host.stdin) }),
+    };
     return this.host;
   }
 
-  resume(machine: Machine): void {
+  begin(machine: Machine): void {
     const { resumed, program, options } = this;
+    if (machine.guest instanceof Kernel) machine.guest.scheduler.keepsReads = this.log !== undefined;
     if (resumed === undefined) return;
     resumeCheckpoint(resumed, machine, program.checkpoint !== undefined && options.consoleScript !== undefined);
     writeAgain(resumed.streams, this.host);
@@ -71,6 +83,7 @@ export class Checkpointing {
     const { saveCheckpoint: path } = this.options;
     const streams = this.log?.finish();
     if (streams === undefined) return;
+    if (guest instanceof Kernel) guest.scheduler.keepsReads = false;
     const save = (to: string): void => saveCheckpoint(to, this.originOf(config, software), streams, machine);
     if (path === undefined) {
       this.sharing.offer?.(guest instanceof Kernel && guest.files.hasWritten ? undefined : save);

@@ -73,7 +73,7 @@ export function loadMachine(machine: Machine, saved: SavedMachine): void {
       image.frame(frame).set(bytes.subarray(place * PAGE_BYTES, (place + 1) * PAGE_BYTES));
   }
   for (const warning of saved.warnings) guest.warnOnce(warning);
-  if (guest instanceof Kernel) loadProcess(guest, saved.process as SavedProcess, clock, image);
+  if (guest instanceof Kernel) loadProcess(guest, saved.process as SavedProcess, clock);
   else loadBoard(guest as Board, saved.board as SavedBoard);
   clock.resume(saved.counts.cycles, () => {
     machine.fastForward?.resume();

@@ -1,18 +1,21 @@
 // The standard streams across a checkpoint. A resumed run writes again what was written, and passes over what was read.
+import { createHash } from 'node:crypto';
 import type { Host } from '../../linux/host.ts';
-import { hostErrorCode } from '../../support/errors.ts';
+import { hostErrorCode, InputError } from '../../support/errors.ts';
 
 type Streams = Pick<Host, 'stdin' | 'stdout' | 'stderr' | 'tty'>;
 type Stream = 'stdout' | 'stderr';
 
 export interface SavedStreams {
   readonly readBytes: number;
+  readonly readSha256: string;
   readonly written: readonly (readonly [stream: Stream, bytes: Uint8Array])[];
 }
 
 export class StreamLog {
   readonly streams: Streams;
   private readBytes = 0;
+  private readonly hash = createHash('sha256');
   private written: { stream: Stream; chunks: Uint8Array[] }[] | undefined = [];
 
   constructor(host: Streams) {
@@ -32,6 +35,7 @@ export class StreamLog {
   private async *counting(stdin: Streams['stdin']): AsyncIterable<Uint8Array> {
     for await (const chunk of stdin) {
       this.readBytes += chunk.length;
+      this.hash.update(chunk);
       yield chunk;
     }
   }
@@ -40,17 +44,31 @@ export class StreamLog {
   finish(): SavedStreams {
     const { readBytes, written = [] } = this;
     this.written = undefined;
-    return { readBytes, written: written.map(({ stream, chunks }) => [stream, Buffer.concat(chunks)]) };
+    return {
+      readBytes,
+      readSha256: this.hash.copy().digest('hex'),
+      written: written.map(({ stream, chunks }) => [stream, Buffer.concat(chunks)]),
+    };
   }
 }
 
-/** What is typed at a terminal is never the same input again. */
-export async function* inputAfter({ readBytes }: SavedStreams, { stdin, tty }: Streams): AsyncIterable<Uint8Array> {
-  let left = tty ? 0 : readBytes;
+export async function* inputAfter(
+  { readBytes, readSha256 }: SavedStreams,
+  stdin: Streams['stdin'],
+): AsyncIterable<Uint8Array> {
+  const refusal = new InputError(
+    'standard input is not what the checkpoint was saved with; give the same again, from its start',
+  );
+  const hash = createHash('sha256');
+  let left = readBytes;
   for await (const chunk of stdin) {
-    if (chunk.length > left || left === 0) yield chunk.subarray(left);
-    left = Math.max(0, left - chunk.length);
+    const passed = chunk.subarray(0, left);
+    left -= passed.length;
+    if (passed.length > 0) hash.update(passed);
+    if (passed.length > 0 && left === 0 && hash.digest('hex') !== readSha256) throw refusal;
+    if (chunk.length > passed.length) yield chunk.subarray(passed.length);
   }
+  if (left > 0) throw refusal;
 }
 
 /** A stream that is closed fails the guest's next write, as it would have failed these. */
