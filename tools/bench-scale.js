@@ -10,7 +10,13 @@ const TENFOLD = [
 const LARGE = { 'sort 1024 1048576': 'sort 16 131072', 'stencil 1024 1026 10': 'stencil 16 162 60' };
 const STATUS_AT_A_LIMIT = 124;
 
-const checked = (options, command) => hartmesh(options, command, qemu(command).stdout);
+/** On a host with few cores, qemu takes many minutes over a ticket lock. That program prints its count. */
+function outputOf(command) {
+  const [program, threads, size] = command.split(' ');
+  return program === 'ticket' ? `ticket ${threads * size}\n` : qemu(command).stdout;
+}
+
+const checked = (options, command) => hartmesh(options, command, outputOf(command));
 
 function growWork() {
   const options = ['--preset', 'yardstick'];

@@ -83,7 +83,11 @@ export class Broadcaster {
     if (message.type.class !== this.messageClass) return undefined;
     const stream = this.streamOf(message);
     const due = ++this.delivered[stream];
-    const waiting = this.early.size === 0 ? undefined : this.early.get(stream);
+    return this.early.size === 0 ? undefined : this.takeEarly(stream, due);
+  }
+
+  private takeEarly(stream: number, due: number): Message | undefined {
+    const waiting = this.early.get(stream);
     if (waiting === undefined) return undefined;
     const index = waiting.findIndex(({ sequence }) => sequence === due);
     if (index < 0) return undefined;

@@ -190,7 +190,8 @@ export abstract class CacheController<Self extends CacheController<Self>>
   }
 
   protected missOf(line: number): Access | undefined {
-    return this.misses.find(({ address }) => address >>> this.lineShift === line);
+    for (const access of this.misses) if (access.address >>> this.lineShift === line) return access;
+    return undefined;
   }
 
   isMissing(line: number): boolean {

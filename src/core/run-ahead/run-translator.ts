@@ -58,7 +58,12 @@ export class RunTranslator {
 
   /** Each new translation of a page, to take in more of it, has to be earned by more work than the last. */
   consider(profile: RunProfile, page: CodePage, frameAddress: number, shape: RunShape): void {
-    if (profile.heat < this.hotInstructions * (profile.translations + 1)) return;
+    if (profile.heat >= this.hotInstructions * (profile.translations + 1))
+      this.translate(profile, page, frameAddress, shape);
+  }
+
+  /** It is apart because a function with closures allocates at every call. */
+  private translate(profile: RunProfile, page: CodePage, frameAddress: number, shape: RunShape): void {
     const instructions = page
       .decoded()
       .filter((each) => profile.counts[each.offset >> 1] * LEAST_SHARE >= this.hotInstructions && canTranslate(each));
