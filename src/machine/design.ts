@@ -6,7 +6,7 @@ import type { RouteTable } from '../network/routing/route-table.ts';
 import { InputError } from '../support/errors.ts';
 import { parseSetting, resolveConfig } from './config.ts';
 import { checkNetwork } from './network-options.ts';
-import type { BoardOptions, MachineChoice, Platform } from './options.ts';
+import type { MachineChoice, Needs, Platform } from './options.ts';
 import { bufferedStoresOf, hasTwoLevels, isOutOfOrder, postsAtomics } from './part-options.ts';
 import { findPreset } from './presets.ts';
 import { type Config, SETTINGS, type SettingName, type Settings } from './settings.ts';
@@ -49,12 +49,6 @@ const PLATFORM_DEFAULTS: Record<Platform, Settings> = {
   virt: { cores: 1, 'memory.size': '256MB' },
   spike: { cores: 1 },
 };
-
-/** What a program asks of its machine. */
-export interface Needs extends Pick<BoardOptions, 'platform'> {
-  /** The settings that a checkpoint was saved with. */
-  readonly saved?: Settings;
-}
 
 type Choice = MachineChoice & Needs;
 

@@ -68,6 +68,12 @@ export interface BoardOptions {
   readonly writeDisk?: boolean;
 }
 
+/** What a program asks of its machine. */
+export interface Needs extends Pick<BoardOptions, 'platform'> {
+  /** The settings that a checkpoint was saved with. */
+  readonly saved?: Settings;
+}
+
 export interface Progress {
   readonly cycles: number;
   readonly instructions: number;

@@ -8,8 +8,14 @@ import { sha256 } from '../support/digest.ts';
 import { InputError, unknownName } from '../support/errors.ts';
 import { type Checkpoint, readCheckpoint } from './checkpoint/checkpoint.ts';
 import { isCheckpointFile } from './checkpoint/file.ts';
-import type { Needs } from './design.ts';
-import { type BoardOptions, type GuestOptions, PLATFORMS, type Platform, type SimulateOptions } from './options.ts';
+import {
+  type BoardOptions,
+  type GuestOptions,
+  type Needs,
+  PLATFORMS,
+  type Platform,
+  type SimulateOptions,
+} from './options.ts';
 import type { BoardInputsResult } from './result.ts';
 import { findProgram } from './workloads.ts';
 

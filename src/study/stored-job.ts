@@ -1,7 +1,8 @@
 import { rmSync } from 'node:fs';
 import { sha256 } from '../support/digest.ts';
 import { hostErrorCode, hostErrorReason } from '../support/errors.ts';
-import { type Job, type JobLink, runJob } from './job.ts';
+import type { Job, JobLink } from './job.ts';
+import { runJob } from './run-job.ts';
 import { shareCheckpoint } from './shared-checkpoint.ts';
 import { readChunks } from './shared-input.ts';
 import { Store, type StoredRun, StoreError } from './store.ts';

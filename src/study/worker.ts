@@ -2,7 +2,8 @@
 import type { MessagePort } from 'node:worker_threads';
 import type { Progress } from '../machine/options.ts';
 import { InputError } from '../support/errors.ts';
-import { type JobLink, runJob } from './job.ts';
+import type { JobLink } from './job.ts';
+import { runJob } from './run-job.ts';
 import { StoreError } from './store.ts';
 import { runAndStore } from './stored-job.ts';
 
