@@ -49,8 +49,8 @@ describe.each(UPDATING.map(({ name }, place) => [name, place]))('%s', (protocol,
   });
 
   test.skipIf(delivery)('keeps fenced WRC and IRIW in two phases, and breaks them in one step', async () => {
-    const broken = async (settings) => {
-      const { verdict, tests } = await litmus({ protocol, settings, files: ATOMICITY, runs: 3000 });
+    const broken = async (settings, runs) => {
+      const { verdict, tests } = await litmus({ protocol, settings, files: ATOMICITY, runs });
       expect(verdict).toBe('pass');
       return tests.map(
         ({ observed, allowed }) =>
@@ -59,7 +59,7 @@ describe.each(UPDATING.map(({ name }, place) => [name, place]))('%s', (protocol,
           ).length,
       );
     };
-    expect([await broken({}), await broken(ONE_STEP)]).toEqual([
+    expect([await broken({}, 3000), await broken(ONE_STEP, 9000)]).toEqual([
       [0, 0],
       [1, 1],
     ]);
