@@ -1,6 +1,6 @@
 // Measures how time and memory grow with the work and with the machine. Its arguments are `work`, or protocols to run on 1,024
 // cores; by default it takes all that docs/performance.md has.
-import { hartmesh, qemu, rounded } from './yardstick.js';
+import { hartmesh, outputOf, rounded } from './yardstick.js';
 
 const TENFOLD = [
   ['stencil 16 162 60', 'stencil 16 162 600'],
@@ -9,12 +9,6 @@ const TENFOLD = [
 ];
 const LARGE = { 'sort 1024 1048576': 'sort 16 131072', 'stencil 1024 1026 10': 'stencil 16 162 60' };
 const STATUS_AT_A_LIMIT = 124;
-
-/** On a host with few cores, qemu takes many minutes over a ticket lock. That program prints its count. */
-function outputOf(command) {
-  const [program, threads, size] = command.split(' ');
-  return program === 'ticket' ? `ticket ${threads * size}\n` : qemu(command).stdout;
-}
 
 const checked = (options, command) => hartmesh(options, command, outputOf(command));
 

@@ -1,6 +1,6 @@
 // Measures speed against gem5's recorded times and qemu's. docs/performance.md gives the method.
 import { cpus } from 'node:os';
-import { hartmesh, median, qemu, rounded, run } from './yardstick.js';
+import { hartmesh, median, outputOf, qemu, rounded, run } from './yardstick.js';
 
 /** What gem5 24.0.0.1 took, on a machine where the calibration took 0.45 s. */
 const GEM5 = [
@@ -21,7 +21,7 @@ const FUNCTIONAL = ['sort 16 8388608', 'stencil 16 162 4000'];
 const calibration = median(5, 'processor', () => qemu('sort 1 8388608')).processor;
 const scale = calibration / GEM5_CALIBRATION_SECONDS;
 const yardstick = (command, count) => {
-  const expected = qemu(command).stdout;
+  const expected = outputOf(command);
   return median(count, 'wall', () => hartmesh(['--preset', 'yardstick'], command, expected));
 };
 const startUp = yardstick('ticket 1 1', 3).wall;
