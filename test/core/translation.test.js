@@ -6,7 +6,7 @@ import { assemble, compile, newDirectory, STATIC, withoutHost } from '../support
 import { boardFor } from '../support/systems.js';
 import { hasSystemTools, hasTools } from '../support/tools.js';
 
-async function expectNoDifference(options, hotInstructions = 300) {
+async function expectNoDifference(options, hotInstructions = options.protocol === 'none' ? 300 : 60) {
   const run = (shortcuts) =>
     runSimulation(
       { ...options, cwd: newDirectory(), settings: { ...options.settings, 'host.shortcuts': shortcuts } },

@@ -10,7 +10,7 @@ const MACHINES = {
   interpreted: [{ protocol: 'none', settings: { 'host.shortcuts': 'off' } }],
   translated: [{ protocol: 'none' }, { hotInstructions: 700 }],
   'timed, with 16-byte lines': [{ protocol: 'mesi', settings: { 'cache.lineSize': 16, 'l1d.size': 256 } }],
-  'timed and translated': [{ protocol: 'mesi', settings: { 'cache.lineSize': 16 } }, { hotInstructions: 50 }],
+  'timed and translated': [{ protocol: 'mesi', settings: { 'cache.lineSize': 16 } }, { hotInstructions: 10 }],
   'out of order': [{ protocol: 'mesi', settings: { 'core.model': 'out-of-order', 'core.width': 4 } }],
 };
 

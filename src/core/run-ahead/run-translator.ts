@@ -4,9 +4,10 @@ import { PAGE_BYTES } from '../../memory/image.ts';
 import type { DirectHits } from '../../memory/port.ts';
 import { canTranslate, compileRun, type RunFunction, type RunShape } from './run-function.ts';
 
-const HOT_INSTRUCTIONS = 100_000;
+/** At a tenth of this, compiling made short floating-point kernels half again as slow. */
+const HOT_INSTRUCTIONS = 1_000_000;
 /** Each instruction takes 200 bytes of code and half a millisecond to optimise, so only those of a hot loop are worth it. */
-const LEAST_SHARE = 100;
+const LEAST_SHARE = 20;
 /** When there are more, the oldest translation gives way. */
 const MOST_PAGES = 2048;
 /** The ways of a set are compared one by one, in line. */
